@@ -1,0 +1,3 @@
+//! The `besov` command.
+
+fn main() {}

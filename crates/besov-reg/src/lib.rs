@@ -1,0 +1,1 @@
+//! Nonparametric regression with no tuning: sharp at jumps, smooth elsewhere.

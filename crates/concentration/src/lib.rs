@@ -1,0 +1,1 @@
+//! Concentration inequalities, confidence sequences and checkers of statistical claims.

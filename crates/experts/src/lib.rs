@@ -1,0 +1,1 @@
+//! Online aggregation of experts, with second-order regret bounds.

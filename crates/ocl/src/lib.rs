@@ -1,0 +1,1 @@
+//! Comparator-adaptive online convex learning, with no learning rate.

@@ -1,0 +1,1 @@
+//! Wavelet bases, transforms, denoising and Besov norms.
