@@ -1,0 +1,147 @@
+//! Orthonormal multiresolution bases of the unit cube, evaluated at scattered points.
+//!
+//! From any start level `j₀`, the scaling functions of level `j₀` and the wavelets of the levels
+//! `j ≥ j₀` are an orthonormal basis of `L²([0, 1]^d)`.
+
+pub(crate) mod axis;
+mod edge;
+mod interval;
+mod periodized;
+mod tensor;
+
+use std::ops::{Range, RangeInclusive};
+
+pub use axis::Axis;
+pub use interval::{Interval, IntervalAxis};
+pub use periodized::{PeriodicAxis, Periodized};
+pub use tensor::Tensor;
+
+use crate::error::{Error, check_finite, check_length, check_level};
+
+/// The two kinds of function on a level.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    /// The scaling functions `φ_{j,k}`, which span everything coarser than the level's wavelets.
+    Scaling,
+    /// The wavelets `ψ_{j,k}`, of all `2^d − 1` types.
+    Wavelet,
+}
+
+/// The sizes of the functions `f_k` of one [`Kind`], with the level `j` scaled out.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Constants {
+    /// `M_φ` or `M_ψ`: `Σ_k |f_k(x)| ≤ overlap · 2^(jd/2)`. The sum covers all wavelet types.
+    pub overlap: f64,
+    /// `‖φ‖_∞` or `‖ψ‖_∞`: `|f_k(x)| ≤ sup_norm · 2^(jd/2)`.
+    pub sup_norm: f64,
+    /// `‖φ‖₁` or `‖ψ‖₁`: `∫ |f_k| ≤ l1_norm · 2^(−jd/2)`.
+    pub l1_norm: f64,
+}
+
+impl Constants {
+    /// The constants of a basis of your own.
+    pub fn new(overlap: f64, sup_norm: f64, l1_norm: f64) -> Self {
+        Self {
+            overlap,
+            sup_norm,
+            l1_norm,
+        }
+    }
+}
+
+/// An orthonormal multiresolution basis of `L²([0, 1]^d)` whose functions have local support.
+///
+/// A function is named by its [`Kind`], its level, and an index below [`count`](Self::count).
+/// The name does not depend on the start level, and never changes.
+///
+/// ```
+/// use wavelets::{Basis, Filter, Kind, Periodized};
+///
+/// let basis = Periodized::new(&Filter::daubechies(2)?, 2)?;
+/// let mut sum = 0.0;
+/// basis.visit(Kind::Scaling, 3, &[0.3, 0.7], |_index, value| sum += value)?;
+/// assert!((sum - 8.0).abs() < 1e-12); // 2^(jd/2) times a partition of unity
+/// assert_eq!(basis.count(Kind::Wavelet, 3)?, 3 * 64);
+/// # Ok::<(), wavelets::Error>(())
+/// ```
+pub trait Basis {
+    /// The dimension `d` of the cube.
+    fn dimension(&self) -> usize;
+
+    /// The regularity `S`: the wavelets have this many vanishing moments.
+    fn regularity(&self) -> usize;
+
+    /// The levels that exist. The first is the least start level, which need not be 0. The last
+    /// is set by the range of the index and the resolution of `f64`.
+    fn levels(&self) -> RangeInclusive<u32>;
+
+    /// The number of functions of one kind on a level.
+    ///
+    /// # Errors
+    /// The level must be among [`levels`](Self::levels).
+    fn count(&self, kind: Kind, level: u32) -> Result<u64, Error>;
+
+    /// The most functions of one kind and one level that [`visit`](Self::visit) reports.
+    fn max_active(&self, kind: Kind) -> usize;
+
+    /// Bounds on the functions of one kind that hold on every level.
+    fn constants(&self, kind: Kind) -> Constants;
+
+    /// Calls `visitor(index, value)` once for each function of one kind and one level whose
+    /// support holds `point`, without allocating. All the others vanish there.
+    ///
+    /// # Errors
+    /// Those of [`check`](Self::check), before any call to `visitor`.
+    fn visit(
+        &self,
+        kind: Kind,
+        level: u32,
+        point: &[f64],
+        visitor: impl FnMut(u64, f64),
+    ) -> Result<(), Error>;
+
+    /// Calls `visitor(kind, level, index, value)` for the scaling functions of the start level
+    /// `levels.start`, then for the wavelets of each of `levels`, as [`visit`](Self::visit) does.
+    ///
+    /// # Errors
+    /// Those of [`check`](Self::check), before any call to `visitor`.
+    fn visit_series(
+        &self,
+        levels: Range<u32>,
+        point: &[f64],
+        mut visitor: impl FnMut(Kind, u32, u64, f64),
+    ) -> Result<(), Error> {
+        self.check(levels.clone().next_back().unwrap_or(levels.start), point)?;
+        let scaling = (Kind::Scaling, levels.start);
+        let wavelets = levels.map(|level| (Kind::Wavelet, level));
+        std::iter::once(scaling)
+            .chain(wavelets)
+            .try_for_each(|(kind, level)| {
+                self.visit(kind, level, point, |index, value| {
+                    visitor(kind, level, index, value)
+                })
+            })
+    }
+
+    /// Checks the arguments of [`visit`](Self::visit).
+    ///
+    /// # Errors
+    /// The level must be among [`levels`](Self::levels), and the point must have `d` finite
+    /// coordinates in `[0, 1]`. A point outside is never wrapped around.
+    fn check(&self, level: u32, point: &[f64]) -> Result<(), Error> {
+        let levels = self.levels();
+        check_level(level, *levels.start(), *levels.end())?;
+        check_length("the point", self.dimension(), point.len())?;
+        match point.iter().position(|x| !(0.0..=1.0).contains(x)) {
+            None => Ok(()),
+            Some(axis) => {
+                check_finite("the point", point)?;
+                Err(Error::OutsideCube {
+                    axis,
+                    value: point[axis],
+                })
+            }
+        }
+    }
+}

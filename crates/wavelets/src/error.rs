@@ -1,0 +1,158 @@
+//! The one error type of the crate.
+
+/// Why an input was refused. A call that fails leaves its arguments as they were.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A name that belongs to no filter, boundary or signal.
+    #[error("unknown {what} `{name}`: expected {expected}")]
+    UnknownName {
+        /// What was being named.
+        what: &'static str,
+        /// The name given.
+        name: String,
+        /// The names that exist.
+        expected: &'static str,
+    },
+    /// A whole-number setting, such as an order or a dimension, outside its range.
+    #[error("{what} must be from {min} to {max}, not {value}")]
+    OutOfRange {
+        /// The setting.
+        what: &'static str,
+        /// The value given.
+        value: usize,
+        /// The least legal value.
+        min: usize,
+        /// The greatest legal value.
+        max: usize,
+    },
+    /// A real-valued setting outside its range.
+    #[error("{what} must be {expected}, not {value}")]
+    InvalidParameter {
+        /// The setting.
+        what: &'static str,
+        /// The value given.
+        value: f64,
+        /// The legal values.
+        expected: &'static str,
+    },
+    /// A filter with no taps, or an odd number of them.
+    #[error("an orthogonal filter has a positive, even number of taps, not {0}")]
+    FilterLength(usize),
+    /// A filter that is not orthonormal to its own even shifts.
+    #[error("the filter is not orthonormal: its product with its shift by {shift} is {product}")]
+    NotOrthonormal {
+        /// The shift, in taps.
+        shift: usize,
+        /// The inner product, which should be 1 for no shift and otherwise 0.
+        product: f64,
+    },
+    /// A filter from which the basis asked for cannot be built.
+    #[error("filter `{name}` gives no such basis: {reason}")]
+    UnsuitableFilter {
+        /// The filter's name.
+        name: String,
+        /// What it lacks.
+        reason: &'static str,
+    },
+    /// A level that the basis or the transform does not have.
+    #[error("level {level} is outside the available levels, {min} to {max}")]
+    Level {
+        /// The level given.
+        level: u32,
+        /// The least level available.
+        min: u32,
+        /// The greatest level available.
+        max: u32,
+    },
+    /// A slice whose length does not match the shape or the dimension.
+    #[error("{what} has {actual} values where {expected} are expected")]
+    Length {
+        /// The slice.
+        what: &'static str,
+        /// The length it should have.
+        expected: usize,
+        /// The length it has.
+        actual: usize,
+    },
+    /// A signal with no samples, or a shape with no axes.
+    #[error("the signal is empty")]
+    Empty,
+    /// A NaN or an infinity.
+    #[error("value {index} of {what} is {value}, which is not finite")]
+    NotFinite {
+        /// Where it was found.
+        what: &'static str,
+        /// Its position, from 0.
+        index: usize,
+        /// The value.
+        value: f64,
+    },
+    /// A point outside the unit cube.
+    #[error("coordinate {axis} of the point is {value}, outside [0, 1]")]
+    OutsideCube {
+        /// The coordinate's position, from 0.
+        axis: usize,
+        /// The coordinate.
+        value: f64,
+    },
+    /// An array that memory cannot hold.
+    #[error("an array of {values:e} values does not fit in memory")]
+    TooLarge {
+        /// The number of values that it would take.
+        values: f64,
+    },
+}
+
+pub(crate) fn check_range(
+    what: &'static str,
+    value: usize,
+    min: usize,
+    max: usize,
+) -> Result<(), Error> {
+    if (min..=max).contains(&value) {
+        return Ok(());
+    }
+    Err(Error::OutOfRange {
+        what,
+        value,
+        min,
+        max,
+    })
+}
+
+pub(crate) fn check_level(level: u32, min: u32, max: u32) -> Result<(), Error> {
+    if (min..=max).contains(&level) {
+        return Ok(());
+    }
+    Err(Error::Level { level, min, max })
+}
+
+pub(crate) fn check_length(
+    what: &'static str,
+    expected: usize,
+    actual: usize,
+) -> Result<(), Error> {
+    if expected == actual {
+        return Ok(());
+    }
+    Err(Error::Length {
+        what,
+        expected,
+        actual,
+    })
+}
+
+pub(crate) fn check_finite<T: Copy + Into<f64>>(
+    what: &'static str,
+    values: &[T],
+) -> Result<(), Error> {
+    match values.iter().position(|&value| !value.into().is_finite()) {
+        None => Ok(()),
+        Some(index) => Err(Error::NotFinite {
+            what,
+            index,
+            value: values[index].into(),
+        }),
+    }
+}

@@ -1,0 +1,45 @@
+//! Gauss-Legendre quadrature on the unit interval.
+
+use std::f64::consts::PI;
+
+use crate::piecewise::legendre;
+
+/// The nodes and weights of the rule with `count` nodes, exact below degree `2 * count`.
+pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
+    let n = count as f64;
+    let mut values = vec![0.0; count + 1];
+    let node = |index: usize| {
+        let mut u = -(PI * (index as f64 + 0.75) / (n + 0.5)).cos();
+        for _ in 0..8 {
+            legendre(u, &mut values);
+            let previous = values[count - 1] * ((2.0 * n + 1.0) / (2.0 * n - 1.0)).sqrt();
+            u -= values[count] * (u * u - 1.0) / (n * (u * values[count] - previous));
+        }
+        let christoffel: f64 = values[..count].iter().map(|value| value * value).sum();
+        ((u + 1.0) / 2.0, 1.0 / christoffel)
+    };
+    (0..count).map(node).collect()
+}
+
+/// The first `count` orthonormal Legendre polynomials of the unit interval, at `t`.
+pub(crate) fn legendre_at(t: f64, count: usize) -> Vec<f64> {
+    let mut values = vec![0.0; count];
+    legendre(2.0 * t - 1.0, &mut values);
+    values
+}
+
+/// Entry `[p][q]` is the weight of polynomial `q` in polynomial `p` restricted to the given
+/// half of the unit interval and stretched back over the whole of it.
+pub(crate) fn legendre_halving(half: usize, rows: usize, columns: usize) -> Vec<Vec<f64>> {
+    let mut weights = vec![vec![0.0; columns]; rows];
+    for (t, weight) in gauss(rows.max(columns)) {
+        let fine = legendre_at(t, columns);
+        for (row, coarse) in weights
+            .iter_mut()
+            .zip(legendre_at((half as f64 + t) / 2.0, rows))
+        {
+            crate::linear::add_scaled(row, weight * coarse, &fine);
+        }
+    }
+    weights
+}
