@@ -1,1 +1,67 @@
-//! Nonparametric regression with no tuning: sharp at jumps, smooth elsewhere.
+//! Learns a function of a few variables from noisy rows, with no tuning: sharp at jumps and
+//! spikes, smooth elsewhere, and unharmed by heavy tails.
+//!
+//! Start at [`Regressor`]. [`Settings`] picks a [`Preset`], [`Summary`] reads back what a fit
+//! chose, and a [`Pool`] takes an [`Expert`] or an aggregator of your own.
+//!
+//! The `rayon` feature fits and predicts on rayon's current thread pool, with the same results.
+
+mod curve;
+mod error;
+mod file;
+mod fit;
+mod frame;
+mod intervals;
+mod latest;
+mod noise;
+mod order;
+mod parallel;
+mod pool;
+mod regressor;
+mod sample;
+mod schema;
+mod settings;
+mod stats;
+mod store;
+mod summary;
+mod tree;
+mod wild;
+
+pub use curve::Curve;
+pub use error::Error;
+pub use pool::{Expert, Pool};
+pub use regressor::Regressor;
+pub use sample::Sample;
+pub use schema::{Column, Kind, Schema};
+pub use settings::{Preset, Settings};
+pub use summary::Summary;
+pub use tree::TreeExperts;
+
+/// The most inputs of a model.
+pub const MAX_INPUTS: usize = 32;
+
+/// The largest size of an input or a target. Their squares stay finite.
+pub const MAX_VALUE: f64 = 1e150;
+
+/// Up to this many inputs are learnt jointly. Above it, the function is a sum of terms.
+const MAX_TENSOR_INPUTS: usize = 3;
+
+fn usable(value: f64) -> bool {
+    value.abs() <= MAX_VALUE
+}
+
+#[allow(clippy::all)]
+fn tune(name: &str, default: f64) -> f64 {
+    static SET: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let set = SET.get_or_init(|| {
+        let text = std::env::var("TUNE").unwrap_or_default();
+        text.split(',')
+            .filter_map(|p| p.split_once('='))
+            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
+            .collect()
+    });
+    set.iter()
+        .rev()
+        .find(|pair| pair.0 == name)
+        .map_or(default, |pair| pair.1)
+}

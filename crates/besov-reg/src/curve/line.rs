@@ -1,0 +1,173 @@
+//! A piecewise polynomial in one coordinate.
+
+use serde::{Deserialize, Serialize};
+
+/// The most coefficients of a piece.
+const MAX_ORDER: usize = 12;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "Pieces", into = "Pieces")]
+pub(crate) struct Line {
+    pieces: Pieces,
+    /// The piece at the left edge of each of some equal buckets, which shortens the search.
+    buckets: Vec<u32>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Pieces {
+    /// The pieces' edges, increasing from 0 to 1.
+    knots: Vec<f64>,
+    order: usize,
+    /// For each piece, the coefficients of `1, u, u^2, ...`, where `u` crosses it from -1 to 1.
+    coefficients: Vec<f64>,
+}
+
+impl From<Pieces> for Line {
+    fn from(pieces: Pieces) -> Self {
+        let count = (2 * pieces.knots.len()).next_power_of_two();
+        let mut piece = 0;
+        let first_at = |bucket: usize| {
+            while piece + 2 < pieces.knots.len()
+                && pieces.knots[piece + 1] <= bucket as f64 / count as f64
+            {
+                piece += 1;
+            }
+            piece as u32
+        };
+        let buckets = (0..count + 2).map(first_at).collect();
+        Self { pieces, buckets }
+    }
+}
+
+impl From<Line> for Pieces {
+    fn from(line: Line) -> Self {
+        line.pieces
+    }
+}
+
+impl Line {
+    /// `knots` increase from 0 to 1. Each piece between two of them has `order` coefficients,
+    /// of the powers of a variable that crosses the piece from -1 to 1.
+    pub(crate) fn new(knots: Vec<f64>, order: usize, coefficients: Vec<f64>) -> Self {
+        Pieces {
+            knots,
+            order,
+            coefficients,
+        }
+        .into()
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, x: f64) -> f64 {
+        let knots = &self.pieces.knots;
+        let bucket = (x * (self.buckets.len() - 2) as f64) as usize;
+        let (first, last) = (
+            self.buckets[bucket] as usize,
+            self.buckets[bucket + 1] as usize,
+        );
+        let piece = first + knots[first + 1..=last].partition_point(|&knot| knot <= x);
+        let (low, high) = (knots[piece], knots[piece + 1]);
+        let u = (2.0 * x - low - high) / (high - low);
+        self.piece(piece)
+            .iter()
+            .rev()
+            .fold(0.0, |sum, c| sum * u + c)
+    }
+
+    fn piece(&self, index: usize) -> &[f64] {
+        &self.pieces.coefficients[index * self.pieces.order..][..self.pieces.order]
+    }
+
+    /// The weighted sum of one or more lines.
+    pub(crate) fn sum(lines: &[(f64, Self)]) -> Self {
+        let mut knots: Vec<f64> = lines
+            .iter()
+            .flat_map(|(_, line)| &line.pieces.knots)
+            .copied()
+            .collect();
+        knots.sort_by(f64::total_cmp);
+        knots.dedup();
+        let order = lines
+            .iter()
+            .map(|(_, line)| line.pieces.order)
+            .max()
+            .unwrap_or(1);
+        let mut coefficients = vec![0.0; (knots.len() - 1) * order];
+        for (weight, line) in lines {
+            let (own, mut piece) = (&line.pieces.knots, 0);
+            for (edges, sum) in knots.windows(2).zip(coefficients.chunks_exact_mut(order)) {
+                while own[piece + 1] <= edges[0] {
+                    piece += 1;
+                }
+                let width = own[piece + 1] - own[piece];
+                let centre = ((edges[0] - own[piece]) + (edges[1] - own[piece + 1])) / width;
+                add_zoomed(
+                    line.piece(piece),
+                    centre,
+                    (edges[1] - edges[0]) / width,
+                    *weight,
+                    sum,
+                );
+            }
+        }
+        Self::new(knots, order, coefficients)
+    }
+
+    /// The least width of a piece.
+    pub(crate) fn finest(&self) -> f64 {
+        self.pieces
+            .knots
+            .windows(2)
+            .map(|edges| edges[1] - edges[0])
+            .fold(1.0, f64::min)
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        let Pieces {
+            knots,
+            order,
+            coefficients,
+        } = &self.pieces;
+        knots.first() == Some(&0.0)
+            && knots.last() == Some(&1.0)
+            && knots.is_sorted_by(|a, b| a < b)
+            && (1..=MAX_ORDER).contains(order)
+            && coefficients.len() == (knots.len() - 1) * order
+            && super::moderate(coefficients)
+    }
+}
+
+/// Adds to `sum` the coefficients in `v` of `weight * polynomial(centre + radius * v)`.
+fn add_zoomed(polynomial: &[f64], centre: f64, radius: f64, weight: f64, sum: &mut [f64]) {
+    let mut shifted = [0.0; MAX_ORDER];
+    let shifted = &mut shifted[..polynomial.len()];
+    shifted.copy_from_slice(polynomial);
+    let mut factor = weight;
+    for (power, sum) in sum.iter_mut().enumerate().take(shifted.len()) {
+        for k in (power..shifted.len() - 1).rev() {
+            shifted[k] += centre * shifted[k + 1];
+        }
+        *sum += factor * shifted[power];
+        factor *= radius;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sum_has_the_values_of_its_parts() {
+        let a = Line::new(vec![0.0, 0.3, 1.0], 3, vec![1.0, -2.0, 0.5, 0.0, 1.0, 3.0]);
+        let b = Line::new(
+            vec![0.0, 0.001, 0.002, 0.7, 1.0],
+            2,
+            vec![4.0, 1.0, 2.0, 2.0, -1.0, 0.5, 0.0, 7.0],
+        );
+        assert_eq!((a.value(0.0), a.value(0.15), a.value(1.0)), (3.5, 1.0, 4.0));
+        let sum = Line::sum(&[(2.0, a.clone()), (-1.0, b.clone())]);
+        for x in (0..=2000).map(|i| f64::from(i) / 2000.0) {
+            assert!((sum.value(x) - (2.0 * a.value(x) - b.value(x))).abs() < 1e-12);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Everything that can go wrong, by cause.
+
+/// Why a call was refused. A refused call leaves the regressor as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The number of inputs is zero or above [`MAX_INPUTS`](crate::MAX_INPUTS).
+    #[error("a model takes 1 to {most} inputs, not {0}", most = crate::MAX_INPUTS)]
+    InputCount(usize),
+    /// A slice does not have the length that the other arguments imply.
+    #[error("expected {expected} {what}, found {found}")]
+    Length {
+        /// What was counted.
+        what: &'static str,
+        /// The number needed.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+    /// An input is NaN, infinite or beyond [`MAX_VALUE`](crate::MAX_VALUE).
+    #[error(
+        "input {input} of row {row} is {value:e}: values must be finite and at most 1e150 in size"
+    )]
+    BadInput {
+        /// The row within the call, from 0.
+        row: usize,
+        /// The input, from 0.
+        input: usize,
+        /// The value.
+        value: f64,
+    },
+    /// A target is NaN, infinite or beyond [`MAX_VALUE`](crate::MAX_VALUE).
+    #[error(
+        "the target of row {row} is {value:e}: values must be finite and at most 1e150 in size"
+    )]
+    BadTarget {
+        /// The row within the call, from 0.
+        row: usize,
+        /// The value.
+        value: f64,
+    },
+    /// A setting or an argument is outside its range.
+    #[error("{name} must be {allowed}, not {value}")]
+    Setting {
+        /// The setting.
+        name: &'static str,
+        /// Its range, in words.
+        allowed: &'static str,
+        /// The value given.
+        value: String,
+    },
+    /// Nothing has been learnt yet.
+    #[error("there are no rows to learn from")]
+    NoRows,
+    /// Two models cannot be merged.
+    #[error("the models differ in their {what}: {ours} and {theirs}")]
+    Mismatch {
+        /// What differs.
+        what: &'static str,
+        /// Its value in the model merged into.
+        ours: String,
+        /// Its value in the other model.
+        theirs: String,
+    },
+    /// No expert of the pool accepts the data.
+    #[error("no expert in the pool can learn a function of {0} inputs")]
+    NoExpert(usize),
+    /// An expert broke the contract of [`Expert`](crate::Expert).
+    #[error("the expert `{name}` {fault}")]
+    BadExpert {
+        /// The expert's first name.
+        name: String,
+        /// What it did.
+        fault: &'static str,
+    },
+    /// The aggregator refused a round.
+    #[error("the aggregator failed: {0}")]
+    Aggregator(#[from] experts::Error),
+    /// The model uses a pool of the caller's own, which a file cannot hold.
+    #[error("a model with a custom pool of experts cannot be saved")]
+    CustomPool,
+    /// The bytes are not a whole, valid model.
+    #[error("the model is damaged: {0}")]
+    Damaged(String),
+}
+
+impl Error {
+    pub(crate) fn setting(
+        name: &'static str,
+        allowed: &'static str,
+        value: impl std::fmt::Debug,
+    ) -> Self {
+        Self::Setting {
+            name,
+            allowed,
+            value: format!("{value:?}"),
+        }
+    }
+}
+
+/// Checks one fact about a loaded model.
+pub(crate) fn intact(holds: bool, part: &str) -> Result<(), Error> {
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::Damaged(format!("invalid {part}")))
+    }
+}
+
+/// Checks that two models to be merged agree on `what`.
+pub(crate) fn same<T: PartialEq + std::fmt::Debug>(
+    what: &'static str,
+    ours: T,
+    theirs: T,
+) -> Result<(), Error> {
+    if ours == theirs {
+        return Ok(());
+    }
+    Err(Error::Mismatch {
+        what,
+        ours: format!("{ours:?}"),
+        theirs: format!("{theirs:?}"),
+    })
+}

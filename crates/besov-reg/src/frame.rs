@@ -1,0 +1,152 @@
+//! The change from the user's units to the unit cube and a standardised target, and back.
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+use serde::{Deserialize, Serialize};
+
+use crate::order::z_order;
+use crate::store::Store;
+use crate::{Sample, noise, usable, wild};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Frame {
+    /// The inputs that vary, each with its lowest value and its span.
+    axes: Vec<(usize, f64, f64)>,
+    centre: f64,
+    scale: f64,
+    /// Predictions stay within the targets seen.
+    range: (f64, f64),
+}
+
+impl Frame {
+    /// The frame of a store that is not empty, its sample, and the number of wild rows left out of it.
+    pub(crate) fn of(store: &Store, seed: u64, drop_wild: bool) -> (Self, Sample, u64) {
+        let spans = store
+            .ranges()
+            .iter()
+            .enumerate()
+            .map(|(input, &(low, high))| (input, low, high - low));
+        let axes = spans.filter(|axis| axis.2 > 0.0).collect();
+        let mut frame = Self {
+            axes,
+            centre: 0.0,
+            scale: 1.0,
+            range: (0.0, 0.0),
+        };
+        let mut sample = frame.ordered(store, seed);
+        let wild_rows = if drop_wild {
+            wild::remove(&mut sample)
+        } else {
+            0
+        };
+        frame.standardise(&mut sample);
+        sample.noise_variance = noise::variance(&sample);
+        (frame, sample, wild_rows)
+    }
+
+    fn ordered(&self, store: &Store, seed: u64) -> Sample {
+        let (table, inputs) = (store.table(), store.inputs());
+        let point = |key: &(u64, usize)| &table[key.1 * (inputs + 2)..][..inputs + 2];
+        let mut keys = z_order(&table, inputs + 2, store.ranges());
+        // Ties are sorted, so that the order of arrival has no effect, and then shuffled,
+        // so that neighbours in the sample have independent noise.
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        for tied in keys
+            .chunk_by_mut(|a, b| a.0 == b.0)
+            .filter(|tied| tied.len() > 1)
+        {
+            tied.sort_unstable_by(|a, b| {
+                point(a)
+                    .partial_cmp(point(b))
+                    .unwrap_or(std::cmp::Ordering::Equal)
+            });
+            for equal in tied.chunk_by_mut(|a, b| point(a)[..inputs] == point(b)[..inputs]) {
+                equal.shuffle(&mut rng);
+            }
+        }
+        let dimension = self.dimension();
+        let mut x = vec![0.0; keys.len() * dimension];
+        let (y, weights) = (keys.iter().map(point).zip(x.chunks_exact_mut(dimension)))
+            .map(|(point, unit)| {
+                self.to_unit(point, unit);
+                (point[inputs], point[inputs + 1])
+            })
+            .unzip();
+        Sample {
+            dimension,
+            x,
+            y,
+            weights,
+            noise_variance: 1.0,
+            seed,
+        }
+    }
+
+    fn standardise(&mut self, sample: &mut Sample) {
+        let (low, high) = sample
+            .y
+            .iter()
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |r, &y| {
+                (r.0.min(y), r.1.max(y))
+            });
+        // Going through [0, 1] first keeps the squares from overflowing or vanishing.
+        let span = (high - low).max(f64::MIN_POSITIVE);
+        sample.y.iter_mut().for_each(|y| *y = (*y - low) / span);
+        let mean = sample.mean();
+        let deviation =
+            (sample.y.iter().map(|y| (y - mean).powi(2)).sum::<f64>() / sample.len() as f64).sqrt();
+        let inverse = if deviation > 0.0 {
+            deviation.recip()
+        } else {
+            0.0
+        };
+        sample.y.iter_mut().for_each(|y| *y = (*y - mean) * inverse);
+        (self.centre, self.scale, self.range) = (low + mean * span, deviation * span, (low, high));
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.axes.len().max(1)
+    }
+
+    /// The input behind a coordinate, unless every input is constant.
+    pub(crate) fn input(&self, coordinate: usize) -> Option<usize> {
+        self.axes.get(coordinate).map(|axis| axis.0)
+    }
+
+    /// The nearest point of the unit cube. With no varying input, `unit` is left alone.
+    pub(crate) fn to_unit(&self, x: &[f64], unit: &mut [f64]) {
+        for (unit, &(input, low, span)) in unit.iter_mut().zip(&self.axes) {
+            *unit = ((x[input] - low) / span).clamp(0.0, 1.0);
+        }
+    }
+
+    /// A curve's value as a prediction in the user's units.
+    pub(crate) fn prediction(&self, value: f64) -> f64 {
+        (self.centre + self.scale * value)
+            .max(self.range.0)
+            .min(self.range.1)
+    }
+
+    /// The user's units in one standardised unit.
+    pub(crate) fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    pub(crate) fn is_valid(&self, inputs: usize) -> bool {
+        self.axes.len() <= inputs
+            && self.axes.iter().all(|&(input, low, span)| {
+                input < inputs && usable(low) && span > 0.0 && usable(span / 2.0)
+            })
+            && [
+                self.centre / 2.0,
+                self.scale / 2.0,
+                self.range.0,
+                self.range.1,
+            ]
+            .into_iter()
+            .all(usable)
+            && self.scale >= 0.0
+            && self.range.0 <= self.range.1
+    }
+}

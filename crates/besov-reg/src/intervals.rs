@@ -1,0 +1,135 @@
+//! The local size of the noise, and prediction intervals that follow it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::curve::Sum;
+use crate::stats::median;
+use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample, TreeExperts, tune};
+
+/// Residuals beyond this many add little to a quantile.
+const MOST_RESIDUALS: usize = 1 << 15;
+/// The quantiles kept.
+const RANKS: usize = 2047;
+
+/// The distribution of a fresh row's residual: a local scale times one standard shape.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Spread {
+    log_scale: Sum,
+    /// Of `m` increasing values, the `k`-th is the quantile `k / (m + 1)` of residual over scale.
+    quantiles: Vec<f64>,
+}
+
+impl Spread {
+    /// From a sample whose targets are the residuals of rows predicted before they were learnt.
+    pub(crate) fn learn(residuals: &Sample) -> Self {
+        // The mean of a pooled cell does not show the shape of one row's noise.
+        let singles: Vec<usize> = (0..residuals.len())
+            .filter(|&i| residuals.weights[i] == 1.0)
+            .collect();
+        let mut residuals = if singles.is_empty() {
+            residuals.clone()
+        } else {
+            residuals.subset(&singles)
+        }
+        .thinned(MOST_RESIDUALS);
+        residuals
+            .y
+            .iter_mut()
+            .zip(&mut residuals.weights)
+            .for_each(|(r, weight)| *r *= std::mem::replace(weight, 1.0).sqrt());
+
+        let log_scale = log_scale(&residuals);
+        let scales = log_scale.values(&residuals.x, residuals.dimension);
+        let mut quantiles: Vec<f64> = residuals
+            .y
+            .iter()
+            .zip(scales)
+            .map(|(r, log)| r / scale(log))
+            .collect();
+        quantiles.sort_unstable_by(f64::total_cmp);
+        if quantiles.len() > RANKS {
+            quantiles = (1..=RANKS)
+                .map(|k| quantile(&quantiles, k as f64 / (RANKS + 1) as f64))
+                .collect();
+        }
+        Self {
+            log_scale: log_scale.0,
+            quantiles,
+        }
+    }
+
+    /// The local scale at each point.
+    pub(crate) fn scales(&self, sample: &Sample) -> Vec<f64> {
+        let mut scales = vec![0.0; sample.len()];
+        self.log_scale
+            .write(&sample.x, sample.dimension, &mut scales);
+        scales.into_iter().map(scale).collect()
+    }
+
+    /// Quantiles of residual over scale, evenly spaced.
+    pub(crate) fn shape(&self) -> &[f64] {
+        &self.quantiles
+    }
+
+    /// The range of residuals at a point that holds a share `level` of them. It always holds zero.
+    pub(crate) fn interval(&self, point: &[f64], level: f64) -> (f64, f64) {
+        let scale = scale(self.log_scale.value(point));
+        let [low, high] =
+            [1.0 - level, 1.0 + level].map(|share| scale * quantile(&self.quantiles, share / 2.0));
+        (low.min(0.0), high.max(0.0))
+    }
+
+    pub(crate) fn is_valid(&self, dimension: usize) -> bool {
+        self.log_scale.is_valid(dimension)
+            && !self.quantiles.is_empty()
+            && self.quantiles.is_sorted()
+            && self.quantiles.iter().all(|q| q.abs() < 1e100)
+    }
+}
+
+fn scale(log: f64) -> f64 {
+    log.clamp(-50.0, 50.0).exp()
+}
+
+/// Regresses the log of the residuals' sizes, whose own noise is the same everywhere.
+fn log_scale(residuals: &Sample) -> Curve {
+    let mut sizes: Vec<f64> = residuals.y.iter().map(|r| r.abs()).collect();
+    // The offset tames the logarithm's long lower tail.
+    let offset = tune("offset", 0.15) * median(&mut sizes)
+        + 0.02 * sizes.iter().sum::<f64>() / sizes.len() as f64
+        + 1e-12;
+    let mut logs = Sample {
+        y: residuals
+            .y
+            .iter()
+            .map(|r| (r.abs() + offset).ln())
+            .collect(),
+        ..residuals.clone()
+    };
+    let mean = logs.mean();
+    logs.y.iter_mut().for_each(|log| *log -= mean);
+    logs.noise_variance = crate::noise::variance(&logs).max(0.1);
+    let shape = if logs.dimension <= MAX_TENSOR_INPUTS {
+        TreeExperts::rough().learn_blend(&logs, &[1.0])
+    } else {
+        Curve::default()
+    };
+    Curve::blend([(1.0, shape), (mean, Curve::constant(1.0))]).compact()
+}
+
+/// Interpolates between order statistics. Beyond the outermost, the tail is taken to be exponential.
+fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let count = sorted.len();
+    let rank = share * (count + 1) as f64;
+    let beyond = |outermost: f64, ranks_left: f64| {
+        outermost * (1.0 - ranks_left.max(1e-300).ln() / ((count + 1) as f64).ln())
+    };
+    if rank < 1.0 {
+        return beyond(sorted[0].min(0.0), rank);
+    }
+    if rank >= count as f64 {
+        return beyond(sorted[count - 1].max(0.0), (count + 1) as f64 - rank);
+    }
+    let (low, high) = (sorted[rank as usize - 1], sorted[rank as usize]);
+    (low + rank.fract() * (high - low)).min(high)
+}

@@ -1,0 +1,114 @@
+//! The experts' weights, from an aggregator that plays the late rows.
+//!
+//! The square loss of any blend over a batch of rows follows from the products of the experts'
+//! residuals, so a round can be a whole batch and costs nothing per row.
+
+use experts::{Aggregator, MlPoly};
+
+use crate::{Error, Pool, Sample, parallel, tune};
+
+const BATCHES: usize = 32;
+/// An expert with less weight than this is dropped: it would cost a fit, and may be wild somewhere.
+const LEAST_WEIGHT: f64 = 0.03;
+
+/// A weight for each column of predictions of the late rows.
+///
+/// The aggregator runs several times, each on a different half of the batches counting more. The
+/// mean of those runs hedges between experts that the rows cannot tell apart.
+pub(super) fn weights(columns: &[&[f64]], late: &Sample, pool: &Pool) -> Result<Vec<f64>, Error> {
+    let count = columns.len();
+    let batches = parallel::map(BATCHES, |batch| products(columns, late, batch));
+    let runs = tune("runs", 8.0) as usize;
+    let mut weights = vec![0.0; count];
+    for run in 0..runs {
+        let mut total = vec![0.0; count * count];
+        for (batch, products) in batches.iter().enumerate() {
+            // Walsh patterns, each followed by its opposite.
+            let is_favoured =
+                ((batch & (run / 2 + 1)).count_ones() as usize + run).is_multiple_of(2);
+            let share = if is_favoured { 1.0 } else { tune("unfav", 0.2) };
+            total
+                .iter_mut()
+                .zip(products)
+                .for_each(|(total, product)| *total += share * product);
+        }
+        let aggregator = match &pool.aggregator {
+            Some(start) => start(count)?,
+            None => Box::new(MlPoly::new(count)?),
+        };
+        weights
+            .iter_mut()
+            .zip(play(aggregator, &total)?)
+            .for_each(|(sum, weight)| *sum += weight);
+    }
+    let floor = (tune("least", LEAST_WEIGHT) * runs as f64)
+        .min(weights.iter().copied().fold(0.0, f64::max));
+    weights
+        .iter_mut()
+        .filter(|weight| **weight < floor)
+        .for_each(|weight| *weight = 0.0);
+    let total: f64 = weights.iter().sum();
+    Ok(weights.into_iter().map(|weight| weight / total).collect())
+}
+
+/// The weighted sums of products of residuals over one batch, for every pair of experts.
+fn products(columns: &[&[f64]], late: &Sample, batch: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; columns.len().pow(2)];
+    let mut residuals = vec![0.0; columns.len()];
+    // Batches take turns, in short runs that suit the cache.
+    let run = late.len().div_ceil(1 << 12);
+    for start in (batch * run..late.len()).step_by(BATCHES * run) {
+        for i in start..late.len().min(start + run) {
+            residuals
+                .iter_mut()
+                .zip(columns)
+                .for_each(|(residual, column)| *residual = column[i] - late.y[i]);
+            for (row, first) in sums.chunks_exact_mut(columns.len()).zip(&residuals) {
+                let first = first * late.weights[i];
+                row.iter_mut()
+                    .zip(&residuals)
+                    .for_each(|(sum, second)| *sum += first * second);
+            }
+        }
+    }
+    sums
+}
+
+/// Plays the gradient trick, with round `t` counting `t^2`, and averages the weights by `t^4`.
+fn play(mut aggregator: Box<dyn Aggregator>, products: &[f64]) -> Result<Vec<f64>, Error> {
+    let count = aggregator.experts();
+    let (mut losses, mut average, mut total) = (vec![0.0; count], vec![0.0; count], 0.0);
+    let rounds = tune("iters", 200.0) as u32;
+    for t in (1..=rounds).map(f64::from) {
+        let weights = aggregator.weights();
+        for (loss, row) in losses.iter_mut().zip(products.chunks_exact(count)) {
+            *loss = t
+                * t
+                * row
+                    .iter()
+                    .zip(weights)
+                    .map(|(product, weight)| product * weight)
+                    .sum::<f64>();
+        }
+        average
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(sum, weight)| *sum += t.powi(4) * weight);
+        total += t.powi(4);
+        aggregator.update(&losses)?;
+    }
+    Ok(average.into_iter().map(|sum| sum / total).collect())
+}
+
+/// The late rows, with the blend's residuals for targets.
+pub(super) fn residuals(columns: &[&[f64]], weights: &[f64], late: &Sample) -> Sample {
+    let mut residuals = late.clone();
+    for (column, weight) in columns.iter().zip(weights) {
+        residuals
+            .y
+            .iter_mut()
+            .zip(*column)
+            .for_each(|(residual, value)| *residual -= weight * value);
+    }
+    residuals
+}

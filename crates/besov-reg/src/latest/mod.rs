@@ -1,0 +1,196 @@
+//! The `default` preset: experts are weighted on the late rounds, and the latest iterate is the answer.
+
+mod blend;
+mod clipping;
+mod folds;
+
+use std::sync::Arc;
+
+use self::folds::{Folds, Forecast};
+use crate::fit::Fit;
+use crate::frame::Frame;
+use crate::intervals::Spread;
+use crate::store::Store;
+use crate::{Curve, Error, Expert, Pool, Sample, Summary, parallel};
+
+/// Fits a store that is not empty.
+pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
+    let (frame, sample, wild_rows) = Frame::of(store, seed, pool.clipping);
+    let Outcome {
+        curve,
+        residuals,
+        spread,
+        weights,
+        margin,
+        noise_variance,
+    } = run(&sample, pool)?;
+    let squares: f64 = residuals
+        .y
+        .iter()
+        .zip(&residuals.weights)
+        .map(|(r, weight)| weight * r * r)
+        .sum();
+    let error_variance = squares / residuals.len() as f64;
+    let inputs = |term: Vec<usize>| {
+        term.into_iter()
+            .map(|coordinate| frame.input(coordinate))
+            .collect()
+    };
+    let summary = Summary {
+        rows: store.rows(),
+        rows_outside_box: 0,
+        points: store.points() as u64,
+        input_box: store.ranges().to_vec(),
+        depth: curve.0.depth(),
+        noise: frame.scale() * noise_variance.min(error_variance).sqrt(),
+        error: frame.scale() * error_variance.sqrt(),
+        clipping: margin.map(|margin| frame.scale() * margin),
+        wild_rows,
+        terms: curve
+            .0
+            .terms(sample.dimension)
+            .into_iter()
+            .filter_map(inputs)
+            .collect(),
+        weights,
+    };
+    Ok(Fit {
+        frame,
+        curve: curve.compact().0,
+        spread,
+        summary,
+    })
+}
+
+struct Outcome {
+    curve: Curve,
+    /// Of the rows predicted before they were learnt.
+    residuals: Sample,
+    spread: Spread,
+    weights: Vec<(String, f64)>,
+    margin: Option<f64>,
+    noise_variance: f64,
+}
+
+/// The pool's experts on one sample: the rows as they are, or clipped.
+struct Team<'a> {
+    sample: &'a Sample,
+    experts: Vec<Arc<dyn Expert>>,
+    suffix: &'static str,
+}
+
+fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
+    if sample.y.iter().all(|&y| y == sample.y[0]) {
+        let weights = vec![("constant".into(), 1.0)];
+        let (curve, spread) = (Curve::default(), Spread::learn(sample));
+        return Ok(Outcome {
+            curve,
+            residuals: sample.clone(),
+            spread,
+            weights,
+            margin: None,
+            noise_variance: 0.0,
+        });
+    }
+    let folds = Folds::new(sample);
+    let late_points = folds.late();
+    let late = sample.subset(&late_points);
+    let weigh = |forecasts: &[Forecast]| {
+        let columns: Vec<&[f64]> = forecasts
+            .iter()
+            .map(|forecast| &forecast.values[..])
+            .collect();
+        let weights = blend::weights(&columns, &late, pool)?;
+        let residuals = blend::residuals(&columns, &weights, &late);
+        Ok::<_, Error>((weights, Spread::learn(&residuals), residuals))
+    };
+
+    let mut teams = vec![Team {
+        sample,
+        experts: pool.tuned(sample)?,
+        suffix: "",
+    }];
+    let mut forecasts = folds.forecast(&teams[0].experts, sample)?;
+    let (mut weights, mut spread, mut residuals) = weigh(&forecasts)?;
+    let plain = weights.len();
+
+    let pilot = || {
+        let curves = weights
+            .iter()
+            .zip(&forecasts)
+            .map(|(&weight, forecast)| (weight, forecast.curve.clone()));
+        let mut values = if late.len() < sample.len() {
+            Curve::blend(curves).values(&sample.x, sample.dimension)
+        } else {
+            vec![0.0; sample.len()]
+        };
+        late_points
+            .iter()
+            .zip(&residuals.y)
+            .for_each(|(&i, residual)| values[i] = sample.y[i] - residual);
+        values
+    };
+    let clipped = if pool.clipping {
+        clipping::clipped(sample, &late, &spread, pilot)
+    } else {
+        None
+    };
+    if let Some(clipped) = &clipped {
+        let suffix = if clipped.margin.is_some() {
+            " (clipped)"
+        } else {
+            " (local noise)"
+        };
+        let team = Team {
+            sample: &clipped.sample,
+            experts: pool.tuned(&clipped.sample)?,
+            suffix,
+        };
+        forecasts.extend(folds.forecast(&team.experts, team.sample)?);
+        teams.push(team);
+        (weights, spread, residuals) = weigh(&forecasts)?;
+    }
+    drop(forecasts);
+
+    let (curve, named) = learn_all(&teams, &weights);
+    let margin = clipped
+        .as_ref()
+        .and_then(|clipped| clipped.margin)
+        .filter(|_| weights[plain..].iter().any(|&weight| weight > 0.0));
+    let noise_variance = crate::noise::reported(sample);
+    Ok(Outcome {
+        curve,
+        residuals,
+        spread,
+        weights: named,
+        margin,
+        noise_variance,
+    })
+}
+
+/// The experts that carry weight learn every row. Gives their blend, and their weights by name.
+fn learn_all(teams: &[Team], mut weights: &[f64]) -> (Curve, Vec<(String, f64)>) {
+    let (mut jobs, mut named) = (Vec::new(), Vec::new());
+    for team in teams {
+        for expert in &team.experts {
+            let names = expert.names();
+            let own;
+            (own, weights) = weights.split_at(names.len());
+            if own.iter().any(|&weight| weight > 0.0) {
+                jobs.push((expert, team.sample, own));
+            }
+            named.extend(
+                names
+                    .into_iter()
+                    .zip(own)
+                    .filter(|pair| *pair.1 > 0.0)
+                    .map(|(name, &weight)| (name + team.suffix, weight)),
+            );
+        }
+    }
+    named.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let curves = parallel::map(jobs.len(), |job| {
+        (1.0, jobs[job].0.learn_blend(jobs[job].1, jobs[job].2))
+    });
+    (Curve::blend(curves), named)
+}

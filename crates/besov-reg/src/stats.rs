@@ -1,0 +1,11 @@
+//! Order statistics.
+
+/// The value of this rank, from 0. The slice is reordered.
+pub(crate) fn ranked(values: &mut [f64], rank: usize) -> f64 {
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+/// The upper median of a slice that is not empty. The slice is reordered.
+pub(crate) fn median(values: &mut [f64]) -> f64 {
+    ranked(values, values.len() / 2)
+}

@@ -1,0 +1,279 @@
+//! Context-tree weighting: from the leaves up, the weight of each degree and of stopping in each cell.
+
+use super::cell::{Cell, Row, partition};
+use super::regression::{Regression, Sums};
+use super::{Lanes, Prior, VARIANTS};
+
+/// A cell narrower than this is at the limit of what a coordinate can tell apart.
+const NARROWEST: f64 = 1e-13;
+
+pub(super) struct Node {
+    /// Where this cell's polynomials lie in [`Tree::polynomials`].
+    pub(super) polynomial: std::ops::Range<u32>,
+    /// The weight of stopping here, given that the cell is reached.
+    pub(super) stop: [f32; VARIANTS],
+    pub(super) axis: u8,
+    /// A half with no rows has no node.
+    pub(super) halves: [Option<u32>; 2],
+}
+
+/// One weighted tree. Children come before their parents, so the root is last.
+pub(super) struct Tree {
+    pub(super) nodes: Vec<Node>,
+    /// Each cell's own fit, averaged over the degrees.
+    pub(super) polynomials: Vec<Lanes>,
+    /// The log of the weighted likelihood, up to a constant that depends on the rows alone.
+    pub(super) evidence: Lanes,
+}
+
+pub(super) struct Grower<'a, const D: usize> {
+    prior: &'a Prior,
+    noise: f64,
+    /// Cells of up to this many rows are summed directly. Larger ones add their halves' sums.
+    direct: usize,
+    /// Cells of up to this many rows are split only where their residuals call for it.
+    lazy: usize,
+    regression: Regression,
+    tree: Tree,
+}
+
+impl<'a, const D: usize> Grower<'a, D> {
+    pub(super) fn grow(prior: &'a Prior, noise: f64, rows: &mut [Row<D>], root: Cell<D>) -> Tree {
+        let direct = 64 << (D - 1);
+        let lazy =
+            (((rows.len() as f64).sqrt() * prior.lazy) as usize).clamp(prior.min_lazy, direct);
+        let tree = Tree {
+            nodes: Vec::new(),
+            polynomials: Vec::new(),
+            evidence: [0.0; VARIANTS],
+        };
+        let mut grower = Self {
+            prior,
+            noise,
+            direct,
+            lazy,
+            regression: Regression::new(D),
+            tree,
+        };
+        let evidence = grower.large(rows, root, &mut { Sums::ZERO });
+        Tree {
+            evidence,
+            ..grower.tree
+        }
+    }
+
+    fn max_degree(&self) -> usize {
+        self.prior.max_degree.min(self.regression.table.max_degree)
+    }
+
+    /// Grows a cell whose sums its parent needs, and leaves them in `sums`.
+    fn large(&mut self, rows: &mut [Row<D>], cell: Cell<D>, sums: &mut Sums) -> Lanes {
+        let (table, degree) = (self.regression.table, self.max_degree());
+        let (moments, terms) = (table.up_to[2 * degree], table.up_to[degree]);
+        let Some(axis) = self.axis(rows, &cell).filter(|_| rows.len() > self.direct) else {
+            self.regression.sum(rows, &cell, degree);
+            sums.moments[..moments].copy_from_slice(&self.regression.sums.moments[..moments]);
+            sums.cross[..terms].copy_from_slice(&self.regression.sums.cross[..terms]);
+            return self.summed(rows, cell);
+        };
+        let (halves, split) = self.split(rows, cell, axis, |grower, rows, half| {
+            let mut own = Sums::ZERO;
+            let evidence = grower.large(rows, half, &mut own);
+            let zoom = cell.zoom(&half, axis, 2 * degree);
+            table.lift(&zoom, &own.moments[..moments], &mut sums.moments);
+            table.lift(&zoom, &own.cross[..terms], &mut sums.cross);
+            evidence
+        });
+        self.regression.sums.moments[..moments].copy_from_slice(&sums.moments[..moments]);
+        self.regression.sums.cross[..terms].copy_from_slice(&sums.cross[..terms]);
+        let (node, own) = self.weigh_degrees(rows.len(), &cell);
+        self.weigh_split(
+            Node {
+                axis: axis as u8,
+                halves,
+                ..node
+            },
+            own,
+            split,
+        )
+    }
+
+    /// Grows a cell whose sums are in the regression.
+    fn summed(&mut self, rows: &mut [Row<D>], cell: Cell<D>) -> Lanes {
+        let (node, own) = self.weigh_degrees(rows.len(), &cell);
+        let axis = if rows.len() > self.lazy || self.has_detail(rows) {
+            self.axis(rows, &cell)
+        } else {
+            None
+        };
+        let Some(axis) = axis else {
+            self.tree.nodes.push(node);
+            return own;
+        };
+        let (halves, split) = self.split(rows, cell, axis, |grower, rows, half| {
+            grower
+                .regression
+                .sum(rows, &half, grower.degree(rows.len()));
+            grower.summed(rows, half)
+        });
+        self.weigh_split(
+            Node {
+                axis: axis as u8,
+                halves,
+                ..node
+            },
+            own,
+            split,
+        )
+    }
+
+    /// Grows each half that has rows. Gives their nodes and their joint evidence.
+    fn split(
+        &mut self,
+        rows: &mut [Row<D>],
+        cell: Cell<D>,
+        axis: usize,
+        mut grow: impl FnMut(&mut Self, &mut [Row<D>], Cell<D>) -> Lanes,
+    ) -> ([Option<u32>; 2], Lanes) {
+        let halves = cell.halves(axis);
+        let below = partition(rows, axis, halves[0].high[axis]);
+        let (mut nodes, mut joint) = ([None; 2], [0.0; VARIANTS]);
+        for ((rows, half), node) in <[_; 2]>::from(rows.split_at_mut(below))
+            .into_iter()
+            .zip(halves)
+            .zip(&mut nodes)
+        {
+            if !rows.is_empty() {
+                let evidence = grow(self, rows, half);
+                joint = std::array::from_fn(|v| joint[v] + evidence[v]);
+                *node = Some(self.tree.nodes.len() as u32 - 1);
+            }
+        }
+        (nodes, joint)
+    }
+
+    /// The longest side along which the rows differ, if there is one.
+    fn axis(&self, rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
+        let varies = |&axis: &usize| {
+            cell.radius(axis) > NARROWEST && rows.iter().any(|row| row.x[axis] != rows[0].x[axis])
+        };
+        let length = |axis: usize| cell.radius(axis) * self.prior.stretch[axis];
+        (0..D)
+            .filter(varies)
+            .max_by(|&a, &b| length(a).total_cmp(&length(b)))
+    }
+
+    /// The highest degree tried on so many rows.
+    fn degree(&self, rows: usize) -> usize {
+        let terms = &self.regression.table.up_to[1..=self.max_degree()];
+        terms
+            .iter()
+            .take_while(|&&terms| terms as f64 * self.prior.rows_per_term <= rows as f64)
+            .count()
+    }
+
+    /// Whether the rows just regressed on depart from a plane by more than noise would.
+    fn has_detail(&self, rows: &[Row<D>]) -> bool {
+        let up_to = &self.regression.table.up_to;
+        let terms = up_to[self.degree(rows.len())];
+        let flat = if rows.len() > 8 * D {
+            up_to[1].min(terms)
+        } else {
+            1
+        };
+        let (flat_gains, curved_gains) = self.regression.gains[..terms].split_at(flat);
+        let squares: f64 = rows.iter().map(|row| row.weight * row.y * row.y).sum();
+        let exceeds = |sum: f64, count: usize| {
+            sum > self.noise * (count as f64 + self.prior.gate * (2.0 * count as f64).sqrt())
+        };
+        exceeds(squares - flat_gains.iter().sum::<f64>(), rows.len() - flat)
+            || exceeds(curved_gains.iter().sum(), terms - flat)
+    }
+
+    /// Fits the cell just summed. Gives it as a leaf, with its evidence.
+    fn weigh_degrees(&mut self, rows: usize, cell: &Cell<D>) -> (Node, Lanes) {
+        let prior = self.prior;
+        let up_to = &self.regression.table.up_to[..=self.degree(rows)];
+        let terms = up_to[up_to.len() - 1];
+        let size = (0..D)
+            .map(|axis| 2.0 * cell.radius(axis))
+            .fold(0.0, f64::max);
+        self.regression.solve(
+            terms,
+            self.noise
+                * prior.ridge
+                * if prior.ridge_power == 0.0 {
+                    1.0
+                } else {
+                    size.powf(-prior.ridge_power)
+                },
+        );
+
+        let mut weights = [[0.0; VARIANTS]; 10];
+        let weights = &mut weights[..up_to.len()];
+        let (mut gain, mut best) = (0.0, [f64::NEG_INFINITY; VARIANTS]);
+        for (degree, score) in weights.iter_mut().enumerate() {
+            let new = if degree == 0 { 0 } else { up_to[degree - 1] }..up_to[degree];
+            gain += self.regression.gains[new].iter().sum::<f64>() / (2.0 * self.noise);
+            *score = std::array::from_fn(|v| prior.trust[v] * gain - prior.cost[degree][v]);
+            best = std::array::from_fn(|v| best[v].max(score[v]));
+        }
+        // From the top down, each weight becomes that of reaching at least its degree.
+        let mut total = [0.0; VARIANTS];
+        for weight in weights.iter_mut().rev() {
+            total = std::array::from_fn(|v| total[v] + decay(best[v] - weight[v]));
+            *weight = total;
+        }
+
+        let start = self.tree.polynomials.len();
+        let inverse = total.map(f64::recip);
+        for (weight, &terms) in weights.iter().zip(up_to) {
+            self.tree.polynomials.resize(
+                start + terms,
+                std::array::from_fn(|v| weight[v] * inverse[v]),
+            );
+        }
+        self.regression
+            .polynomials(&mut self.tree.polynomials[start..]);
+        let leaf = Node {
+            polynomial: start as u32..(start + terms) as u32,
+            stop: [1.0; VARIANTS],
+            axis: 0,
+            halves: [None; 2],
+        };
+        (leaf, std::array::from_fn(|v| best[v] + total[v].ln()))
+    }
+
+    fn weigh_split(&mut self, mut node: Node, own: Lanes, split: Lanes) -> Lanes {
+        let evidence = std::array::from_fn(|v| {
+            let split = split[v] - self.prior.split[v];
+            let total = 1.0 + decay((own[v] - split).abs());
+            node.stop[v] = if own[v] > split {
+                total.recip()
+            } else {
+                1.0 - total.recip()
+            } as f32;
+            own[v].max(split) + total.ln()
+        });
+        self.tree.nodes.push(node);
+        evidence
+    }
+}
+
+/// `exp(-x)` for `x >= 0`, to within 1e-4. It is far quicker, and weights need no more.
+#[inline]
+fn decay(x: f64) -> f64 {
+    let h = x.min(40.0) / 64.0;
+    let root = 1.0 - h * (1.0 - h * (0.5 - h * (1.0 / 6.0)));
+    (0..6).fold(root, |power, _| power * power)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn decay_is_the_exponential() {
+        for x in (0..1000).map(|i| f64::from(i) / 10.0) {
+            assert!((super::decay(x) - (-x).exp()).abs() < 1e-4);
+        }
+    }
+}
