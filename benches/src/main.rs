@@ -1,0 +1,34 @@
+//! The experiments behind `cargo xtask bench`. Each is one of [`parts::ALL`].
+#![allow(dead_code)]
+
+mod options;
+mod parts;
+mod report;
+mod run;
+mod timing;
+mod tools;
+
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+use crate::options::Options;
+use crate::run::Run;
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    let chosen = parts::choose(&options)?;
+    let run = Run::new(options)?;
+    for (done, part) in chosen.iter().enumerate() {
+        let (name, start) = (part.name, Instant::now());
+        eprintln!("[{}/{}] {name}: {}", done + 1, chosen.len(), part.about);
+        (part.run)(&run).with_context(|| format!("the part `{name}` failed"))?;
+        eprintln!("{name} took {:.1} s\n", start.elapsed().as_secs_f64());
+    }
+    eprintln!(
+        "Tables, plots and raw results are in {}",
+        run.folder().display()
+    );
+    Ok(())
+}
