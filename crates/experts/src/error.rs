@@ -56,6 +56,59 @@ pub enum Error {
         /// The values allowed.
         expected: &'static str,
     },
+    /// A forecast is NaN or infinite.
+    #[error("the forecast of expert {expert} is {value:?}, not a finite number")]
+    Forecast {
+        /// Whose forecast.
+        expert: usize,
+        /// The forecast.
+        value: f64,
+    },
+    /// A target is NaN or infinite.
+    #[error("the target is {value:?}, not a finite number")]
+    Target {
+        /// The target.
+        value: f64,
+    },
+    /// The loss overflows or is not defined, as the percentage loss at a target of 0.
+    #[error(
+        "the loss of predicting {prediction:?} for the target {target:?} is undefined or too large"
+    )]
+    Unscorable {
+        /// The forecast or blend.
+        prediction: f64,
+        /// The target.
+        target: f64,
+    },
+    /// One row of a [`History`](crate::History) was refused.
+    #[error("row {row}: {cause}")]
+    Row {
+        /// Which row.
+        row: usize,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+    /// An oracle was given no row with a target.
+    #[error("no row has a target")]
+    NoTargets,
+    /// No method or loss has this name.
+    #[error("unknown {what} \"{name}\": choose from {}", known.join(", "))]
+    UnknownName {
+        /// What was looked up.
+        what: &'static str,
+        /// The name given.
+        name: String,
+        /// The names that exist.
+        known: Vec<&'static str>,
+    },
+    /// A setting was given to a method or loss that has no use for it.
+    #[error("{owner} takes no {name}")]
+    UnusedSetting {
+        /// The setting.
+        name: &'static str,
+        /// The method or loss.
+        owner: &'static str,
+    },
     /// A saved aggregator holds a value that no run can produce.
     #[error("damaged aggregator: its {name} cannot be {value:?}")]
     Damaged {
@@ -64,6 +117,15 @@ pub enum Error {
         /// The value found.
         value: f64,
     },
+}
+
+impl Error {
+    pub(crate) fn in_row(self, row: usize) -> Self {
+        Self::Row {
+            row,
+            cause: Box::new(self),
+        }
+    }
 }
 
 pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
@@ -91,4 +153,13 @@ pub(crate) fn check_setting(
         value,
         expected,
     })
+}
+
+pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<f64, Error> {
+    check_setting(
+        name,
+        value,
+        value > 0.0 && value.is_finite(),
+        "positive and finite",
+    )
 }

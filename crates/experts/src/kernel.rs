@@ -45,6 +45,10 @@ fn sum(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     reduce((a, b), 0.0, term, |a, b| a + b)
 }
 
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum(a, b, |a, b| a * b)
+}
+
 #[inline(always)]
 fn highest(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     reduce(

@@ -104,6 +104,13 @@ impl<R: Rule> Mixture<R> {
         Ok(())
     }
 
+    /// The rule and the prior, unless the run has left what the proofs cover.
+    pub(crate) fn proven(&self) -> Option<(&R, &[f64])> {
+        self.state
+            .proven
+            .then_some((&self.state.rule, &self.state.prior))
+    }
+
     /// Learns from the regrets in `scratch`.
     fn learn(&mut self, largest: f64) {
         let State {
@@ -154,13 +161,8 @@ impl<R: Rule> Aggregator for Mixture<R> {
     }
 
     fn regret_bound(&self, expert: usize) -> Option<f64> {
-        let State {
-            prior,
-            proven,
-            rule,
-            ..
-        } = &self.state;
-        (*proven && expert < prior.len()).then(|| rule.regret_bound(prior, expert))?
+        let (rule, prior) = self.proven().filter(|_| expert < self.experts())?;
+        rule.regret_bound(prior, expert)
     }
 
     fn awake_weights(&self, confidences: &[f64], played: &mut [f64]) -> Result<(), Error> {

@@ -17,6 +17,10 @@ use crate::Error;
 pub struct Prior(Vec<f64>);
 
 impl Prior {
+    pub(crate) fn experts(&self) -> usize {
+        self.0.len()
+    }
+
     pub(crate) fn shares(self) -> Result<Vec<f64>, Error> {
         let given = self.0;
         let refuse = |expert: usize| Error::Prior {

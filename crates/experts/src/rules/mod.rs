@@ -1,8 +1,12 @@
 //! The update rules. Each sees only regrets; [`Mixture`](crate::Mixture) does the rest.
 
+pub(crate) mod adahedge;
 pub(crate) mod boa;
+pub(crate) mod exponential;
 pub(crate) mod ml_poly;
+pub(crate) mod opera;
 mod range;
+pub(crate) mod squint;
 
 use std::ops::RangeInclusive;
 
@@ -61,4 +65,17 @@ pub(crate) fn softmax(values: &mut [f64]) {
         .for_each(|value| *value = (*value - top).exp());
     let total: f64 = values.iter().sum();
     values.iter_mut().for_each(|value| *value /= total);
+}
+
+/// `ln(sum(exp(value)))`, for values of which one at least is finite.
+fn log_sum_exp(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let top = values.clone().fold(f64::NEG_INFINITY, f64::max);
+    top + values.map(|value| (value - top).exp()).sum::<f64>().ln()
+}
+
+/// Rules that work in the user's units stop their sums here, where two can still be added.
+const CEILING: f64 = f64::MAX / 4.0;
+
+fn saturate(value: f64) -> f64 {
+    value.clamp(-CEILING, CEILING)
 }
