@@ -82,6 +82,18 @@ pub enum Error {
     /// The bytes are not a whole, valid model.
     #[error("the model is damaged: {0}")]
     Damaged(String),
+    /// The bytes do not start as a model file does.
+    #[error("this is not a besov model: it lacks the magic number")]
+    NotAModel,
+    /// The model file has this format, which a later release wrote.
+    #[error("the model has format {0}, which is newer than this release's format {version}: upgrade besov", version = crate::file::VERSION)]
+    NewerFormat(u32),
+    /// The model file has this many bytes, more than [`MAX_MODEL_BYTES`](crate::MAX_MODEL_BYTES).
+    #[error("a model of {0} bytes is over the limit of 16 GiB")]
+    ModelTooLarge(u64),
+    /// A model file could not be read or written.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
 }
 
 impl Error {

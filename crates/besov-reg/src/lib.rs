@@ -6,6 +6,7 @@
 //!
 //! The `rayon` feature fits and predicts on rayon's current thread pool, with the same results.
 
+mod atomic;
 mod curve;
 mod error;
 mod file;
@@ -27,8 +28,10 @@ mod summary;
 mod tree;
 mod wild;
 
+pub use atomic::write_atomically;
 pub use curve::Curve;
 pub use error::Error;
+pub use file::MAX_MODEL_BYTES;
 pub use pool::{Expert, Pool};
 pub use regressor::Regressor;
 pub use sample::Sample;
