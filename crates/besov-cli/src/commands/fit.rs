@@ -1,0 +1,221 @@
+//! `besov fit`
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use besov_reg::{Regressor, Schema, Settings};
+
+use super::columns::{self, ColumnFlags};
+use super::flags::Threads;
+use super::settings::SettingFlags;
+use crate::interrupt::{self, Interrupt};
+use crate::output::{self, note};
+use crate::picture::Scatter;
+use crate::progress::Progress;
+use crate::rows::Rows;
+use crate::table::{Kind, Options};
+use crate::{model, plot, report};
+
+const STREAM_BATCH_ROWS: usize = 4096;
+
+const EXAMPLES: &str = "Examples:
+  besov fit co2.csv -o co2.besov --plot co2.png
+  besov fit houses.csv -o houses.besov --target price --inputs area,age
+  tail -n +1 -f sensor.csv | besov fit - -o sensor.besov --stream
+  besov fit today.csv -o sensor.besov --stream --resume sensor.besov";
+
+/// Learn a function from a table, and save it as a model
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The table, or - for standard input
+    data: PathBuf,
+    /// Where to save the model
+    #[arg(short, long, value_name = "MODEL", value_parser = model::path)]
+    output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnFlags,
+    /// Learn rows as they come, in bounded memory; Ctrl-C saves what was learnt
+    #[arg(long)]
+    stream: bool,
+    /// Go on from this model, with its columns and settings
+    #[arg(long, value_name = "MODEL")]
+    resume: Option<PathBuf>,
+    /// Draw the fit to a .svg or .png file
+    #[arg(long, value_name = "FILE", value_parser = plot::path)]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    table: Options,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    args.check_outputs()?;
+    args.threads.start()?;
+    let resumed = args.resume.as_deref().map(model::load).transpose()?;
+    let interrupt = args.stream.then(Interrupt::catch).transpose()?;
+    let rows = args.open(resumed.as_ref(), interrupt.as_ref())?;
+    let mut feed = Feed {
+        rows,
+        x: Vec::new(),
+        y: Vec::new(),
+        scatter: args.plot.as_ref().map(|_| Scatter::new()),
+    };
+
+    // One row settles the kind of each column, so bad settings are refused before the long read.
+    feed.fill(1)?;
+    let mut model = match resumed {
+        Some(model) => model,
+        None => {
+            feed.rows.ensure_some()?;
+            args.new_model(columns::schema(&feed.rows.table))?
+        }
+    };
+    if args.stream {
+        stream(&mut model, &mut feed, &args.output)?;
+    } else {
+        feed.fill(usize::MAX)?;
+        let _progress = Progress::spinner("fitting");
+        let (x, y) = (std::mem::take(&mut feed.x), std::mem::take(&mut feed.y));
+        if args.resume.is_some() {
+            model.learn_many(&x, &y)?;
+        } else {
+            // Unlike learning in order, this shuffles the rows for the presets that need it.
+            let schema = model::schema(&model);
+            model = Regressor::fit(model.inputs(), model.settings().clone(), &x, &y)?;
+            model.set_schema(schema)?;
+        }
+    }
+    let interrupted = interrupt.is_some_and(|interrupt| interrupt.is_raised());
+    if interrupted {
+        note("interrupted: saving what was learnt (Ctrl-C again gives it up)");
+    }
+    model::save(&model, &args.output)?;
+
+    if let Some((path, scatter)) = args.plot.as_ref().zip(feed.scatter) {
+        feed.rows.ensure_some()?;
+        scatter.plot(&model, path)?;
+    }
+    let total = if args.resume.is_some() {
+        format!("; {} in all", model.rows())
+    } else {
+        String::new()
+    };
+    report::describe(&model, Some(feed.rows.tally() + &total))?.print()?;
+    Ok(if interrupted {
+        interrupt::STATUS.into()
+    } else {
+        ExitCode::SUCCESS
+    })
+}
+
+/// Learns to the end of the rows. A bad row ends it too, and what came before is kept beside `output`.
+fn stream(model: &mut Regressor, feed: &mut Feed, output: &Path) -> Result<()> {
+    loop {
+        let more = feed.fill(STREAM_BATCH_ROWS);
+        model.learn_many(&feed.x, &feed.y)?;
+        feed.x.clear();
+        feed.y.clear();
+        if more.is_err() {
+            feed.rows.progress.clear();
+            let rescue = output.with_added_extension("partial");
+            match model::save(model, &rescue) {
+                Ok(()) => note(format_args!(
+                    "saved the {} rows learnt so far in {}, for --resume",
+                    model.rows(),
+                    rescue.display()
+                )),
+                Err(error) => note(format_args!("{error:#}")),
+            }
+        }
+        if !more? {
+            return Ok(());
+        }
+    }
+}
+
+impl Args {
+    fn check_outputs(&self) -> Result<()> {
+        output::check(Some(&self.output), &[&self.data])?;
+        if self.stream {
+            output::check(
+                Some(&self.output.with_added_extension("partial")),
+                &[&self.data],
+            )?;
+        }
+        ensure!(
+            self.plot.as_ref() != Some(&self.output),
+            "the model and the plot need different names"
+        );
+        let others = [&self.data, &self.output].into_iter().chain(&self.resume);
+        output::check(
+            self.plot.as_deref(),
+            &others.map(PathBuf::as_path).collect::<Vec<_>>(),
+        )
+    }
+
+    fn open(&self, resumed: Option<&Regressor>, interrupt: Option<&Interrupt>) -> Result<Rows> {
+        let Some(resumed) = resumed else {
+            let mut rows =
+                Rows::open(&self.data, &self.table, &self.columns.expected(), interrupt)?;
+            self.columns.select(&mut rows.table)?;
+            return Ok(rows);
+        };
+        let schema = model::schema(resumed);
+        let settings = resumed.settings();
+        ensure!(
+            self.settings
+                .apply(settings.clone(), &kinds(&schema), &self.table)?
+                == *settings,
+            "a resumed model keeps its settings, and the flags ask for others: leave them out"
+        );
+        let rows = Rows::open_for(&self.data, &self.table, &model::columns(resumed), interrupt)?;
+        ensure!(
+            self.columns.agrees_with(&rows.table)?,
+            "a resumed model keeps its columns, and the flags ask for others: leave them out"
+        );
+        Ok(rows)
+    }
+
+    fn new_model(&self, schema: Schema) -> Result<Regressor> {
+        let settings = self
+            .settings
+            .apply(Settings::new(), &kinds(&schema), &self.table)?;
+        let mut model = Regressor::new(schema.inputs().len(), settings)?;
+        model.set_schema(schema)?;
+        Ok(model)
+    }
+}
+
+fn kinds(schema: &Schema) -> Vec<Kind> {
+    schema.inputs().iter().map(model::kind).collect()
+}
+
+/// The rows that have been read and are still to be learnt.
+struct Feed {
+    rows: Rows,
+    x: Vec<f64>,
+    y: Vec<f64>,
+    scatter: Option<Scatter>,
+}
+
+impl Feed {
+    /// Reads until it holds `count` rows. Returns false if the table ends first.
+    fn fill(&mut self, count: usize) -> Result<bool> {
+        while self.y.len() < count {
+            let Some(row @ [inputs @ .., target]) = self.rows.next_complete()? else {
+                return Ok(false);
+            };
+            self.x.extend(inputs);
+            self.y.push(*target);
+            if let Some(scatter) = &mut self.scatter {
+                scatter.add(row);
+            }
+        }
+        Ok(true)
+    }
+}

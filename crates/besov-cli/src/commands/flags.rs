@@ -1,0 +1,75 @@
+//! Flags and values that several commands share.
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::table::{Kind, Notation, Options};
+
+#[derive(clap::Args)]
+pub struct Threads {
+    /// How many threads to use; results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    pub fn start(&self) -> Result<()> {
+        if let Some(count) = self.threads {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(count.into())
+                .build_global()?;
+        }
+        Ok(())
+    }
+}
+
+pub fn level(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&level| level > 0.0 && level < 1.0)
+        .ok_or("expected a share between 0 and 1, such as 0.9")
+}
+
+/// Reads `LOW..HIGH`, whose ends are numbers or dates.
+pub fn range(text: &str, kind: Kind, options: &Options) -> Result<(f64, f64)> {
+    let Some((low, high)) = text
+        .split_once("..")
+        .or_else(|| text.split_once(':').filter(|_| kind == Kind::Number))
+    else {
+        bail!("the range {text:?} should be written LOW..HIGH");
+    };
+    let end = |end: &str| match kind {
+        Kind::Number => end
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite())
+            .context("is not a number"),
+        Kind::Time => Notation::new(options)
+            .time(end)
+            .map(|time| time.seconds)
+            .context("is not a date such as 2024-01-31"),
+    };
+    let read = |part: &str| {
+        end(part.trim()).map_err(|fault| anyhow::anyhow!("in the range {text:?}, {part:?} {fault}"))
+    };
+    let (low, high) = (read(low)?, read(high)?);
+    ensure!(
+        low <= high,
+        "the range {text:?} should start with its low end"
+    );
+    Ok((low, high))
+}
+
+/// Reads the `--box` flag: one range for each input.
+pub fn input_box(ranges: &[String], kinds: &[Kind], options: &Options) -> Result<Vec<(f64, f64)>> {
+    ensure!(
+        ranges.len() == kinds.len(),
+        "--box needs one range for each of the {} inputs, not {}",
+        kinds.len(),
+        ranges.len()
+    );
+    ranges
+        .iter()
+        .zip(kinds)
+        .map(|(text, &kind)| range(text, kind, options))
+        .collect()
+}

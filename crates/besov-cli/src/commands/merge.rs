@@ -1,0 +1,40 @@
+//! `besov merge`
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+
+use super::flags::Threads;
+use crate::{model, output, report};
+
+/// Combine models that were fitted on separate parts of the data
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  besov merge january.besov february.besov -o winter.besov")]
+pub struct Args {
+    /// Models with the same columns and settings
+    #[arg(required = true)]
+    models: Vec<PathBuf>,
+    /// Where to save the result, which may be one of the models
+    #[arg(short, long, value_name = "MODEL", value_parser = model::path)]
+    output: PathBuf,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    output::check(Some(&args.output), &[])?;
+    args.threads.start()?;
+    let mut merged = model::load(&args.models[0])?;
+    for (index, path) in args.models.iter().enumerate().skip(1) {
+        ensure!(
+            !args.models[..index].contains(path),
+            "{} is named twice, so its rows would count twice",
+            path.display()
+        );
+        merged
+            .merge(&model::load(path)?)
+            .with_context(|| format!("cannot merge {}", path.display()))?;
+    }
+    model::save(&merged, &args.output)?;
+    report::describe(&merged, None)?.print()
+}

@@ -1,0 +1,10 @@
+//! One module for each subcommand: its flags, and what it does.
+
+mod columns;
+pub mod evaluate;
+pub mod fit;
+mod flags;
+pub mod inspect;
+pub mod merge;
+pub mod predict;
+mod settings;

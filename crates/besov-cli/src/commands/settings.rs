@@ -1,0 +1,72 @@
+//! The flags that become the estimator's settings.
+
+use anyhow::Result;
+use besov_reg::{Preset, Settings};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::flags;
+use crate::table::{Kind, Options};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The estimator")]
+pub struct SettingFlags {
+    /// default is the most accurate; averaged and paper have proved guarantees
+    #[arg(long, value_parser = PossibleValuesParser::new(["default", "averaged", "paper"]).try_map(|name| name.parse::<Preset>()))]
+    preset: Option<Preset>,
+    /// The seed of every random choice [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The range of each input, such as 0..1,2020-01-01..2025-01-01 [default: from the data]
+    #[arg(
+        long = "box",
+        value_name = "LOW..HIGH,...",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    input_box: Vec<String>,
+    /// How many rows a stream will bring
+    #[arg(long, value_name = "N")]
+    expected_rows: Option<u64>,
+    /// The memory past which resolution stops growing, such as 64M or 2G [default: 512M]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory_cap: Option<u64>,
+}
+
+impl SettingFlags {
+    /// `settings`, with the flags that were given applied to them.
+    pub fn apply(
+        &self,
+        mut settings: Settings,
+        kinds: &[Kind],
+        options: &Options,
+    ) -> Result<Settings> {
+        if let Some(preset) = self.preset {
+            settings = settings.preset(preset);
+        }
+        if let Some(seed) = self.seed {
+            settings = settings.seed(seed);
+        }
+        if !self.input_box.is_empty() {
+            settings = settings.input_box(flags::input_box(&self.input_box, kinds, options)?);
+        }
+        if let Some(rows) = self.expected_rows {
+            settings = settings.expected_rows(rows);
+        }
+        if let Some(bytes) = self.memory_cap {
+            settings = settings.memory_cap(bytes);
+        }
+        Ok(settings)
+    }
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_uppercase();
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|&prefix| prefix == unit.trim_end_matches(['I', 'B']));
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number @ 0.0..), Some(power)) => Ok((number * 1024f64.powi(power as i32)) as u64),
+        _ => Err("expected a size such as 64M or 2G"),
+    }
+}

@@ -1,0 +1,91 @@
+//! Turns Ctrl-C into the end of a stream, so that what was learnt can be saved.
+
+use std::io::{self, Cursor, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::thread;
+use std::time::Duration;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+/// The exit status of a process that Ctrl-C stopped.
+pub const STATUS: u8 = 130;
+
+#[derive(Debug, thiserror::Error)]
+#[error("interrupted")]
+struct Interrupted;
+
+/// Whether `error` is how a watched reader reports the signal.
+pub fn caused(error: &io::Error) -> bool {
+    error
+        .get_ref()
+        .is_some_and(|inner| inner.is::<Interrupted>())
+}
+
+/// Catches the first SIGINT or SIGTERM. A second one ends the process at once.
+#[derive(Clone)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    pub fn catch() -> io::Result<Self> {
+        let raised = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            flag::register_conditional_shutdown(signal, STATUS.into(), raised.clone())?;
+            flag::register(signal, raised.clone())?;
+        }
+        Ok(Self(raised))
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::SeqCst)
+    }
+
+    /// A reader that stops at the signal, even while `source` is silent.
+    pub fn watch(&self, mut source: impl Read + Send + 'static) -> impl Read + 'static {
+        let (sender, chunks) = sync_channel(2);
+        thread::spawn(move || {
+            let mut buffer = vec![0; 1 << 16];
+            loop {
+                let chunk = match source.read(&mut buffer) {
+                    Ok(0) => break,
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                    result => result.map(|length| buffer[..length].to_vec()),
+                };
+                if sender.send(chunk).is_err() {
+                    break;
+                }
+            }
+        });
+        Watched {
+            interrupt: self.clone(),
+            chunks,
+            chunk: Cursor::default(),
+        }
+    }
+}
+
+struct Watched {
+    interrupt: Interrupt,
+    chunks: Receiver<io::Result<Vec<u8>>>,
+    chunk: Cursor<Vec<u8>>,
+}
+
+impl Read for Watched {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.chunk.position() == self.chunk.get_ref().len() as u64 {
+            let received = self.chunks.recv_timeout(Duration::from_millis(50));
+            // Checked after the wait: Ctrl-C also kills the pipe's writer, perhaps in mid-row.
+            if self.interrupt.is_raised() {
+                return Err(io::Error::other(Interrupted));
+            }
+            match received {
+                Ok(chunk) => self.chunk = Cursor::new(chunk?),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Ok(0),
+            }
+        }
+        self.chunk.read(buffer)
+    }
+}

@@ -1,0 +1,79 @@
+//! Models on disk, and the columns that they expect.
+
+use std::io;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use besov_reg::{Column, Regressor, Schema};
+
+use crate::output;
+use crate::progress::Progress;
+use crate::table::Kind;
+
+pub fn load(path: &Path) -> Result<Regressor> {
+    let _progress = Progress::spinner("loading");
+    let model = if output::is_standard(path) {
+        Regressor::read(io::stdin())
+    } else {
+        Regressor::load(path)
+    };
+    model.with_context(|| path.display().to_string())
+}
+
+/// Fits the model first, so that whoever opens the file can predict at once.
+pub fn save(model: &Regressor, path: &Path) -> Result<()> {
+    let _progress = Progress::spinner("fitting");
+    model.summary()?;
+    model
+        .save(path)
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Accepts the name of a model to write. For use as a flag's parser.
+pub fn path(text: &str) -> Result<std::path::PathBuf, &'static str> {
+    let lower = text.to_lowercase();
+    match text {
+        "-" => Err("standard output carries the summary, so a model needs a file"),
+        _ if [".csv", ".tsv", ".csv.gz", ".tsv.gz"]
+            .iter()
+            .any(|ending| lower.ends_with(ending)) =>
+        {
+            Err("that is the name of a table, and a model would replace it")
+        }
+        _ => Ok(text.into()),
+    }
+}
+
+/// The model's columns. One saved by a program that named none has x1, x2, ... and y.
+pub fn schema(model: &Regressor) -> Schema {
+    model.schema().cloned().unwrap_or_else(|| {
+        let inputs = (1..=model.inputs()).map(|input| column(&format!("x{input}"), Kind::Number));
+        Schema::new(inputs.collect(), column("y", Kind::Number))
+    })
+}
+
+/// The inputs and then the target.
+pub fn columns(model: &Regressor) -> Vec<Column> {
+    let schema = schema(model);
+    schema
+        .inputs()
+        .iter()
+        .chain([schema.target()])
+        .cloned()
+        .collect()
+}
+
+pub fn column(name: &str, kind: Kind) -> Column {
+    match kind {
+        Kind::Number => Column::new(name, besov_reg::Kind::Number),
+        Kind::Time => Column::new(name, besov_reg::Kind::Time),
+    }
+}
+
+pub fn kind(column: &Column) -> Kind {
+    if column.kind() == besov_reg::Kind::Time {
+        Kind::Time
+    } else {
+        Kind::Number
+    }
+}
