@@ -1,6 +1,8 @@
 //! Priors, sleeping, forgetting, joining and saving.
 
 use experts::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::{assert_close, random_rows};
 
@@ -161,9 +163,26 @@ fn a_wild_expert_costs_the_others_no_precision() {
     assert_close(pool.weights(), shifted.weights(), 1e-15);
 }
 
-/// Stored pools must open for ever, so this text may never change.
+/// Stored pools must open for ever, so the lines of this file may never change.
 #[test]
-fn the_saved_form_is_stable_and_checked() {
+fn stored_pools_still_open() {
+    fn reopen<A: Aggregator + Serialize + DeserializeOwned>(pool: &A, text: &str) {
+        let stored: A = serde_json::from_str(text).unwrap();
+        assert_close(stored.weights(), pool.weights(), 1e-12);
+        // Compact formats have no names, and rely on the order of the fields.
+        assert_eq!(serde_json::to_string(&stored).unwrap(), text);
+    }
+    let mut lines = include_str!("data/stored.jsonl").lines();
+    for_each_rule!([3.0, 1.0], |pool| {
+        for losses in [[0.0, 1.0], [2.0, 0.5], [0.75, 0.25]] {
+            pool.update(&losses).unwrap();
+        }
+        reopen(&pool, lines.next().unwrap());
+    });
+}
+
+#[test]
+fn a_damaged_pool_is_refused_with_its_cause() {
     let text = r#"{"prior":[0.5,0.5],"forgetting":0.0,"proven":true,"rule":{"range":{"current":0.5,"first":0.5},"scores":[0.5,-1.5],"variances":[1.0,1.0]}}"#;
     let mut boa = Boa::new(2).unwrap();
     (0..2).for_each(|_| boa.update(&[0.0, 1.0]).unwrap());
