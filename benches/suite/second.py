@@ -8,11 +8,13 @@ import sys
 import zlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
+
 from generate import Case, write_table
 
-Array = np.ndarray
+Array: TypeAlias = np.ndarray
 TEST_POINTS = 4096
 WALK = np.random.RandomState(7).standard_normal(1 << 14).cumsum()
 
