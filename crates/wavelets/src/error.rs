@@ -156,3 +156,39 @@ pub(crate) fn check_finite<T: Copy + Into<f64>>(
         }),
     }
 }
+
+/// `valid` should be phrased so that NaN fails it.
+pub(crate) fn check_parameter(
+    what: &'static str,
+    value: f64,
+    valid: bool,
+    expected: &'static str,
+) -> Result<(), Error> {
+    if valid {
+        return Ok(());
+    }
+    Err(Error::InvalidParameter {
+        what,
+        value,
+        expected,
+    })
+}
+
+pub(crate) fn check_non_negative(what: &'static str, value: f64) -> Result<(), Error> {
+    check_parameter(
+        what,
+        value,
+        (0.0..f64::INFINITY).contains(&value),
+        "finite and not negative",
+    )
+}
+
+/// An array of zeros. The length is a float so that a product of lengths cannot overflow.
+pub(crate) fn try_zeros<T: Clone + Default>(values: f64) -> Result<Vec<T>, Error> {
+    let mut array = Vec::new();
+    array
+        .try_reserve_exact(values as usize)
+        .map_err(|_| Error::TooLarge { values })?;
+    array.resize(values as usize, T::default());
+    Ok(array)
+}

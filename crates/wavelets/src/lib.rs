@@ -1,15 +1,27 @@
-//! Wavelet bases, transforms, denoising and Besov norms.
+#![doc = include_str!("../README.md")]
 
 pub mod basis;
+mod besov;
+mod denoise;
 mod error;
+mod expansion;
 mod filter;
 mod linear;
 pub mod piecewise;
 mod quadrature;
+mod regularity;
+mod signal;
+mod transform;
 mod wavelet;
 
 pub use basis::{Basis, Constants, Interval, Kind, Periodized};
+pub use besov::{Besov, Sparsity};
+pub use denoise::{Denoiser, Shrinkage, Threshold, estimate_noise};
 pub use error::Error;
+pub use expansion::Expansion;
 pub use filter::Filter;
 pub use piecewise::Piecewise;
+pub use regularity::Regularity;
+pub use signal::Signal;
+pub use transform::{Band, Boundary, Dwt, Sample, Undecimated};
 pub use wavelet::Wavelet;

@@ -8,7 +8,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::basis::Kind;
-use crate::error::{Error, check_finite, check_range};
+use crate::error::{Error, check_finite, check_parameter, check_range};
 use crate::linear::{add_scaled, dot};
 use crate::quadrature::legendre_at;
 
@@ -77,15 +77,13 @@ impl Filter {
                 return Err(Error::NotOrthonormal { shift, product });
             }
         }
-        let value: f64 = low_pass.iter().sum();
-        if (value - SQRT_2).abs() > TOLERANCE {
-            let (what, expected) = ("the sum of the taps", "the square root of 2");
-            return Err(Error::InvalidParameter {
-                what,
-                value,
-                expected,
-            });
-        }
+        let sum: f64 = low_pass.iter().sum();
+        check_parameter(
+            "the sum of the taps",
+            sum,
+            (sum - SQRT_2).abs() <= TOLERANCE,
+            "the square root of 2",
+        )?;
         Ok(Self::named("custom".into(), low_pass.to_vec()))
     }
 
@@ -133,6 +131,12 @@ impl Filter {
             .iter()
             .take_while(|moment| moment.abs() < 10.0 * TOLERANCE)
             .count()
+    }
+
+    /// The most levels of a transform of `length` samples that leave some coefficient untouched
+    /// by the boundary: PyWavelets' `dwt_max_level`, and its default depth.
+    pub fn useful_levels(&self, length: usize) -> u32 {
+        (length / (self.low.len() - 1)).checked_ilog2().unwrap_or(0)
     }
 
     pub(crate) fn taps(&self, kind: Kind) -> &[f64] {

@@ -1,0 +1,110 @@
+//! Transforms of sampled signals, stored in row-major order.
+
+mod boundary;
+mod dwt;
+mod kernel;
+mod line;
+mod step;
+mod undecimated;
+
+use std::fmt::Debug;
+use std::ops::Range;
+
+pub use boundary::Boundary;
+pub use dwt::Dwt;
+pub use undecimated::Undecimated;
+
+use crate::error::{Error, check_finite, check_length, check_level, check_range};
+
+/// The type of a signal's samples: `f32` or `f64`. This trait is sealed.
+pub trait Sample: kernel::Float + Debug + Send + Sync + 'static {}
+
+impl Sample for f32 {}
+impl Sample for f64 {}
+
+/// Where one array of coefficients lies among all those of a transform.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Band {
+    /// The number of steps that led to it: 1 for the finest details.
+    pub level: u32,
+    /// The binary digits say which axes went through the high-pass filter, the first axis
+    /// highest. So 0 is the approximation, and in two dimensions 1, 2 and 3 are PyWavelets'
+    /// `ad` (`cV`), `da` (`cH`) and `dd` (`cD`).
+    pub orientation: usize,
+    /// The shape of the array, which is stored in row-major order.
+    pub shape: Vec<usize>,
+    /// Its place among the coefficients.
+    pub range: Range<usize>,
+}
+
+/// The bands in their stored order, given the shape of the signal and of each level's bands.
+fn bands(shapes: &[Vec<usize>]) -> impl Iterator<Item = Band> {
+    let levels = shapes.len() - 1;
+    let details = (1..=levels)
+        .rev()
+        .flat_map(|level| (1..1 << shapes[0].len()).map(move |orientation| (level, orientation)));
+    std::iter::once((levels, 0))
+        .chain(details)
+        .scan(0, |end, (level, orientation)| {
+            let start = *end;
+            *end += volume(&shapes[level]);
+            Some(Band {
+                level: level as u32,
+                orientation,
+                shape: shapes[level].clone(),
+                range: start..*end,
+            })
+        })
+}
+
+/// The number of coefficients in all of [`bands`], which is refused if no array could hold it.
+fn coefficient_len(shapes: &[Vec<usize>]) -> Result<usize, Error> {
+    let details: f64 = shapes[1..].iter().map(|shape| rough_volume(shape)).sum();
+    let orientations = (shapes[0].len() as f64).exp2() - 1.0;
+    let values = rough_volume(&shapes[shapes.len() - 1]) + orientations * details;
+    if values < MAX_VALUES {
+        Ok(values as usize)
+    } else {
+        Err(Error::TooLarge { values })
+    }
+}
+
+/// Below this, a float counts exactly and a `usize` does not overflow.
+const MAX_VALUES: f64 = (usize::MAX >> (usize::BITS / 4 - 4)) as f64;
+
+fn volume(shape: &[usize]) -> usize {
+    shape.iter().product()
+}
+
+pub(crate) fn rough_volume(shape: &[usize]) -> f64 {
+    shape.iter().map(|&length| length as f64).product()
+}
+
+/// Checks a shape and a number of levels, and returns the number of samples.
+pub(crate) fn check_shape(shape: &[usize], levels: u32) -> Result<usize, Error> {
+    if shape.is_empty() || shape.contains(&0) {
+        return Err(Error::Empty);
+    }
+    check_range("the number of axes", shape.len(), 1, 24)?;
+    let values = rough_volume(shape);
+    if values >= MAX_VALUES {
+        return Err(Error::TooLarge { values });
+    }
+    let longest = shape.iter().fold(2, |longest, &length| length.max(longest));
+    check_level(levels, 0, longest.next_power_of_two().ilog2())?;
+    Ok(volume(shape))
+}
+
+pub(crate) fn check_input<T: Sample>(
+    what: &'static str,
+    expected: usize,
+    values: &[T],
+) -> Result<(), Error> {
+    check_length(what, expected, values.len())?;
+    if kernel::all_finite(values) {
+        Ok(())
+    } else {
+        check_finite(what, values)
+    }
+}
