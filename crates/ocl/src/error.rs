@@ -45,6 +45,12 @@ pub enum Error {
     /// The parts of a learner, given or loaded, do not fit together.
     #[error("inconsistent learner: {0}")]
     Inconsistent(&'static str),
+    /// A dense vector was asked for that does not fit in memory.
+    #[error("a dense vector of {0} coordinates does not fit in memory")]
+    TooLarge(u64),
+    /// The aggregator of [`AdaptiveClipping`](crate::AdaptiveClipping) refused a round.
+    #[error(transparent)]
+    Aggregator(#[from] experts::Error),
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -71,6 +77,23 @@ pub(crate) fn require(
 #[inline]
 pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64> {
     require(value.is_finite(), name, "finite", value)
+}
+
+pub(crate) fn all_finite(name: &'static str, values: &[f64]) -> Result<()> {
+    values
+        .iter()
+        .try_for_each(|&value| finite(name, value).map(drop))
+}
+
+/// `length` copies of `value`, or an error where `vec!` would abort.
+pub(crate) fn filled<T: Clone>(value: T, length: u64) -> Result<Vec<T>> {
+    let count = usize::try_from(length).map_err(|_| Error::TooLarge(length))?;
+    let mut values = Vec::new();
+    values
+        .try_reserve_exact(count)
+        .map_err(|_| Error::TooLarge(length))?;
+    values.resize(count, value);
+    Ok(values)
 }
 
 pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64> {

@@ -11,9 +11,9 @@ pub const MAX_PREDICTION: f64 = 1e100;
 /// In round `t` it predicts `w_t`, then sees the gradient `g_t` of a convex loss at `w_t`. Its
 /// regret against a comparator `u` is the sum of `g_t (w_t - u)`.
 ///
-/// Implementations must accept exactly the finite gradients within [`hint`](Self::hint), stay
-/// unchanged by a refused call, and treat a zero gradient as no round at all. Sparse updates rely
-/// on that, and on [`predict`](Self::predict) being cheap.
+/// Implementations must accept exactly the finite gradients within [`hint`](Self::hint), and stay
+/// unchanged by a refused call. Sparse updates skip a zero gradient, so it must not move the
+/// prediction, and they call [`predict`](Self::predict) often, so that should be cheap.
 pub trait Learner {
     /// The current prediction.
     fn predict(&self) -> f64;

@@ -1,10 +1,14 @@
 //! The learner of Algorithm 1.
 
+use std::borrow::Cow;
+
 use super::coordinates::{Coordinates, Slot};
 use super::entry::merged;
-use crate::error::{Result, consistent, finite, in_range, non_negative, position, same_length};
+use crate::error::{
+    Result, all_finite, consistent, finite, in_range, non_negative, position, same_length,
+};
 use crate::persist::persist;
-use crate::{Block, Entry, FreeGrad, Margin, ParameterFree};
+use crate::{Block, Entry, FreeGrad, Margin, ParameterFree, VectorLearner};
 
 /// Algorithm 1: learns a point of a box from unbounded noisy gradients, with one learner for each
 /// coordinate, fed gradients clipped at `scale * (bound + margin)`.
@@ -38,6 +42,8 @@ pub struct ClippedLearner<L = FreeGrad> {
     margin: Margin,
     rounds: u64,
     total_weight: f64,
+    /// What was clipped off, times the width of its interval: all the regret that clipping can add.
+    clipping_cost: f64,
     /// The margin of the coming round.
     current_margin: f64,
 }
@@ -63,6 +69,7 @@ impl<L: ParameterFree> ClippedLearner<L> {
             margin,
             rounds: 0,
             total_weight: 0.0,
+            clipping_cost: 0.0,
             current_margin: 0.0,
         }
         .prepared()
@@ -121,7 +128,7 @@ impl<L: ParameterFree> ClippedLearner<L> {
     /// # Errors
     /// An entry names no coordinate or is not finite.
     pub fn update_sparse(&mut self, gradient: &[Entry]) -> Result<()> {
-        self.step(1.0, gradient)
+        self.step(1.0, 1.0, gradient)
     }
 
     /// Plays a round with the gradient `slope * features` of a linear model, where `slope` is the
@@ -135,6 +142,7 @@ impl<L: ParameterFree> ClippedLearner<L> {
     pub fn update_linear(&mut self, slope: f64, features: &[Entry]) -> Result<()> {
         let threshold = self.threshold();
         self.step(
+            slope,
             finite("slope", slope)?.clamp(-threshold, threshold),
             features,
         )
@@ -181,44 +189,20 @@ impl<L: ParameterFree> ClippedLearner<L> {
         })
     }
 
-    /// A bound on the regret for the *clipped* gradients, against the point that `comparator` gives
-    /// for each block and index. `None` if a stored coordinate of that point is outside the box.
-    pub fn clipped_regret_bound(&self, comparator: impl Fn(usize, u64) -> f64) -> Option<f64> {
-        let mut bound = 0.0;
+    /// [`regret_bound`](VectorLearner::regret_bound) against the point of the box that `comparator`
+    /// gives for each block and index. Only stored coordinates are asked for.
+    pub fn sparse_regret_bound(&self, comparator: impl Fn(usize, u64) -> f64) -> Option<f64> {
+        let mut bound = self.clipping_cost;
         for (position, Coordinates { block, slots, .. }) in self.blocks.iter().enumerate() {
             for (index, slot) in slots.sorted() {
-                let target = Some(comparator(position, index))
-                    .filter(|target| target.abs() <= block.diameter)?;
-                bound += slot.regret_bound(block, target)?;
+                bound += slot.regret_bound(block, comparator(position, index))?;
             }
         }
         Some(bound)
     }
 
-    /// The number of coordinates, stored or not.
-    pub fn dimension(&self) -> u64 {
-        self.blocks
-            .iter()
-            .map(|coordinates| coordinates.block.count)
-            .sum()
-    }
-
-    /// Plays a round with a dense gradient: the blocks' coordinates one after another.
-    ///
-    /// # Errors
-    /// The gradient has the wrong length or is not finite.
-    pub fn update(&mut self, gradient: &[f64]) -> Result<()> {
-        same_length(self.dimension(), gradient.len())?;
-        gradient
-            .iter()
-            .try_for_each(|&value| finite("gradient", value).map(drop))?;
-        let mut values = gradient.iter();
-        for block in 0..self.blocks.len() {
-            for (index, &value) in (0..self.blocks[block].block.count).zip(&mut values) {
-                self.learn(block, index, value)?;
-            }
-        }
-        self.advance()
+    pub(super) fn layout(&self) -> impl Iterator<Item = &Block> {
+        self.blocks.iter().map(|coordinates| &coordinates.block)
     }
 
     #[inline]
@@ -256,27 +240,43 @@ impl<L: ParameterFree> ClippedLearner<L> {
         finite("inner product", sum)
     }
 
-    fn step(&mut self, factor: f64, entries: &[Entry]) -> Result<()> {
-        let entries = merged(entries);
+    /// The entries with repeats added up, if an update would accept them.
+    pub(super) fn checked<'a>(&self, entries: &'a [Entry]) -> Result<Cow<'a, [Entry]>> {
+        let entries = merged(
+            entries,
+            |entry| (entry.block, entry.index),
+            |sum, entry| sum.value += entry.value,
+        );
         for entry in entries.iter() {
             self.locate(entry.block, entry.index)?;
             finite("entry", entry.value)?;
         }
+        Ok(entries)
+    }
+
+    fn step(&mut self, slope: f64, clipped_slope: f64, entries: &[Entry]) -> Result<()> {
+        let entries = self.checked(entries)?;
         for entry in entries.iter() {
-            self.learn(entry.block, entry.index, factor * entry.value)?;
+            self.learn(
+                entry.block,
+                entry.index,
+                slope * entry.value,
+                clipped_slope * entry.value,
+            )?;
         }
         self.advance()
     }
 
     #[inline]
-    fn learn(&mut self, block: usize, index: u64, gradient: f64) -> Result<()> {
+    fn learn(&mut self, block: usize, index: u64, raw: f64, gradient: f64) -> Result<()> {
         let coordinates = &mut self.blocks[block];
         let threshold = coordinates.block.threshold(self.bound, self.current_margin);
-        coordinates.update(
-            index,
-            gradient.max(-threshold).min(threshold),
-            self.total_weight,
-        )
+        let clipped = gradient.max(-threshold).min(threshold);
+        if clipped != raw {
+            let cost = 2.0 * coordinates.block.diameter * (raw - clipped).abs();
+            self.clipping_cost = (self.clipping_cost + cost).min(f64::MAX);
+        }
+        coordinates.update(index, clipped, self.total_weight)
     }
 
     fn advance(&mut self) -> Result<()> {
@@ -319,6 +319,7 @@ impl<L: ParameterFree> ClippedLearner<L> {
             "total weight",
             non_negative("total weight", self.total_weight)?,
         )?;
+        non_negative("clipping cost", self.clipping_cost)?;
         let ordered = self
             .blocks
             .iter_mut()
@@ -331,10 +332,56 @@ impl<L: ParameterFree> ClippedLearner<L> {
     }
 }
 
+/// Dense vectors hold the blocks' coordinates one after another.
+impl<L: ParameterFree> VectorLearner for ClippedLearner<L> {
+    fn dimension(&self) -> u64 {
+        self.layout().map(|block| block.count).sum()
+    }
+
+    fn predict_into(&self, point: &mut [f64]) -> Result<()> {
+        same_length(self.dimension(), point.len())?;
+        let values = self
+            .blocks
+            .iter()
+            .flat_map(|all| (0..all.block.count).map(|index| all.value(index)));
+        point
+            .iter_mut()
+            .zip(values)
+            .for_each(|(target, value)| *target = value);
+        Ok(())
+    }
+
+    fn update(&mut self, gradient: &[f64]) -> Result<()> {
+        same_length(self.dimension(), gradient.len())?;
+        all_finite("gradient", gradient)?;
+        let mut values = gradient.iter();
+        for block in 0..self.blocks.len() {
+            for (index, &value) in (0..self.blocks[block].block.count).zip(&mut values) {
+                self.learn(block, index, value, value)?;
+            }
+        }
+        self.advance()
+    }
+
+    fn regret_bound(&self, comparator: &[f64]) -> Option<f64> {
+        same_length(self.dimension(), comparator.len()).ok()?;
+        let mut rest = comparator;
+        let mut parts = Vec::new();
+        for block in self.layout() {
+            let part = rest.split_off(..block.count as usize)?;
+            part.iter()
+                .all(|value| value.abs() <= block.diameter)
+                .then(|| parts.push(part))?;
+        }
+        self.sparse_regret_bound(|block, index| parts[block][index as usize])
+    }
+}
+
 persist!(ClippedLearner<L: ParameterFree> {
     blocks: Vec<Coordinates<L>>,
     bound: f64,
     margin: Margin,
     rounds: u64,
     total_weight: f64,
+    clipping_cost: f64,
 } derived { current_margin });

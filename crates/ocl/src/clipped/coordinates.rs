@@ -42,7 +42,10 @@ impl<L: Learner> Slot<L> {
     }
 
     pub fn regret_bound(&self, block: &Block, comparator: f64) -> Option<f64> {
-        self.learner.regret_bound(comparator - block.start)
+        let inside = comparator.abs() <= block.diameter;
+        self.learner
+            .regret_bound(comparator - block.start)
+            .filter(|_| inside)
     }
 
     #[inline]

@@ -22,23 +22,23 @@ impl Entry {
             value,
         }
     }
-
-    fn key(&self) -> (usize, u64) {
-        (self.block, self.index)
-    }
 }
 
-/// The same vector with each coordinate named once. Sorted input is not copied.
-pub(super) fn merged(entries: &[Entry]) -> Cow<'_, [Entry]> {
-    if entries.is_sorted_by(|a, b| a.key() < b.key()) {
+/// The same sparse vector with each coordinate named once. Sorted input is not copied.
+pub(crate) fn merged<T: Clone, K: Ord>(
+    entries: &[T],
+    key: impl Fn(&T) -> K,
+    add: impl Fn(&mut T, &T),
+) -> Cow<'_, [T]> {
+    if entries.is_sorted_by(|a, b| key(a) < key(b)) {
         return Cow::Borrowed(entries);
     }
     let mut sorted = entries.to_vec();
-    sorted.sort_by_key(Entry::key);
+    sorted.sort_by_key(&key);
     sorted.dedup_by(|next, kept| {
-        let repeated = next.key() == kept.key();
+        let repeated = key(next) == key(kept);
         if repeated {
-            kept.value += next.value;
+            add(kept, next);
         }
         repeated
     });

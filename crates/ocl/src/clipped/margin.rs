@@ -78,11 +78,24 @@ impl Margin {
 persist!(Margin { rule: Rule });
 
 /// A bound on the integral of the tail of Assumption 1: the paper's `C(nu, mu)`.
-pub(crate) fn tail_mass(nu: f64, mu: f64) -> f64 {
+pub(super) fn tail_mass(nu: f64, mu: f64) -> f64 {
     FRAC_PI_2.sqrt() * nu + 2.0 * mu
 }
 
 /// Where the tail of Assumption 1 falls to `exp(-log)`.
-pub(crate) fn tail_quantile(nu: f64, mu: f64, log: f64) -> f64 {
+pub(super) fn tail_quantile(nu: f64, mu: f64, log: f64) -> f64 {
     (nu * (2.0 * log).sqrt()).max(mu * (2.0 * log))
+}
+
+/// The paper's margins for [`AdaptiveClipping`](crate::AdaptiveClipping): 0, 1, ...,
+/// `floor(sqrt(rounds)) + 1`. They are many, and depend on the gradients' units.
+pub fn unit_margins(rounds: u64) -> impl Iterator<Item = f64> {
+    (0..=rounds.isqrt() + 1).map(|margin| margin as f64)
+}
+
+/// `count` margins: 0, `smallest`, and its doublings. Theorem 2 needs only a margin within a
+/// constant factor above the ideal one, so these serve as well as [`unit_margins`].
+pub fn doubling_margins(smallest: f64, count: usize) -> impl Iterator<Item = f64> {
+    let doublings = std::iter::successors(Some(smallest), |margin| Some(2.0 * margin));
+    std::iter::once(0.0).chain(doublings).take(count)
 }

@@ -1,13 +1,18 @@
-//! Algorithm 1 of the paper: coordinate-wise learning in a box, from clipped noisy gradients.
+//! The paper's learners in a box, from clipped noisy gradients: Algorithm 1, adaptive clipping,
+//! and their theorems.
 
+mod adaptive;
 mod algorithm;
 mod block;
 mod coordinates;
 mod entry;
 mod margin;
 mod store;
+pub mod theory;
 
+pub use adaptive::AdaptiveClipping;
 pub use algorithm::ClippedLearner;
 pub use block::Block;
 pub use entry::Entry;
-pub use margin::Margin;
+pub(crate) use entry::merged;
+pub use margin::{Margin, doubling_margins, unit_margins};

@@ -5,10 +5,6 @@ use crate::error::Result;
 use crate::persist::persist;
 use crate::{ComparatorAdaptive, Factors, Learner, ParameterFree};
 
-/// Keeps the prediction's denominator from underflowing after an enormous rise of the hint.
-/// More variance only lowers the potential, so the bound stands.
-const MIN_VARIANCE: f64 = 1e-100;
-
 /// FreeGrad (Mhammedi and Koolen, 2020), the default learner. Meets Assumption 3.
 ///
 /// With wealth `eps`, first hint `h_1`, current hint `h`, `Q = h_1^2 + sum of g^2` and `U = |u|`:
@@ -57,6 +53,20 @@ fn log_factor(distance: f64, variance: f64, log_wealth: f64) -> f64 {
     (distance.ln() + spread.ln() - log_wealth).max(1.0)
 }
 
+/// The regret bound of a state, less the endowment, for each unit of distance and of hint.
+pub(crate) fn bound_slope(distance: f64, variance: f64, log_wealth: f64) -> f64 {
+    let log = log_factor(distance, variance, log_wealth);
+    (2.0 * variance * log).sqrt() + 2.0 * log
+}
+
+#[cfg(feature = "serde")]
+pub(crate) fn check_state(sum: f64, variance: f64, log_wealth: f64) -> Result<()> {
+    use crate::error::tally;
+    tally("log wealth", log_wealth, f64::MIN)?;
+    tally("gradient sum", sum, f64::MIN)?;
+    tally("variance", variance, super::scale::MIN_VARIANCE).map(drop)
+}
+
 impl FreeGrad {
     #[inline]
     fn refresh(&mut self) {
@@ -66,10 +76,7 @@ impl FreeGrad {
 
     #[cfg(feature = "serde")]
     fn restore(mut self) -> Result<Self> {
-        use crate::error::{finite, tally};
-        finite("log wealth", self.log_wealth)?;
-        tally("gradient sum", self.sum, f64::MIN)?;
-        tally("variance", self.variance, MIN_VARIANCE)?;
+        check_state(self.sum, self.variance, self.log_wealth)?;
         self.refresh();
         Ok(self)
     }
@@ -115,7 +122,7 @@ impl Learner for FreeGrad {
         if let Some(shrink) = self.scale.raise(hint)? {
             self.log_wealth += 2.0 * shrink.log;
             self.sum *= shrink.ratio;
-            self.variance = (self.variance * shrink.ratio * shrink.ratio).max(MIN_VARIANCE);
+            self.variance = shrink.variance(self.variance);
             self.refresh();
         }
         Ok(())
@@ -123,8 +130,7 @@ impl Learner for FreeGrad {
 
     fn regret_bound(&self, comparator: f64) -> Option<f64> {
         self.scale.bound(comparator, |distance| {
-            let log = log_factor(distance, self.variance, self.log_wealth);
-            (2.0 * self.variance * log).sqrt() + 2.0 * log
+            bound_slope(distance, self.variance, self.log_wealth)
         })
     }
 }

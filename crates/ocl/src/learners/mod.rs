@@ -1,8 +1,20 @@
 //! One-dimensional learners.
 //!
-//! Each keeps its sums in units of the current hint, so no scale of gradient overflows them.
+//! The parameter-free ones keep their sums in units of the current hint, so no scale of gradient
+//! overflows them.
 
-mod free_grad;
-mod scale;
+mod bankroll;
+mod baselines;
+mod cocob;
+pub(crate) mod free_grad;
+mod krichevsky_trofimov;
+mod mirror_descent;
+mod ons;
+pub(crate) mod scale;
 
+pub use baselines::{AdaGrad, GradientDescent};
+pub use cocob::Cocob;
 pub use free_grad::FreeGrad;
+pub use krichevsky_trofimov::KrichevskyTrofimov;
+pub use mirror_descent::CentredMirrorDescent;
+pub use ons::OnsBetting;

@@ -18,6 +18,17 @@ pub(crate) struct Shrink {
     pub log: f64,
 }
 
+/// Keeps denominators from underflowing after an enormous rise of the hint.
+/// More variance only makes a learner more careful, so the bounds stand.
+pub(crate) const MIN_VARIANCE: f64 = 1e-100;
+
+impl Shrink {
+    /// A positive sum of squares, in the new units.
+    pub fn variance(&self, variance: f64) -> f64 {
+        (variance * self.ratio * self.ratio).max(MIN_VARIANCE)
+    }
+}
+
 impl Scale {
     pub fn new(wealth: f64, hint: f64) -> Result<Self> {
         let endowment = distance("wealth", wealth)? * positive("hint", hint)?;

@@ -1,7 +1,13 @@
 //! Wrappers that turn one learner into another.
 
+mod averaged;
+mod clip;
+mod hint_free;
 pub(crate) mod interval;
 mod start_at;
 
+pub use averaged::{Averaged, AveragedVector, Weighting};
+pub use clip::Clip;
+pub use hint_free::HintFree;
 pub use interval::Interval;
 pub use start_at::StartAt;
