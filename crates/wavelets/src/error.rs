@@ -1,6 +1,6 @@
 //! The one error type of the crate.
 
-/// Why an input was refused. A call that fails leaves its arguments as they were.
+/// Why an input was refused. Except after `Overflow`, a call that fails has changed nothing.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -96,6 +96,9 @@ pub enum Error {
         /// The coordinate.
         value: f64,
     },
+    /// A transform overflowed. Its output is then written, but of no use.
+    #[error("the transform overflowed: scale the values down")]
+    Overflow,
     /// An array that memory cannot hold.
     #[error("an array of {values:e} values does not fit in memory")]
     TooLarge {

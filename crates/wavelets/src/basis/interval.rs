@@ -42,6 +42,8 @@ pub struct IntervalAxis {
 
 impl Interval {
     /// The basis of `filter` in `dimension` dimensions. The original construction uses symlets.
+    /// Their edge functions are orthonormal to 1e-13. Those of Daubechies filters lose a digit
+    /// or so an order from `db5` on, to 1e-9 at `db8`.
     ///
     /// # Errors
     /// The filter must be a Daubechies filter or a symlet with at most 8 vanishing moments. The

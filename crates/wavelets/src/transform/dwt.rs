@@ -16,7 +16,7 @@ use crate::filter::Filter;
 /// lists them. That is PyWavelets' `wavedec` joined end to end, or `ravel_coeffs` of `wavedecn`.
 ///
 /// Vector instructions are chosen at run time, so the last bit can differ between processors.
-/// Sums are not guarded against overflow near the largest float.
+/// Values so near the largest float that a sum overflows give [`Error::Overflow`].
 ///
 /// ```
 /// use wavelets::{Boundary, Dwt, Filter};
@@ -105,7 +105,7 @@ impl<T: Sample> Dwt<T> {
     /// # Errors
     /// Both lengths must be the plan's, and the signal must be finite.
     pub fn forward(&mut self, signal: &[T], coefficients: &mut [T]) -> Result<(), Error> {
-        check_input("the signal", self.signal_len(), signal)?;
+        let headroom = check_input("the signal", self.signal_len(), signal)?;
         check_length(
             "the array of coefficients",
             self.coefficient_len,
@@ -122,7 +122,7 @@ impl<T: Sample> Dwt<T> {
         if levels == 0 {
             coefficients.copy_from_slice(signal);
         }
-        let mut rest = coefficients;
+        let mut rest = &mut *coefficients;
         for level in 1..=levels {
             let size = volume(&shapes[level]);
             let details;
@@ -148,7 +148,7 @@ impl<T: Sample> Dwt<T> {
                 scratch,
             );
         }
-        Ok(())
+        headroom.check(coefficients)
     }
 
     /// Writes the signal that has these `coefficients`, at its original shape.
@@ -156,7 +156,7 @@ impl<T: Sample> Dwt<T> {
     /// # Errors
     /// Both lengths must be the plan's, and the coefficients must be finite.
     pub fn inverse(&mut self, coefficients: &[T], signal: &mut [T]) -> Result<(), Error> {
-        check_input(
+        let headroom = check_input(
             "the array of coefficients",
             self.coefficient_len,
             coefficients,
@@ -198,7 +198,7 @@ impl<T: Sample> Dwt<T> {
                 scratch,
             );
         }
-        Ok(())
+        headroom.check(signal)
     }
 
     /// [`forward`](Self::forward) into a new vector.

@@ -12,7 +12,8 @@ use multiversion::target::target_cfg_f;
 pub trait Float: Copy + Default + Into<f64> + Add<Output = Self> + Mul<Output = Self> {
     fn narrow(value: f64) -> Self;
     fn fused(self, factor: Self, term: Self) -> Self;
-    fn finite(self) -> bool;
+    /// Whether it is below the square root of the largest float. NaN is not.
+    fn moderate(self) -> bool;
 }
 
 macro_rules! impl_float {
@@ -27,8 +28,8 @@ macro_rules! impl_float {
                 self.mul_add(factor, term)
             }
             #[inline(always)]
-            fn finite(self) -> bool {
-                self.is_finite()
+            fn moderate(self) -> bool {
+                self.abs() < <$float>::MAX.sqrt()
             }
         }
     )*};
@@ -107,8 +108,8 @@ dispatched! {
         }
     }
 
-    pub(super) fn all_finite<T: Float>(values: &[T]) -> bool {
-        values.iter().fold(true, |all, value| all & value.finite())
+    pub(super) fn all_moderate<T: Float>(values: &[T]) -> bool {
+        values.iter().fold(true, |all, value| all & value.moderate())
     }
 }
 

@@ -96,15 +96,31 @@ pub(crate) fn check_shape(shape: &[usize], levels: u32) -> Result<usize, Error> 
     Ok(volume(shape))
 }
 
+/// Checks that `values` are finite and as many as `expected`.
 pub(crate) fn check_input<T: Sample>(
     what: &'static str,
     expected: usize,
     values: &[T],
-) -> Result<(), Error> {
+) -> Result<Headroom, Error> {
     check_length(what, expected, values.len())?;
-    if kernel::all_finite(values) {
-        Ok(())
-    } else {
-        check_finite(what, values)
+    if kernel::all_moderate(values) {
+        return Ok(Headroom::Ample);
+    }
+    check_finite(what, values).map(|()| Headroom::Scant)
+}
+
+/// Whether a transform of some input could overflow. Ordinary input is spared a second pass.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Headroom {
+    Ample,
+    Scant,
+}
+
+impl Headroom {
+    fn check<T: Sample>(self, output: &[T]) -> Result<(), Error> {
+        match self {
+            Self::Ample => Ok(()),
+            Self::Scant => check_finite("the output", output).map_err(|_| Error::Overflow),
+        }
     }
 }

@@ -78,7 +78,7 @@ impl<T: Sample> Undecimated<T> {
     /// Both lengths must be the plan's, and the signal must be finite.
     pub fn forward(&mut self, signal: &[T], coefficients: &mut [T]) -> Result<(), Error> {
         let size = self.signal_len();
-        check_input("the signal", size, signal)?;
+        let headroom = check_input("the signal", size, signal)?;
         check_length(
             "the array of coefficients",
             self.coefficient_len,
@@ -93,7 +93,7 @@ impl<T: Sample> Undecimated<T> {
             details.copy_from_slice(&self.level[size..]);
         }
         approximation.copy_from_slice(&self.level[..size]);
-        Ok(())
+        headroom.check(coefficients)
     }
 
     /// Writes the signal that has these `coefficients`, without allocating.
@@ -102,7 +102,7 @@ impl<T: Sample> Undecimated<T> {
     /// Both lengths must be the plan's, and the coefficients must be finite.
     pub fn inverse(&mut self, coefficients: &[T], signal: &mut [T]) -> Result<(), Error> {
         let size = self.signal_len();
-        check_input(
+        let headroom = check_input(
             "the array of coefficients",
             self.coefficient_len,
             coefficients,
@@ -117,7 +117,7 @@ impl<T: Sample> Undecimated<T> {
             }
         }
         signal.copy_from_slice(&self.level[..size]);
-        Ok(())
+        headroom.check(signal)
     }
 
     /// [`forward`](Self::forward) into a new vector.

@@ -221,9 +221,6 @@ fn assert_within_constants(basis: &impl Basis) {
             (0.7..=1.0 + 1e-14).contains(&(largest / constants.sup_norm)),
             "{largest} {constants:?}"
         );
-        // By Hölder, the unit L² norm lies between the other two.
-        assert!(constants.l1_norm * constants.sup_norm >= 1.0 - 1e-12);
-        assert!(constants.l1_norm <= constants.overlap * basis.max_active(kind) as f64);
     }
 }
 
@@ -241,6 +238,28 @@ fn constants_bound_every_level_closely() {
         [constants.overlap, constants.sup_norm, constants.l1_norm],
         [7.0, 1.0, 1.0]
     );
+}
+
+#[test]
+fn l1_constants_are_the_largest_norms() {
+    fn check(basis: &impl Basis, level: u32, side: usize) {
+        let mut norms = vec![0.0; basis.count(Kind::Scaling, level + 1).unwrap() as usize];
+        let scale = (f64::from(level) * basis.dimension() as f64 / 2.0).exp2();
+        integrate(basis, level..level + 1, side, |_, weight, alive| {
+            alive
+                .iter()
+                .for_each(|&(index, value)| norms[index] += scale * weight * value.abs());
+        });
+        let (scaling, wavelets) =
+            norms.split_at(basis.count(Kind::Scaling, level).unwrap() as usize);
+        for (kind, norms) in [(Kind::Scaling, scaling), (Kind::Wavelet, wavelets)] {
+            let share = norms.iter().copied().fold(0.0, f64::max) / basis.constants(kind).l1_norm;
+            assert!((0.99..=1.0).contains(&share), "{kind:?}: {share}");
+        }
+    }
+    check(&periodized("db4", 1), 4, 5000);
+    check(&interval("sym3", 1), 5, 5000);
+    check(&Piecewise::new(1, 2).unwrap(), 0, 200);
 }
 
 #[test]

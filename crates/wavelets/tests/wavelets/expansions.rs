@@ -45,7 +45,6 @@ fn assert_reproduces_polynomials<A: Axis>(basis: &Tensor<A>, tolerance: f64) {
 fn polynomials_are_reproduced_up_to_the_edges() {
     for order in 2..=8 {
         for family in ["db", "sym"] {
-            println!("{family}{order}");
             let basis = Interval::new(&filter(&format!("{family}{order}")), 1).unwrap();
             assert_reproduces_polynomials(&basis, 1e-9);
         }
@@ -85,9 +84,9 @@ fn assert_start_level_is_immaterial<A: Axis>(basis: &Tensor<A>) {
         assert_close(&values(&series), &expected, 1e-7, start);
         let energy =
             dot(series.coefficients(), series.coefficients()) / dot(&coefficients, &coefficients);
-        assert_close(&[energy], &[1.0], 1e-10, start);
+        assert_close(&[energy], &[1.0], 1e-9, start);
     }
-    assert_close(series.coefficients(), &coefficients, 1e-10, "back again");
+    assert_close(series.coefficients(), &coefficients, 1e-9, "back again");
 }
 
 #[test]
@@ -100,7 +99,6 @@ fn changing_the_start_level_keeps_the_function() {
     for name in [
         "db3", "db4", "sym4", "db5", "db6", "sym6", "db7", "sym7", "db8", "sym8",
     ] {
-        println!("{name}");
         assert_start_level_is_immaterial(&Interval::new(&filter(name), 1).unwrap());
     }
 }

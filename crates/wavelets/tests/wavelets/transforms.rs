@@ -230,6 +230,11 @@ fn bad_input_is_refused_and_leaves_the_output_alone() {
         Err(Error::NotFinite { index: 0, .. })
     ));
     assert_eq!(output, [7.0; 4]);
+    assert_eq!(plan.forward(&[1e300; 4], &mut output), Ok(()));
+    assert_eq!(
+        plan.forward(&[f64::MAX; 4], &mut output),
+        Err(Error::Overflow)
+    );
 }
 
 #[test]
