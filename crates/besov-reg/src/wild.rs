@@ -19,18 +19,7 @@ pub(crate) fn remove(sample: &mut Sample) -> u64 {
         return 0;
     }
     let y = &sample.y;
-    let window = |i: usize| {
-        let start = i.saturating_sub(REACH).min(count - 2 * REACH - 1);
-        (start..=start + 2 * REACH).filter(move |&j| j != i)
-    };
-    let departure = |i: usize| {
-        let mut neighbours = [0.0; 2 * REACH];
-        neighbours
-            .iter_mut()
-            .zip(window(i))
-            .for_each(|(value, j)| *value = y[j]);
-        (y[i] - median(&mut neighbours)).abs()
-    };
+    let departure = |i: usize| (y[i] - median(&mut neighbours(i, count).map(|j| y[j]))).abs();
     let mut departures: Vec<f64> = (0..count)
         .step_by(count.div_ceil(1 << 13))
         .map(departure)
@@ -45,21 +34,37 @@ pub(crate) fn remove(sample: &mut Sample) -> u64 {
         );
     }
     let limit = FACTOR * usual;
-    // The first test is only a quick way to clear most rows.
     let is_wild = |i: usize| {
-        window(i).filter(|&j| (y[i] - y[j]).abs() > limit).count() >= REACH && {
-            let mut around = [0.0; 2 * REACH];
-            around
-                .iter_mut()
-                .zip(window(i))
-                .for_each(|(value, j)| *value = departure(j));
-            // Signal raises the departures around it too. One of them may be another wild row.
-            departure(i) > limit.max(FACTOR * ranked(&mut around, 2 * REACH - 2))
-        }
+        let around = neighbours(i, count);
+        // A quick test clears most rows. Then signal is told by the departures around it, of which one may be wild too.
+        around.iter().filter(|&&j| (y[i] - y[j]).abs() > limit).count() >= REACH
+            && departure(i) > limit.max(FACTOR * ranked(&mut around.map(departure), 2 * REACH - 2))
     };
     let tame: Vec<usize> = (0..count).filter(|&i| !is_wild(i)).collect();
     if tame.len() < count {
         *sample = sample.subset(&tame);
     }
     (count - tame.len()) as u64
+}
+
+/// For each point, the second lowest and the second highest target among its neighbours.
+/// Jumps, and peaks of three rows or more, lie within these; a lone outlier does not.
+pub(crate) fn bulks(sample: &Sample) -> impl Iterator<Item = (f64, f64)> {
+    let count = sample.len();
+    (0..count).map(move |i| {
+        if count < FEWEST {
+            return (sample.y[i], sample.y[i]);
+        }
+        let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        for y in neighbours(i, count).map(|j| sample.y[j]) {
+            low = [low[0].min(y), low[1].min(low[0].max(y))];
+            high = [high[0].max(y), high[1].max(high[0].min(y))];
+        }
+        (low[1], high[1])
+    })
+}
+
+fn neighbours(i: usize, count: usize) -> [usize; 2 * REACH] {
+    let start = i.saturating_sub(REACH).min(count - 2 * REACH - 1);
+    std::array::from_fn(|k| start + k + usize::from(start + k >= i))
 }

@@ -14,14 +14,26 @@ pub(super) struct Clipped {
 
 /// The second sample, unless the noise is light-tailed and even, so that it would differ little from the first.
 ///
-/// `pilot` gives a first prediction of every point, and `spread` is that of its residuals.
-pub(super) fn clipped(
-    sample: &Sample,
-    late: &Sample,
-    spread: &Spread,
-    pilot: impl FnOnce() -> Vec<f64>,
-) -> Option<Clipped> {
-    let scales = spread.scales(&late.thinned(4096));
+/// `first_fit` gives its predictions of the points of the sample that it is handed.
+pub(super) fn clipped(sample: &Sample, first_fit: impl Fn(&Sample) -> Vec<f64>) -> Option<Clipped> {
+    let bulks: Vec<_> = crate::wild::bulks(sample).collect();
+    let mut tamed = sample.clone();
+    for ((y, weight), (low, high)) in tamed.y.iter_mut().zip(&sample.weights).zip(&bulks) {
+        let margin = tune("wins", 1.5) * (sample.noise_variance / weight).sqrt();
+        *y = y.clamp(low - margin, high + margin);
+    }
+    let mut pilot = first_fit(&tamed);
+    let residuals = |pilot: &[f64]| Sample { y: sample.y.iter().zip(pilot).map(|(y, pilot)| y - pilot).collect(), ..sample.clone() };
+    let spread = Spread::learn(&residuals(&pilot));
+    // Where the neighbours bear a row out against the first fit, the fit is at fault: its residual is not noise.
+    for (((pilot, y), (low, high)), scale) in pilot.iter_mut().zip(&sample.y).zip(bulks).zip(spread.scales(sample)) {
+        let witness = y.clamp(low, high);
+        if (witness - *pilot).abs() > tune("witness", 5.0) * scale {
+            *pilot = witness;
+        }
+    }
+    let spread = Spread::learn(&residuals(&pilot));
+    let scales = spread.scales(&sample.thinned(4096));
     let mean_power = |power: i32| {
         scales.iter().map(|scale| scale.powi(power)).sum::<f64>() / scales.len() as f64
     };
@@ -35,7 +47,7 @@ pub(super) fn clipped(
     if let Some(margin) = margin {
         // Dividing by the share left unclipped makes this a Newton step on Huber's loss.
         let slope = unclipped(spread.shape(), margin);
-        let (pilot, mut shift) = (pilot(), 0.0);
+        let mut shift = 0.0;
         for (i, y) in second.y.iter_mut().enumerate() {
             let limit = margin * scales[i] / sample.weights[i].sqrt();
             let residual = *y - pilot[i];

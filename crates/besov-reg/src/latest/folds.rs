@@ -20,13 +20,8 @@ pub(super) struct Folds {
     played: Vec<Vec<usize>>,
 }
 
-/// One curve's predictions of the late rows.
-pub(super) struct Forecast {
-    /// In the order of [`Folds::late`].
-    pub(super) values: Vec<f64>,
-    /// The curve of the first fold.
-    pub(super) curve: Curve,
-}
+/// One curve's predictions of some late rows.
+type Forecast = Vec<f64>;
 
 impl Folds {
     /// For a sample of at least two points.
@@ -61,31 +56,25 @@ impl Folds {
             .collect()
     }
 
-    /// The forecasts of every curve of every expert, in order.
+    /// For every curve of every expert, in order, its predictions of the [`late`](Self::late) points.
     pub(super) fn forecast(
         &self,
         experts: &[Arc<dyn Expert>],
         sample: &Sample,
     ) -> Result<Vec<Forecast>, Error> {
         let folds = parallel::map(self.played.len(), |fold| self.play(fold, experts, sample));
-        let mut folds = folds.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let folds = folds.into_iter().collect::<Result<Vec<_>, _>>()?;
         let late = self.late();
         let gather = |curve: usize| {
             let mut next = vec![0; folds.len()];
             let value = |&i: &usize| {
                 let fold = usize::from(self.labels[i]);
                 next[fold] += 1;
-                folds[fold][curve].values[next[fold] - 1]
+                folds[fold][curve][next[fold] - 1]
             };
             late.iter().map(value).collect()
         };
-        let values: Vec<Vec<f64>> = (0..folds[0].len()).map(gather).collect();
-        Ok(folds
-            .swap_remove(0)
-            .into_iter()
-            .zip(values)
-            .map(|(first, values)| Forecast { values, ..first })
-            .collect())
+        Ok((0..folds[0].len()).map(gather).collect())
     }
 
     fn play(
@@ -109,10 +98,7 @@ impl Folds {
                 if !values.iter().all(|value| value.is_finite()) {
                     return Err(bad_expert(expert, "made a prediction that is not finite"));
                 }
-                Ok(Forecast {
-                    values,
-                    curve: if fold == 0 { curve } else { Curve::default() },
-                })
+                Ok(values)
             };
             curves
                 .into_iter()

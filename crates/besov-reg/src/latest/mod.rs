@@ -6,7 +6,7 @@ mod folds;
 
 use std::sync::Arc;
 
-use self::folds::{Folds, Forecast};
+use self::folds::Folds;
 use crate::fit::Fit;
 use crate::frame::Frame;
 use crate::intervals::Spread;
@@ -92,13 +92,17 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
             noise_variance: 0.0,
         });
     }
+    if crate::tune("only", 0.0) > 0.0 {
+        let curve = crate::TreeExperts::new().tuned(sample).unwrap_or(Box::new(crate::TreeExperts::new())).learn_blend(sample, &[1.0]);
+        return Ok(Outcome { curve, residuals: sample.clone(), spread: Spread::learn(&sample.thinned(5)), weights: vec![], margin: None, noise_variance: 0.0 });
+    }
     let folds = Folds::new(sample);
     let late_points = folds.late();
     let late = sample.subset(&late_points);
-    let weigh = |forecasts: &[Forecast]| {
+    let weigh = |forecasts: &[Vec<f64>]| {
         let columns: Vec<&[f64]> = forecasts
             .iter()
-            .map(|forecast| &forecast.values[..])
+            .map(|forecast| &forecast[..])
             .collect();
         let weights = blend::weights(&columns, &late, pool)?;
         let residuals = blend::residuals(&columns, &weights, &late);
@@ -114,27 +118,15 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
     let (mut weights, mut spread, mut residuals) = weigh(&forecasts)?;
     let plain = weights.len();
 
-    let pilot = || {
-        let curves = weights
-            .iter()
-            .zip(&forecasts)
-            .map(|(&weight, forecast)| (weight, forecast.curve.clone()));
-        let mut values = if late.len() < sample.len() {
-            Curve::blend(curves).values(&sample.x, sample.dimension)
+    let first_fit = |sample: &Sample| {
+        let curve = if sample.dimension <= crate::MAX_TENSOR_INPUTS {
+            crate::TreeExperts::quick().learn_blend(sample, &[1.0])
         } else {
-            vec![0.0; sample.len()]
+            learn_all(&[Team { sample, experts: teams[0].experts.clone(), suffix: "" }], &weights).0
         };
-        late_points
-            .iter()
-            .zip(&residuals.y)
-            .for_each(|(&i, residual)| values[i] = sample.y[i] - residual);
-        values
+        curve.values(&sample.x, sample.dimension)
     };
-    let clipped = if pool.clipping {
-        clipping::clipped(sample, &late, &spread, pilot)
-    } else {
-        None
-    };
+    let clipped = if pool.clipping && crate::tune("clip", 1.0) > 0.0 { clipping::clipped(sample, first_fit) } else { None };
     if let Some(clipped) = &clipped {
         let suffix = if clipped.margin.is_some() {
             " (clipped)"

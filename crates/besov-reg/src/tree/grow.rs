@@ -198,8 +198,7 @@ impl<'a, const D: usize> Grower<'a, D> {
         let size = (0..D)
             .map(|axis| 2.0 * cell.radius(axis))
             .fold(0.0, f64::max);
-        self.regression.solve(
-            terms,
+        let ridge = (
             self.noise
                 * prior.ridge
                 * if prior.ridge_power == 0.0 {
@@ -209,13 +208,16 @@ impl<'a, const D: usize> Grower<'a, D> {
                 },
         );
 
+        self.regression.solve(terms, ridge.0);
+        let mut volume = 0.0;
         let mut weights = [[0.0; VARIANTS]; 10];
         let weights = &mut weights[..up_to.len()];
         let (mut gain, mut best) = (0.0, [f64::NEG_INFINITY; VARIANTS]);
         for (degree, score) in weights.iter_mut().enumerate() {
             let new = if degree == 0 { 0 } else { up_to[degree - 1] }..up_to[degree];
+            if prior.ld[0] != 0.0 { volume += 0.5 * new.clone().map(|k| (self.regression.pivots[k] / (ridge.0 * self.regression.table.lead[k])).max(1.0)).product::<f64>().ln(); }
             gain += self.regression.gains[new].iter().sum::<f64>() / (2.0 * self.noise);
-            *score = std::array::from_fn(|v| prior.trust[v] * gain - prior.cost[degree][v]);
+            *score = std::array::from_fn(|v| prior.trust[v] * gain - prior.cost[degree][v] - prior.ld[v] * volume);
             best = std::array::from_fn(|v| best[v].max(score[v]));
         }
         // From the top down, each weight becomes that of reaching at least its degree.

@@ -21,6 +21,7 @@ type Lanes = [f64; VARIANTS];
 struct Prior {
     max_degree: usize,
     trust: Lanes,
+    ld: Lanes,
     cost: [Lanes; 10],
     split: Lanes,
     stretch: [f64; MAX_TENSOR_INPUTS],
@@ -65,16 +66,21 @@ impl TreeExperts {
     /// The tree experts of the standard pool.
     pub fn new() -> Self {
         Self {
-            trees: tune("trees", 8.0) as usize,
+            trees: tune("trees", 13.0) as usize,
             max_degree: usize::MAX,
             stretch: [1.0; MAX_TENSOR_INPUTS],
         }
     }
 
+    /// Fewer trees, for a first fit.
+    pub(crate) fn quick() -> Self {
+        Self { trees: tune("ptrees", 5.0) as usize, ..Self::new() }
+    }
+
     /// Fewer trees of a low degree, for a function that need only be roughly right.
     pub(crate) fn rough() -> Self {
         Self {
-            trees: 4,
+            trees: 3,
             max_degree: 2,
             ..Self::new()
         }
@@ -86,9 +92,9 @@ impl TreeExperts {
             std::array::from_fn(|v| tune(&format!("{name}{v}"), values[v]))
         };
         let (term, degree_cost, base) = (
-            lanes("term", [2.5, 1.25, 1.25, 0.5]),
+            lanes("term", [2.5, 1.25, 2.0, 0.8]),
             lanes("dc", [0.0, 0.0, 3.0, 0.0]),
-            lanes("base", [2.0, 2.0, 1.0, 2.0]),
+            lanes("base", [2.0, 2.0, 1.0, 0.5]),
         );
         let cost = std::array::from_fn(|degree| {
             let terms = table.up_to[degree.min(table.max_degree)] as f64;
@@ -98,9 +104,10 @@ impl TreeExperts {
             max_degree: self.max_degree.min(table.max_degree),
             trust: lanes("trust", [1.0, 1.0, 1.0, 1.0]),
             cost,
+            ld: lanes("ld", [0.0; 4]),
             split: lanes("split", [0.0; 4]),
             stretch: self.stretch,
-            ridge: tune("ridge", 0.3),
+            ridge: tune("ridge", 1.0),
             ridge_power: tune("rp", 0.0),
             rows_per_term: tune("rpt", 1.0),
             gate: tune("gate", 1.5),
@@ -110,14 +117,14 @@ impl TreeExperts {
     }
 
     /// Grows each tree, and gives for each of `blends` the mean over the trees of that blend of the variants.
-    fn forest(&self, sample: &Sample, blends: &[Lanes]) -> Vec<Curve> {
+    fn forest(&self, sample: &Sample, count: usize, blends: &[Lanes]) -> Vec<Curve> {
         let prior = self.prior(sample.dimension);
-        let trees = parallel::map(self.trees, |index| match sample.dimension {
-            1 => curves::<1>(&prior, sample, index, blends),
-            2 => curves::<2>(&prior, sample, index, blends),
-            _ => curves::<3>(&prior, sample, index, blends),
+        let trees = parallel::map(count, |index| match sample.dimension {
+            1 => curves::<1>(&prior, sample, root(index, count), blends),
+            2 => curves::<2>(&prior, sample, root(index, count), blends),
+            _ => curves::<3>(&prior, sample, root(index, count), blends),
         });
-        let share = 1.0 / self.trees as f64;
+        let share = 1.0 / count as f64;
         let mut trees: Vec<_> = trees.into_iter().map(Vec::into_iter).collect();
         blends
             .iter()
@@ -135,52 +142,37 @@ impl TreeExperts {
     fn evidence(&self, sample: &Sample) -> f64 {
         let prior = self.prior(sample.dimension);
         let of = |index| match sample.dimension {
-            2 => grow::<2>(&prior, sample, index).evidence[1],
-            _ => grow::<3>(&prior, sample, index).evidence[1],
+            2 => grow::<2>(&prior, sample, root(index, 3)).evidence[1],
+            _ => grow::<3>(&prior, sample, root(index, 3)).evidence[1],
         };
         of(0) + of(1)
     }
 }
 
-/// The root of a tree, shifted along a low-discrepancy sequence.
-fn root<const D: usize>(index: usize) -> Cell<D> {
-    let step = |k: usize| {
-        (0.5 + (index + 1) as f64
-            * [
-                0.618_033_988_749_895,
-                0.414_213_562_373_095,
-                0.732_050_807_568_877,
-                0.236_067_977_499_79,
-                0.645_751_311_064_591,
-                0.316_624_790_355_4,
-            ][k])
-            .fract()
-    };
-    let width: [f64; D] =
-        std::array::from_fn(|axis| 2.0 * (tune("dilate", 1.0) * step([2, 4, 5][axis])).exp2());
-    let low: [f64; D] = std::array::from_fn(|axis| -step([0, 1, 3][axis]) * (width[axis] - 1.0));
-    Cell {
-        low,
-        high: std::array::from_fn(|axis| low[axis] + width[axis]),
-    }
+/// The root of tree `index` of `count`.
+///
+/// Shifts are multiples of `1 / count` on a lattice. Doubling permutes those when `count` is odd,
+/// so the cells' edges are evenly spread at every level.
+fn root<const D: usize>(index: usize, count: usize) -> Cell<D> {
+    let groups = if count > 11 { tune("groups", 1.0) as usize } else { 1 };
+    let (group, index, count) = (index % groups, index / groups, count / groups);
+    let width = 2.0 * (group as f64 / groups as f64).exp2();
+    let step = match count { 3 => 2, 5 => 2, 7 => if D == 2 { 3 } else { 2 }, 9 => 4, 11 => 3, 13 => if D == 2 { 5 } else { 3 }, 21 => if D == 2 { 8 } else { 4 }, _ => 4_usize };
+    let low: [f64; D] = std::array::from_fn(|axis| {
+        let shift = (index * step.pow(axis as u32) % count) as f64 / count as f64;
+        -(shift + [0.041_421_356_2, 0.073_205_080_8, 0.023_606_797_7][axis]).fract() * width / 2.0
+    });
+    Cell { low, high: low.map(|low| low + width) }
 }
 
-fn grow<const D: usize>(prior: &Prior, sample: &Sample, index: usize) -> Tree {
+fn grow<const D: usize>(prior: &Prior, sample: &Sample, root: Cell<D>) -> Tree {
     let mut rows: Vec<Row<D>> = (0..sample.len()).map(|i| Row::of(sample, i)).collect();
-    Grower::grow(prior, sample.noise_variance, &mut rows, root(index))
+    Grower::grow(prior, sample.noise_variance, &mut rows, root)
 }
 
-fn curves<const D: usize>(
-    prior: &Prior,
-    sample: &Sample,
-    index: usize,
-    blends: &[Lanes],
-) -> Vec<Curve> {
-    let tree = grow::<D>(prior, sample, index);
-    blends
-        .iter()
-        .map(|&weights| collapse(&tree, root::<D>(index), prior.max_degree, weights))
-        .collect()
+fn curves<const D: usize>(prior: &Prior, sample: &Sample, root: Cell<D>, blends: &[Lanes]) -> Vec<Curve> {
+    let tree = grow::<D>(prior, sample, root);
+    blends.iter().map(|&weights| collapse(&tree, root, prior.max_degree, weights)).collect()
 }
 
 impl Expert for TreeExperts {
@@ -197,7 +189,7 @@ impl Expert for TreeExperts {
 
     fn learn(&self, sample: &Sample) -> Vec<Curve> {
         let alone = |variant: usize| std::array::from_fn(|v| f64::from(v == variant));
-        self.forest(sample, &std::array::from_fn::<_, VARIANTS, _>(alone))
+        self.forest(sample, tune("vtrees", 5.0) as usize, &std::array::from_fn::<_, VARIANTS, _>(alone))
     }
 
     fn accepts(&self, sample: &Sample) -> bool {
@@ -233,7 +225,7 @@ impl Expert for TreeExperts {
 
     fn learn_blend(&self, sample: &Sample, weights: &[f64]) -> Curve {
         let weights = std::array::from_fn(|v| weights.get(v).copied().unwrap_or(0.0));
-        self.forest(sample, &[weights]).pop().unwrap_or_default()
+        self.forest(sample, self.trees, &[weights]).pop().unwrap_or_default()
     }
 }
 

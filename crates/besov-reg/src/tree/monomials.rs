@@ -28,6 +28,7 @@ pub(super) struct Monomials {
     pub(super) product: Vec<[u8; MAX_TERMS]>,
     /// The quadratic form that sums the squared Legendre coefficients, all but the constant's.
     pub(super) ridge: Vec<[f64; MAX_TERMS]>,
+    pub(super) lead: Vec<f64>,
     /// For each axis, the runs of monomials that differ only in its power.
     runs: Vec<Vec<Vec<usize>>>,
 }
@@ -65,9 +66,10 @@ impl Monomials {
             Some((with(*powers, axis, powers[axis] - 1)?, axis))
         };
         let terms = &all[..up_to[max_degree]];
+        let powers = powers_in_legendre(max_degree);
         let in_legendre = |monomial: &Exponents, polynomial: &Exponents| -> f64 {
             (0..dimension)
-                .map(|axis| legendre_coefficient(monomial[axis], polynomial[axis]))
+                .map(|axis| powers[monomial[axis]][polynomial[axis]])
                 .product()
         };
         let expansions: Vec<Vec<f64>> = terms
@@ -105,6 +107,7 @@ impl Monomials {
         };
         Self {
             max_degree,
+            lead: (0..terms.len()).map(|k| if k == 0 { 1.0 } else { expansions[k][k - 1].powi(2) }).collect(),
             factors: all
                 .iter()
                 .map(|powers| factor(powers).unwrap_or((0, 0)))
@@ -157,6 +160,19 @@ impl Monomials {
             }
         }
     }
+}
+
+/// Row `k` expands `u^k` in the orthonormal Legendre polynomials.
+fn powers_in_legendre(max_degree: usize) -> Vec<Vec<f64>> {
+    let mut rows: Vec<Vec<f64>> = Vec::new();
+    for power in 0..=max_degree {
+        let entry = |degree: usize| {
+            let lower: f64 = rows.iter().enumerate().map(|(k, row)| legendre_coefficient(k, power) * row[degree]).sum();
+            (f64::from(degree == power) - lower) / legendre_coefficient(power, power)
+        };
+        rows.push((0..=max_degree).map(entry).collect());
+    }
+    rows
 }
 
 /// The change of one coordinate from a cell to a part of it: `u = centre + radius * v`.
