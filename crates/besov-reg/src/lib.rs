@@ -22,6 +22,7 @@ mod regressor;
 mod sample;
 mod schema;
 mod settings;
+mod smooth;
 mod stats;
 mod store;
 mod summary;
@@ -37,6 +38,7 @@ pub use regressor::Regressor;
 pub use sample::Sample;
 pub use schema::{Column, Kind, Schema};
 pub use settings::{Preset, Settings};
+pub use smooth::SmoothExperts;
 pub use summary::Summary;
 pub use tree::TreeExperts;
 

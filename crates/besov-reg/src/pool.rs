@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use experts::Aggregator;
 
-use crate::{Curve, Error, Sample, TreeExperts};
+use crate::{Curve, Error, Sample, SmoothExperts, TreeExperts};
 
 /// A way to learn a function from a [`Sample`], or a few ways that share their work.
 ///
@@ -86,7 +86,9 @@ pub struct Pool {
 impl Pool {
     /// The pool that a regressor uses unless it is given another.
     pub fn standard() -> Self {
-        Self::empty().with(TreeExperts::new())
+        Self::empty()
+            .with(TreeExperts::new())
+            .with(SmoothExperts::new())
     }
 
     /// A pool with no experts yet.

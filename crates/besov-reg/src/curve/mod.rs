@@ -3,6 +3,8 @@
 mod cells;
 mod grid;
 mod line;
+mod spline;
+mod warp;
 
 use std::fmt;
 use std::sync::Arc;
@@ -12,6 +14,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::cells::{Cells, Patch};
 pub(crate) use self::grid::Grid;
 pub(crate) use self::line::Line;
+pub(crate) use self::spline::Spline;
+pub(crate) use self::warp::Warp;
 use crate::{MAX_TENSOR_INPUTS, parallel};
 
 /// A function on the unit cube, as an [`Expert`](crate::Expert) returns it.
@@ -45,6 +49,7 @@ pub(crate) enum Shape {
     Line(Line),
     Cells(Cells),
     Grid(Grid),
+    Spline(Spline),
     #[serde(skip)]
     Custom(Function),
 }
@@ -66,6 +71,7 @@ impl Shape {
             Self::Line(_) => 1,
             Self::Cells(cells) => cells.dimension(),
             Self::Grid(grid) => grid.dimension(),
+            Self::Spline(spline) => spline.dimension(),
             Self::Custom(_) => 0,
         }
     }
@@ -75,6 +81,7 @@ impl Shape {
             Self::Line(line) => line.finest(),
             Self::Cells(cells) => cells.finest(),
             Self::Grid(grid) => grid.finest(),
+            Self::Spline(spline) => spline.finest(),
             Self::Custom(_) => 1.0,
         }
     }
@@ -84,6 +91,7 @@ impl Shape {
             Self::Line(line) => line.is_valid(),
             Self::Cells(cells) => cells.is_valid(),
             Self::Grid(grid) => grid.is_valid(),
+            Self::Spline(spline) => spline.is_valid(),
             Self::Custom(_) => false,
         }
     }
@@ -109,6 +117,9 @@ impl Term {
             }
             Shape::Grid(grid) => {
                 pairs.for_each(|(point, sum)| *sum += self.weight * grid.value(&own(point)))
+            }
+            Shape::Spline(spline) => {
+                pairs.for_each(|(point, sum)| *sum += self.weight * spline.value(&own(point)))
             }
             Shape::Custom(function) => {
                 pairs.for_each(|(point, sum)| *sum += self.weight * function.0(point))

@@ -1,0 +1,205 @@
+//! Positive definite systems, dense or banded, on one vectorised kernel.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+/// The kernel works on tiles of this many rows and columns.
+pub(super) const ROWS: usize = 4;
+pub(super) const COLUMNS: usize = 8;
+
+/// Columns of a matrix: entry `(k, j)` is `values[k * stride + j]`.
+#[derive(Clone, Copy)]
+pub(super) struct Strided<'a> {
+    pub(super) values: &'a [f64],
+    pub(super) stride: usize,
+}
+
+/// The products of the first few columns of `left` with those of `right`, over some rows.
+#[inline(always)]
+pub(super) fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; COLUMNS]; ROWS] {
+    let mut sums = [[0.0; COLUMNS]; ROWS];
+    for k in rows {
+        let (a, b) = (
+            &left.values[k * left.stride..][..ROWS],
+            &right.values[k * right.stride..][..COLUMNS],
+        );
+        for i in 0..ROWS {
+            for j in 0..COLUMNS {
+                sums[i][j] += a[i] * b[j];
+            }
+        }
+    }
+    sums
+}
+
+#[inline(always)]
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<COLUMNS>(), b.as_chunks::<COLUMNS>());
+    let mut sums = [0.0; COLUMNS];
+    for (a, b) in a.iter().zip(b) {
+        (0..COLUMNS).for_each(|j| sums[j] += a[j] * b[j]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+#[inline(always)]
+pub(super) fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
+    sum.iter_mut()
+        .zip(values)
+        .for_each(|(sum, value)| *sum += factor * value);
+}
+
+/// The upper triangle of a symmetric matrix that is zero more than `band` places from its diagonal.
+#[derive(Clone)]
+pub(super) struct Symmetric {
+    size: usize,
+    band: usize,
+    /// Rows overlap outside the band, with enough zeros between them for a tile to overhang.
+    stride: usize,
+    values: Vec<f64>,
+}
+
+impl Symmetric {
+    pub(super) fn zeros(size: usize, band: usize) -> Self {
+        let stride = (band + ROWS + COLUMNS).next_multiple_of(2 * COLUMNS) + COLUMNS;
+        Self {
+            size,
+            band,
+            stride,
+            values: vec![0.0; (size + ROWS + 1) * (stride + 1)],
+        }
+    }
+
+    fn span(&self, row: usize) -> Range<usize> {
+        row * self.stride + row..row * self.stride + self.size.min(row + self.band + 1)
+    }
+
+    /// A row, from the diagonal to the edge of the band.
+    pub(super) fn row(&self, row: usize) -> &[f64] {
+        &self.values[self.span(row)]
+    }
+
+    pub(super) fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        let span = self.span(row);
+        &mut self.values[span]
+    }
+
+    fn columns_from(&self, column: usize) -> Strided<'_> {
+        Strided {
+            values: &self.values[column..],
+            stride: self.stride,
+        }
+    }
+
+    /// The factor, unless rounding has left the matrix short of positive definite.
+    pub(super) fn factor(mut self) -> Option<Cholesky> {
+        factor(&mut self).then_some(Cholesky(self))
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn factor(matrix: &mut Symmetric) -> bool {
+    let (size, band, stride) = (matrix.size, matrix.band, matrix.stride);
+    for top in (0..size).step_by(ROWS) {
+        for left in (top..size.min(top + band)).step_by(COLUMNS) {
+            let sums = tile(
+                matrix.columns_from(top),
+                matrix.columns_from(left),
+                left.saturating_sub(band)..top,
+            );
+            for (row, sums) in (top..).zip(&sums) {
+                add_multiple(
+                    &mut matrix.values[row * stride + left..][..COLUMNS],
+                    -1.0,
+                    sums,
+                );
+            }
+        }
+        let bottom = size.min(top + ROWS);
+        for row in top..bottom {
+            let span = matrix.span(row);
+            let (above, below) = matrix.values.split_at_mut(span.end);
+            let own = &mut above[span.start..];
+            if own[0].is_nan() || own[0] <= 0.0 {
+                return false;
+            }
+            let scale = own[0].sqrt().recip();
+            own.iter_mut().for_each(|value| *value *= scale);
+            for step in 1..own.len().min(bottom - row) {
+                add_multiple(
+                    &mut below[(row + step) * (stride + 1) - span.end..],
+                    -own[step],
+                    &own[step..],
+                );
+            }
+        }
+    }
+    true
+}
+
+/// The upper triangular `U` for which `U'U` is the matrix.
+pub(super) struct Cholesky(Symmetric);
+
+impl Cholesky {
+    pub(super) fn log_determinant(&self) -> f64 {
+        (0..self.0.size)
+            .map(|row| 2.0 * self.0.row(row)[0].ln())
+            .sum()
+    }
+
+    /// Solves `U'x = values`.
+    pub(super) fn forward(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for i in 0..self.0.size {
+            let row = self.0.row(i);
+            let solved = values[i] / row[0];
+            values[i] = solved;
+            add_multiple(&mut values[i + 1..], -solved, &row[1..]);
+        }
+        values
+    }
+
+    /// Solves `Ux = values`.
+    pub(super) fn backward(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for i in (0..self.0.size).rev() {
+            let row = self.0.row(i);
+            values[i] = (values[i] - dot(&row[1..], &values[i + 1..i + row.len()])) / row[0];
+        }
+        values
+    }
+
+    /// The diagonal of the inverse of a dense matrix.
+    pub(super) fn inverse_diagonal(&self) -> Vec<f64> {
+        inverse_diagonal(&self.0)
+    }
+}
+
+/// Sums the squares down each column of the inverse of `U'`, a strip of columns at a time.
+#[multiversion(targets("x86_64+avx2"))]
+fn inverse_diagonal(factor: &Symmetric) -> Vec<f64> {
+    let size = factor.size;
+    let (mut diagonal, mut strip) = (Vec::new(), vec![[0.0; COLUMNS]; size]);
+    for left in (0..size).step_by(COLUMNS) {
+        let mut squares = [0.0; COLUMNS];
+        for top in (left..size).step_by(ROWS) {
+            let solved = Strided {
+                values: strip.as_flattened(),
+                stride: COLUMNS,
+            };
+            let sums = tile(factor.columns_from(top), solved, left..top);
+            for (row, mut sums) in (top..size).zip(sums) {
+                for (k, solved) in (top..row).zip(&strip[top..]) {
+                    add_multiple(&mut sums, factor.values[k * factor.stride + row], solved);
+                }
+                let scale = factor.row(row)[0].recip();
+                for j in 0..COLUMNS {
+                    strip[row][j] = (f64::from(row == left + j) - sums[j]) * scale;
+                    squares[j] += strip[row][j] * strip[row][j];
+                }
+            }
+        }
+        diagonal.extend(squares);
+    }
+    diagonal.truncate(size);
+    diagonal
+}

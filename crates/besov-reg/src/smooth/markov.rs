@@ -1,0 +1,293 @@
+//! Matérn priors along one input, which a Kalman filter handles in linear time at any spacing.
+//!
+//! The function is white noise passed through `order` equal low-pass filters, whose outputs are
+//! the state. Order 1 is locally Brownian, and order 2 gives nearly a cubic smoothing spline.
+
+use multiversion::multiversion;
+
+use super::points::{Points, evidence};
+use super::{Knot, MOST_SIGNAL};
+
+/// One pass of the filter tries this many amplitudes.
+const LANES: usize = 8;
+pub(super) const ORDERS: [usize; 3] = [1, 2, 3];
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Markov {
+    order: usize,
+    /// The inverse of the length scale.
+    rate: f64,
+    /// The log of the signal's variance over the noise's, up to a constant.
+    log_amplitude: f64,
+}
+
+impl Markov {
+    /// The prior of this order that best explains the points, and its evidence.
+    pub(super) fn search(points: &Points, order: usize) -> (f64, Self) {
+        let (least, most) = (
+            -points.total_weight().ln() - 1.0,
+            (MOST_SIGNAL / points.total_weight()).ln(),
+        );
+        let scan = |rate: f64, centre: f64, step: f64| {
+            let first = (centre - 3.5 * step).min(most - 7.0 * step);
+            let amplitudes = std::array::from_fn(|lane| (first + lane as f64 * step).exp());
+            let (lane, found) = peak(&match order {
+                1 => evidences::<1>(points, rate, amplitudes),
+                2 => evidences::<2>(points, rate, amplitudes),
+                _ => evidences::<3>(points, rate, amplitudes),
+            });
+            (
+                found,
+                Self {
+                    order,
+                    rate,
+                    log_amplitude: first + lane * step,
+                },
+            )
+        };
+        let better = |a: (f64, Self), b: (f64, Self)| if b.0 > a.0 { b } else { a };
+        let at = |rate: f64| {
+            scan(
+                rate,
+                scan(rate, (least + most) / 2.0, (most - least) / 7.0)
+                    .1
+                    .log_amplitude,
+                0.9,
+            )
+        };
+        let mut best = at(crate::tune("rate0", 0.5));
+        let mut rate = best.1.rate;
+        // Past the points' spacing, signal could not be told from noise.
+        while rate < 0.5 * points.len() as f64 {
+            rate *= 3.0;
+            let found = at(rate);
+            if found.0 < best.0 - 30.0 {
+                break;
+            }
+            best = better(best, found);
+        }
+        for factor in [1.6, 1.25] {
+            let Self {
+                rate,
+                log_amplitude,
+                ..
+            } = best.1;
+            best = [1.0, factor, 1.0 / factor]
+                .map(|factor| scan(rate * factor, log_amplitude, 0.6))
+                .into_iter()
+                .fold(best, better);
+        }
+        best
+    }
+
+    /// The posterior mean, at every point and at enough places between them.
+    pub(super) fn fit(&self, points: &Points) -> Vec<Knot> {
+        match self.order {
+            1 => self.smooth::<1>(points),
+            2 => self.smooth::<2>(points),
+            _ => self.smooth::<3>(points),
+        }
+    }
+
+    /// The modified Bryson-Frazier smoother, which inverts no matrix.
+    fn smooth<const M: usize>(&self, points: &Points) -> Vec<Knot> {
+        let widest = (0.5 / self.rate)
+            .clamp(0.25 / points.len() as f64, 1.0)
+            .min(1.0 / 32.0);
+        let mut nodes = vec![(0.0, 0.0, 0.0)];
+        for node in (0..points.len())
+            .map(|i| (points.x[i], points.y[i], points.weights[i]))
+            .chain([(1.0, 0.0, 0.0)])
+        {
+            let last = nodes[nodes.len() - 1].0;
+            let parts = ((node.0 - last) / widest).ceil();
+            nodes.extend(
+                (1..parts as usize)
+                    .map(|part| (last + (node.0 - last) * part as f64 / parts, 0.0, 0.0)),
+            );
+            nodes.push(node);
+        }
+
+        let (mut filter, mut last) = (Filter::<M, 1>::new([self.log_amplitude.exp()]), 0.0);
+        let mut steps = Vec::with_capacity(nodes.len());
+        for (x, y, weight) in nodes {
+            let transition = transition::<M>(self.rate * (x - last));
+            filter.advance(&transition);
+            let outputs = [0, 1.min(M - 1)].map(|i| {
+                (
+                    filter.mean[i][0],
+                    filter.covariances(i).map(|lanes| lanes[0]),
+                )
+            });
+            let ([surprise], [variance]) = filter.observe(y, weight.recip());
+            steps.push((x, transition, outputs, surprise, variance));
+            last = x;
+        }
+
+        let mut pull = [0.0; M];
+        let mut knots = Vec::with_capacity(steps.len());
+        for (x, transition, outputs, surprise, variance) in steps.into_iter().rev() {
+            let along = |covariances: &[f64; M], pull: &[f64; M]| {
+                (0..M).map(|i| covariances[i] * pull[i]).sum::<f64>()
+            };
+            pull[0] += (surprise - along(&outputs[0].1, &pull)) / variance;
+            let [value, next] =
+                outputs.map(|(mean, covariances)| mean + along(&covariances, &pull));
+            pull = std::array::from_fn(|j| (0..=j).map(|i| transition[j - i] * pull[i]).sum());
+            knots.push(Knot {
+                at: x,
+                value,
+                slope: (M > 1).then_some(self.rate * (next - value)),
+            });
+        }
+        knots.reverse();
+        knots
+    }
+}
+
+/// The place and height of the highest value, refined by a parabola.
+fn peak(values: &[f64; LANES]) -> (f64, f64) {
+    let best = (0..LANES).fold(0, |best, i| if values[i] > values[best] { i } else { best });
+    if best == 0 || best == LANES - 1 {
+        return (best as f64, values[best]);
+    }
+    let (slope, bend) = (
+        (values[best + 1] - values[best - 1]) / 2.0,
+        2.0 * values[best] - values[best + 1] - values[best - 1],
+    );
+    let shift = if bend.is_normal() { slope / bend } else { 0.0 };
+    (best as f64 + shift, values[best] + slope * shift / 2.0)
+}
+
+/// Entry `k` carries state `i + k` into state `i` over this many length scales.
+#[inline(always)]
+fn transition<const M: usize>(distance: f64) -> [f64; M] {
+    let mut entries = [(-distance).exp(); M];
+    for k in 1..M {
+        entries[k] = entries[k - 1] * distance / k as f64;
+    }
+    entries
+}
+
+/// `L` Kalman filters that differ in amplitude.
+struct Filter<const M: usize, const L: usize> {
+    amplitudes: [f64; L],
+    mean: [[f64; L]; M],
+    /// How far the state's covariance is below the stationary one. It evolves with no noise term.
+    learnt: [[[f64; L]; M]; M],
+}
+
+#[allow(
+    clippy::needless_range_loop,
+    reason = "plain indices unroll into vector code"
+)]
+impl<const M: usize, const L: usize> Filter<M, L> {
+    #[inline(always)]
+    fn new(amplitudes: [f64; L]) -> Self {
+        Self {
+            amplitudes,
+            mean: [[0.0; L]; M],
+            learnt: [[[0.0; L]; M]; M],
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, transition: &[f64; M]) {
+        #[inline(always)]
+        fn carry<const M: usize, const L: usize>(
+            transition: &[f64; M],
+            state: &[[f64; L]; M],
+        ) -> [[f64; L]; M] {
+            let mut next = [[0.0; L]; M];
+            for i in 0..M {
+                for l in 0..L {
+                    next[i][l] = transition[0] * state[i][l];
+                }
+                for k in i + 1..M {
+                    for l in 0..L {
+                        next[i][l] += transition[k - i] * state[k][l];
+                    }
+                }
+            }
+            next
+        }
+        self.mean = carry(transition, &self.mean);
+        let mut half = self.learnt;
+        for i in 0..M {
+            let row = carry(transition, &self.learnt[i]);
+            for j in 0..M {
+                half[j][i] = row[j];
+            }
+        }
+        for i in 0..M {
+            let row = carry(transition, &half[i]);
+            for j in i..M {
+                (self.learnt[i][j], self.learnt[j][i]) = (row[j], row[j]);
+            }
+        }
+    }
+
+    /// The covariances of one state with each.
+    #[inline(always)]
+    fn covariances(&self, i: usize) -> [[f64; L]; M] {
+        /// By the number of filters that precede each of two states.
+        const STATIONARY: [[f64; 3]; 3] =
+            [[1.0, 0.5, 0.25], [0.5, 0.5, 0.375], [0.25, 0.375, 0.375]];
+        let mut row = self.learnt[i];
+        for j in 0..M {
+            for l in 0..L {
+                row[j][l] = self.amplitudes[l] * STATIONARY[M - 1 - i][M - 1 - j] - row[j][l];
+            }
+        }
+        row
+    }
+
+    /// Learns a target, and gives the error of its forecast and the variance of that error.
+    #[inline(always)]
+    fn observe(&mut self, y: f64, noise: f64) -> ([f64; L], [f64; L]) {
+        let covariances = self.covariances(0);
+        let (mut surprise, mut variance, mut precision) = ([0.0; L], [0.0; L], [0.0; L]);
+        for l in 0..L {
+            surprise[l] = y - self.mean[0][l];
+            variance[l] = covariances[0][l].abs() + noise;
+            precision[l] = 1.0 / variance[l];
+        }
+        for i in 0..M {
+            for l in 0..L {
+                self.mean[i][l] += covariances[i][l] * surprise[l] * precision[l];
+            }
+            for j in 0..M {
+                for l in 0..L {
+                    self.learnt[i][j][l] += covariances[i][l] * covariances[j][l] * precision[l];
+                }
+            }
+        }
+        (surprise, variance)
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn evidences<const M: usize>(points: &Points, rate: f64, amplitudes: [f64; LANES]) -> [f64; LANES] {
+    let (mut filter, mut last) = (Filter::<M, LANES>::new(amplitudes), 0.0);
+    let (mut squares, mut logs) = ([points.scatter; LANES], [0.0; LANES]);
+    // One logarithm serves as many factors as cannot overflow.
+    const RUN: usize = 20;
+    for start in (0..points.len()).step_by(RUN) {
+        let run = start..points.len().min(start + RUN);
+        let mut transitions = [[0.0; M]; RUN];
+        for (entries, &x) in transitions.iter_mut().zip(&points.x[run.clone()]) {
+            *entries = transition(rate * (x - std::mem::replace(&mut last, x)));
+        }
+        let mut products = [1.0; LANES];
+        for (i, transition) in run.zip(&transitions) {
+            filter.advance(transition);
+            let (surprise, variance) = filter.observe(points.y[i], points.weights[i].recip());
+            for l in 0..LANES {
+                squares[l] += surprise[l] * surprise[l] * (1.0 / variance[l]);
+                products[l] *= variance[l] * points.weights[i];
+            }
+        }
+        (0..LANES).for_each(|l| logs[l] += products[l].ln());
+    }
+    std::array::from_fn(|l| evidence(points.rows, squares[l], logs[l]).max(f64::MIN))
+}

@@ -1,0 +1,72 @@
+//! Smooth experts: posterior means under Gaussian priors whose smoothness is chosen by marginal likelihood.
+
+mod cholesky;
+mod cosines;
+mod markov;
+mod points;
+mod ridge;
+mod smoother;
+mod spectral;
+mod spread;
+
+pub(crate) use self::smoother::Smoother;
+use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample};
+
+/// A prior variance is at most this many times that of the mean of the noise, or rounding would decide the fit.
+const MOST_SIGNAL: f64 = 1e13;
+
+/// A function's value at one place along a single input, and its slope if it has one.
+struct Knot {
+    at: f64,
+    value: f64,
+    slope: Option<f64>,
+}
+
+/// Experts for functions that are about equally smooth everywhere, for up to three inputs.
+///
+/// They average Gaussian processes, from Brownian to analytic, by how well each explains the rows.
+///
+/// ```
+/// use besov_reg::{Pool, Regressor, Settings, SmoothExperts};
+///
+/// let x: Vec<f64> = (0..40).map(|i| f64::from(i) / 4.0).collect();
+/// let y: Vec<f64> = x.iter().map(|x| x.sin()).collect();
+/// let mut regressor = Regressor::with_pool(1, Settings::new(), Pool::empty().with(SmoothExperts::new()))?;
+/// regressor.learn_many(&x, &y)?;
+/// assert!((regressor.predict_one(&[3.1])? - 3.1_f64.sin()).abs() < 1e-4);
+/// # Ok::<(), besov_reg::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SmoothExperts {
+    tuned: Option<Smoother>,
+}
+
+impl SmoothExperts {
+    /// The smooth experts of the standard pool.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Expert for SmoothExperts {
+    fn names(&self) -> Vec<String> {
+        vec!["smooth".into()]
+    }
+
+    fn learn(&self, sample: &Sample) -> Vec<Curve> {
+        vec![match &self.tuned {
+            Some(smoother) => smoother.fit(sample),
+            None => Smoother::tuned(sample).fit(sample),
+        }]
+    }
+
+    fn accepts(&self, sample: &Sample) -> bool {
+        sample.dimension <= MAX_TENSOR_INPUTS
+    }
+
+    fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
+        Some(Box::new(Self {
+            tuned: Some(Smoother::tuned(sample)),
+        }))
+    }
+}

@@ -1,0 +1,197 @@
+//! Stationary priors given by their spectrum: from rough Matérn to squared exponential, with a length for each axis.
+
+use super::cosines::Cosines;
+use super::points::Points;
+use super::ridge::Belief;
+use crate::tune;
+
+/// A variance for each cosine.
+#[derive(Clone, Debug)]
+pub(super) struct Spectral {
+    pub(super) basis: Cosines,
+    pub(super) log_variances: Vec<f64>,
+}
+
+/// The parameters of a spectrum, on scales without bounds: its height, the power of its tail, how far
+/// it is a product over the axes and not radial, the share of interactions, and then each axis's length.
+#[derive(Clone, Copy)]
+struct Spectrum<'a>(&'a [f64]);
+
+impl Spectrum<'_> {
+    fn beliefs(dimension: usize) -> Vec<Belief> {
+        let mut beliefs = vec![
+            (0.0, 8.0),
+            (tune("pow", 2.0), tune("powsd", 1.5)),
+            (tune("prod", 0.0), tune("prodsd", 2.0)),
+            (0.0, tune("intsd", 1.5)),
+        ];
+        beliefs.resize(4 + dimension, (tune("len", -1.5), tune("lensd", 1.5)));
+        beliefs
+    }
+
+    /// The log of the density, as a function of the angular frequencies.
+    fn log_density(self) -> impl Fn([f64; 3]) -> f64 {
+        let (height, interaction, lengths) = (self.0[0], self.0[3], &self.0[4..]);
+        let (power, product) = (0.75 + self.0[1].exp(), 1.0 / (1.0 + (-self.0[2]).exp()));
+        let scales: [f64; 3] = std::array::from_fn(|axis| {
+            lengths
+                .get(axis)
+                .map_or(0.0, |log| (2.0 * log).exp() / power)
+        });
+        move |frequencies| {
+            let [a, b, c] = std::array::from_fn(|axis| scales[axis] * frequencies[axis].powi(2));
+            let interactions = frequencies
+                .iter()
+                .filter(|&&frequency| frequency > 0.0)
+                .count()
+                .saturating_sub(1);
+            height + interaction * interactions as f64
+                - power
+                    * ((1.0 - product) * (1.0 + a + b + c).ln()
+                        + product * ((1.0 + a) * (1.0 + b) * (1.0 + c)).ln())
+        }
+    }
+
+    fn log_variances(self, basis: &Cosines) -> Vec<f64> {
+        let (density, dimension) = (self.log_density(), basis.margins.len());
+        let fundamentals: [f64; 3] = std::array::from_fn(|axis| {
+            if axis < dimension {
+                basis.fundamental(axis)
+            } else {
+                0.0
+            }
+        });
+        let log_volume: f64 = basis
+            .margins
+            .iter()
+            .map(|margin| (1.0 + 2.0 * margin).ln())
+            .sum();
+        let log_variance = |wave: &[usize; 3]| {
+            let doublings = wave.iter().filter(|&&k| k > 0).count() as f64;
+            density(std::array::from_fn(|axis| {
+                fundamentals[axis] * wave[axis] as f64
+            })) + doublings * std::f64::consts::LN_2
+                - log_volume
+        };
+        basis.waves.iter().map(log_variance).collect()
+    }
+
+    /// The frequency along an axis at which the density falls to this level.
+    fn reach(self, axis: usize, log_level: f64) -> f64 {
+        let power = 0.75 + self.0[1].exp();
+        (power * ((self.0[0] - log_level).max(0.0) / power).exp_m1()).sqrt()
+            / self.0[4 + axis].exp()
+    }
+
+    /// The cosines that rows of this total weight could tell from zero, or the `most` of them with the most variance.
+    fn basis(self, weight: f64, most: usize) -> Cosines {
+        let dimension = self.0.len() - 4;
+        let mut log_level = (tune("faint", 0.01) / weight).ln().min(self.0[0] - 3.0);
+        loop {
+            let reaches: Vec<f64> = (0..dimension)
+                .map(|axis| self.reach(axis, log_level).min(1e4))
+                .collect();
+            let margins = reaches
+                .iter()
+                .map(|reach| (tune("margin", 8.0) / reach).clamp(0.02, tune("maxmargin", 1.0)))
+                .collect();
+            let mut basis = Cosines {
+                margins,
+                waves: Vec::new(),
+            };
+            let counts: [usize; 3] = std::array::from_fn(|axis| {
+                reaches
+                    .get(axis)
+                    .map_or(1, |reach| (reach / basis.fundamental(axis)) as usize + 2)
+            });
+            if counts.iter().product::<usize>() <= most << (dimension - 1) << (dimension - 1)
+                && counts.iter().all(|&count| count <= LONGEST)
+            {
+                basis.waves = (0..counts.iter().product())
+                    .map(|i: usize| {
+                        [
+                            i / counts[2] / counts[1],
+                            i / counts[2] % counts[1],
+                            i % counts[2],
+                        ]
+                    })
+                    .collect();
+                let mut logs = self.log_variances(&basis).into_iter();
+                basis.waves.retain(|wave| {
+                    logs.next().is_some_and(|log| log > log_level) || wave.iter().all(|&k| k <= 1)
+                });
+                if basis.waves.len() <= most {
+                    return basis;
+                }
+            }
+            log_level += 0.1 + 0.02 * (self.0[0] - log_level).abs();
+        }
+    }
+}
+
+/// The most cosines along one axis.
+const LONGEST: usize = 96;
+
+impl Spectral {
+    /// The prior of at most `most` cosines that best explains the points, and its evidence.
+    /// `noise` is a local estimate of the noise: a fit that leaves much more has missed fine detail.
+    pub(super) fn search(points: &Points, most: usize, noise: f64) -> Option<(f64, Self)> {
+        let (weight, beliefs) = (points.total_weight(), Spectrum::beliefs(points.dimension));
+        let from = |length: f64, mut size: usize| {
+            let height = (4.0 * points.rows as f64 / weight).ln()
+                + points.dimension as f64 * (3.0 * length).ln();
+            let mut parameters = vec![height, 1.0, 0.0, 0.0];
+            parameters.resize(beliefs.len(), length.ln());
+            let mut best: Option<(f64, f64, Self)> = None;
+            // The basis follows the spectrum, and may grow for as long as that pays.
+            for round in 0..5 {
+                let basis = Spectrum(&parameters).basis(weight, size.min(most));
+                let steps = if basis.waves.len() > 256 { 4 } else { 12 };
+                let Some(found) =
+                    basis
+                        .normal(points)
+                        .climb(&mut parameters, &beliefs, steps, |p| {
+                            Spectrum(p).log_variances(&basis)
+                        })
+                else {
+                    break;
+                };
+                let gain = best
+                    .as_ref()
+                    .map_or(f64::INFINITY, |best| found.evidence - best.0);
+                if tune("debug", 0.0) > 0.0 {
+                    eprintln!(
+                        "{} {:?} {:.2?} {:.1} {:.2?}",
+                        basis.waves.len(),
+                        basis.waves.last(),
+                        basis.margins,
+                        found.evidence,
+                        parameters
+                    );
+                }
+                if gain > 0.0 {
+                    best = Some((
+                        found.evidence,
+                        found.noise,
+                        Self {
+                            log_variances: Spectrum(&parameters).log_variances(&basis),
+                            basis,
+                        },
+                    ));
+                }
+                if gain < tune("grow", 2.0) || (size >= most && round > 0) {
+                    break;
+                }
+                size = size * 5 / 2;
+            }
+            best
+        };
+        let mut best = from(0.15, [24, 80, 120][points.dimension - 1])?;
+        if best.1 > 1.5 * noise {
+            best = from(0.03, most / 2)
+                .filter(|fine| fine.0 > best.0)
+                .unwrap_or(best);
+        }
+        Some((best.0, best.2))
+    }
+}
