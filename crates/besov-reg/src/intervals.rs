@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::curve::Sum;
 use crate::stats::median;
-use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample, TreeExperts, tune};
+use crate::{Curve, MAX_TENSOR_INPUTS, Sample, TreeExperts, tune};
 
 /// Residuals beyond this many add little to a quantile.
 const MOST_RESIDUALS: usize = 1 << 15;
@@ -66,11 +66,6 @@ impl Spread {
         scales.into_iter().map(scale).collect()
     }
 
-    /// Quantiles of residual over scale, evenly spaced.
-    pub(crate) fn shape(&self) -> &[f64] {
-        &self.quantiles
-    }
-
     /// The range of residuals at a point that holds a share `level` of them. It always holds zero.
     pub(crate) fn interval(&self, point: &[f64], level: f64) -> (f64, f64) {
         let scale = scale(self.log_scale.value(point));
@@ -110,7 +105,7 @@ fn log_scale(residuals: &Sample) -> Curve {
     logs.y.iter_mut().for_each(|log| *log -= mean);
     logs.noise_variance = crate::noise::variance(&logs).max(0.1);
     let shape = if logs.dimension <= MAX_TENSOR_INPUTS {
-        TreeExperts::rough().learn_blend(&logs, &[1.0])
+        TreeExperts::sketch(&logs, 2)
     } else {
         Curve::default()
     };

@@ -37,7 +37,11 @@ pub(crate) fn remove(sample: &mut Sample) -> u64 {
     let is_wild = |i: usize| {
         let around = neighbours(i, count);
         // A quick test clears most rows. Then signal is told by the departures around it, of which one may be wild too.
-        around.iter().filter(|&&j| (y[i] - y[j]).abs() > limit).count() >= REACH
+        around
+            .iter()
+            .filter(|&&j| (y[i] - y[j]).abs() > limit)
+            .count()
+            >= REACH
             && departure(i) > limit.max(FACTOR * ranked(&mut around.map(departure), 2 * REACH - 2))
     };
     let tame: Vec<usize> = (0..count).filter(|&i| !is_wild(i)).collect();

@@ -15,7 +15,7 @@ const LEAST_WEIGHT: f64 = 0.03;
 ///
 /// The aggregator runs several times, each on a different half of the batches counting more. The
 /// mean of those runs hedges between experts that the rows cannot tell apart.
-pub(super) fn weights(columns: &[&[f64]], late: &Sample, pool: &Pool) -> Result<Vec<f64>, Error> {
+pub(super) fn weights(columns: &[Vec<f64>], late: &Sample, pool: &Pool) -> Result<Vec<f64>, Error> {
     let count = columns.len();
     let batches = parallel::map(BATCHES, |batch| products(columns, late, batch));
     let runs = tune("runs", 8.0) as usize;
@@ -52,7 +52,7 @@ pub(super) fn weights(columns: &[&[f64]], late: &Sample, pool: &Pool) -> Result<
 }
 
 /// The weighted sums of products of residuals over one batch, for every pair of experts.
-fn products(columns: &[&[f64]], late: &Sample, batch: usize) -> Vec<f64> {
+fn products(columns: &[Vec<f64>], late: &Sample, batch: usize) -> Vec<f64> {
     let mut sums = vec![0.0; columns.len().pow(2)];
     let mut residuals = vec![0.0; columns.len()];
     // Batches take turns, in short runs that suit the cache.
@@ -101,13 +101,12 @@ fn play(mut aggregator: Box<dyn Aggregator>, products: &[f64]) -> Result<Vec<f64
 }
 
 /// The late rows, with the blend's residuals for targets.
-pub(super) fn residuals(columns: &[&[f64]], weights: &[f64], late: &Sample) -> Sample {
-    let mut residuals = late.clone();
+pub(super) fn residuals(columns: Vec<Vec<f64>>, weights: &[f64], mut residuals: Sample) -> Sample {
     for (column, weight) in columns.iter().zip(weights) {
         residuals
             .y
             .iter_mut()
-            .zip(*column)
+            .zip(column)
             .for_each(|(residual, value)| *residual -= weight * value);
     }
     residuals

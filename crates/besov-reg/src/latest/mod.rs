@@ -6,12 +6,18 @@ mod folds;
 
 use std::sync::Arc;
 
+use self::clipping::Clipped;
 use self::folds::Folds;
 use crate::fit::Fit;
 use crate::frame::Frame;
 use crate::intervals::Spread;
 use crate::store::Store;
-use crate::{Curve, Error, Expert, Pool, Sample, Summary, parallel};
+use crate::{
+    Curve, Error, Expert, MAX_TENSOR_INPUTS, Pool, Sample, Summary, TreeExperts, noise, parallel,
+};
+
+/// Ends the name of an expert that learnt from clipped residuals.
+const CLIPPED: &str = " (clipped)";
 
 /// Fits a store that is not empty.
 pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
@@ -92,69 +98,58 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
             noise_variance: 0.0,
         });
     }
-    if crate::tune("only", 0.0) > 0.0 {
-        let curve = crate::TreeExperts::new().tuned(sample).unwrap_or(Box::new(crate::TreeExperts::new())).learn_blend(sample, &[1.0]);
-        return Ok(Outcome { curve, residuals: sample.clone(), spread: Spread::learn(&sample.thinned(5)), weights: vec![], margin: None, noise_variance: 0.0 });
-    }
-    let folds = Folds::new(sample);
-    let late_points = folds.late();
-    let late = sample.subset(&late_points);
-    let weigh = |forecasts: &[Vec<f64>]| {
-        let columns: Vec<&[f64]> = forecasts
-            .iter()
-            .map(|forecast| &forecast[..])
-            .collect();
-        let weights = blend::weights(&columns, &late, pool)?;
-        let residuals = blend::residuals(&columns, &weights, &late);
-        Ok::<_, Error>((weights, Spread::learn(&residuals), residuals))
+    let experts = pool.tuned(sample)?;
+    let first_fit = |sample: &Sample| match sample.dimension {
+        ..=MAX_TENSOR_INPUTS => TreeExperts::sketch(sample, usize::MAX),
+        _ => experts[0]
+            .learn(sample)
+            .into_iter()
+            .next()
+            .unwrap_or_default(),
     };
-
+    let clipped = if pool.clipping && crate::tune("clip", 1.0) > 0.0 {
+        clipping::clipped(sample, &first_fit)
+    } else {
+        None
+    };
     let mut teams = vec![Team {
         sample,
-        experts: pool.tuned(sample)?,
+        experts,
         suffix: "",
     }];
-    let mut forecasts = folds.forecast(&teams[0].experts, sample)?;
-    let (mut weights, mut spread, mut residuals) = weigh(&forecasts)?;
-    let plain = weights.len();
-
-    let first_fit = |sample: &Sample| {
-        let curve = if sample.dimension <= crate::MAX_TENSOR_INPUTS {
-            crate::TreeExperts::quick().learn_blend(sample, &[1.0])
-        } else {
-            learn_all(&[Team { sample, experts: teams[0].experts.clone(), suffix: "" }], &weights).0
-        };
-        curve.values(&sample.x, sample.dimension)
-    };
-    let clipped = if pool.clipping && crate::tune("clip", 1.0) > 0.0 { clipping::clipped(sample, first_fit) } else { None };
-    if let Some(clipped) = &clipped {
-        let suffix = if clipped.margin.is_some() {
-            " (clipped)"
+    if let Some(Clipped { sample, margin }) = &clipped {
+        let suffix = if margin.is_some() {
+            CLIPPED
         } else {
             " (local noise)"
         };
-        let team = Team {
-            sample: &clipped.sample,
-            experts: pool.tuned(&clipped.sample)?,
+        teams.push(Team {
+            sample,
+            experts: pool.tuned(sample)?,
             suffix,
-        };
-        forecasts.extend(folds.forecast(&team.experts, team.sample)?);
-        teams.push(team);
-        (weights, spread, residuals) = weigh(&forecasts)?;
+        });
     }
-    drop(forecasts);
 
-    let (curve, named) = learn_all(&teams, &weights);
+    let folds = Folds::new(sample);
+    let late = sample.subset(&folds.late());
+    let mut forecasts = Vec::new();
+    for team in &teams {
+        forecasts.extend(folds.forecast(&team.experts, team.sample)?);
+    }
+    let weights = blend::weights(&forecasts, &late, pool)?;
+    let residuals = blend::residuals(forecasts, &weights, late);
+
+    let (curve, weights) = learn_all(&teams, &weights);
+    let is_clipping = weights.iter().any(|(name, _)| name.ends_with(CLIPPED));
     let margin = clipped
-        .as_ref()
         .and_then(|clipped| clipped.margin)
-        .filter(|_| weights[plain..].iter().any(|&weight| weight > 0.0));
-    let noise_variance = crate::noise::reported(sample);
+        .filter(|_| is_clipping);
+    let (spread, noise_variance) = (Spread::learn(&residuals), noise::reported(sample));
     Ok(Outcome {
         curve,
         residuals,
         spread,
-        weights: named,
+        weights,
         margin,
         noise_variance,
     })

@@ -11,6 +11,12 @@ pub(super) struct Row<const D: usize> {
 }
 
 impl<const D: usize> Row<D> {
+    pub(super) fn all(sample: &Sample) -> Vec<Self> {
+        (0..sample.len())
+            .map(|index| Self::of(sample, index))
+            .collect()
+    }
+
     pub(super) fn of(sample: &Sample, index: usize) -> Self {
         Self {
             x: std::array::from_fn(|axis| sample.x[index * D + axis]),
@@ -28,6 +34,29 @@ pub(super) struct Cell<const D: usize> {
 }
 
 impl<const D: usize> Cell<D> {
+    /// The root of tree `index` of an odd `count`.
+    ///
+    /// The shifts form a lattice of multiples of `1 / count`. Doubling only permutes it, so the
+    /// trees' edges are evenly spread at every level. The offsets keep edges off round numbers.
+    pub(super) fn root(index: usize, count: usize) -> Self {
+        let step: usize = match (count, D) {
+            (21, 2) => 8,
+            (21, _) => 4,
+            (13, 2) => 5,
+            (13, _) | (7, 2) => 3,
+            _ => 2,
+        };
+        let offsets = [0.041_421_356_2, 0.073_205_080_8, 0.023_606_797_7];
+        let shift = |axis: usize| {
+            (index * step.pow(axis as u32) % count) as f64 / count as f64 + offsets[axis]
+        };
+        let low = std::array::from_fn(|axis| -shift(axis).fract());
+        Self {
+            low,
+            high: low.map(|low| low + 2.0),
+        }
+    }
+
     /// The smallest box around some rows, and never flat.
     pub(super) fn around(rows: &[Row<D>]) -> Self {
         let along = |axis: usize| rows.iter().map(move |row| row.x[axis]);

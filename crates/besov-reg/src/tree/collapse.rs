@@ -3,7 +3,7 @@
 use super::cell::Cell;
 use super::grow::Tree;
 use super::monomials::{MAX_TERMS, Monomials};
-use super::{Lanes, VARIANTS};
+use super::prior::{Lanes, VARIANTS};
 use crate::Curve;
 use crate::curve::{Cells, Line, Patch, Shape};
 

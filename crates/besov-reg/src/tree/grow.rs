@@ -1,11 +1,16 @@
 //! Context-tree weighting: from the leaves up, the weight of each degree and of stopping in each cell.
 
 use super::cell::{Cell, Row, partition};
+use super::monomials::MAX_DEGREE;
+use super::prior::{Lanes, Prior, VARIANTS};
 use super::regression::{Regression, Sums};
-use super::{Lanes, Prior, VARIANTS};
 
 /// A cell narrower than this is at the limit of what a coordinate can tell apart.
 const NARROWEST: f64 = 1e-13;
+/// The prior precision of a Legendre coefficient, for a standardised target.
+const RIDGE: f64 = 1.5;
+/// A small cell is split if its residuals exceed the noise by this many standard errors.
+const DETAIL: f64 = 1.5;
 
 pub(super) struct Node {
     /// Where this cell's polynomials lie in [`Tree::polynomials`].
@@ -40,8 +45,8 @@ pub(super) struct Grower<'a, const D: usize> {
 impl<'a, const D: usize> Grower<'a, D> {
     pub(super) fn grow(prior: &'a Prior, noise: f64, rows: &mut [Row<D>], root: Cell<D>) -> Tree {
         let direct = 64 << (D - 1);
-        let lazy =
-            (((rows.len() as f64).sqrt() * prior.lazy) as usize).clamp(prior.min_lazy, direct);
+        let lazy = ((rows.len() as f64).sqrt() as usize / crate::tune("lazy", 8.0) as usize)
+            .clamp(crate::tune("minlazy", 8.0) as usize, direct);
         let tree = Tree {
             nodes: Vec::new(),
             polynomials: Vec::new(),
@@ -62,13 +67,9 @@ impl<'a, const D: usize> Grower<'a, D> {
         }
     }
 
-    fn max_degree(&self) -> usize {
-        self.prior.max_degree.min(self.regression.table.max_degree)
-    }
-
     /// Grows a cell whose sums its parent needs, and leaves them in `sums`.
     fn large(&mut self, rows: &mut [Row<D>], cell: Cell<D>, sums: &mut Sums) -> Lanes {
-        let (table, degree) = (self.regression.table, self.max_degree());
+        let (table, degree) = (self.regression.table, self.prior.max_degree);
         let (moments, terms) = (table.up_to[2 * degree], table.up_to[degree]);
         let Some(axis) = self.axis(rows, &cell).filter(|_| rows.len() > self.direct) else {
             self.regression.sum(rows, &cell, degree);
@@ -86,7 +87,7 @@ impl<'a, const D: usize> Grower<'a, D> {
         });
         self.regression.sums.moments[..moments].copy_from_slice(&sums.moments[..moments]);
         self.regression.sums.cross[..terms].copy_from_slice(&sums.cross[..terms]);
-        let (node, own) = self.weigh_degrees(rows.len(), &cell);
+        let (node, own) = self.weigh_degrees(rows.len());
         self.weigh_split(
             Node {
                 axis: axis as u8,
@@ -100,7 +101,7 @@ impl<'a, const D: usize> Grower<'a, D> {
 
     /// Grows a cell whose sums are in the regression.
     fn summed(&mut self, rows: &mut [Row<D>], cell: Cell<D>) -> Lanes {
-        let (node, own) = self.weigh_degrees(rows.len(), &cell);
+        let (node, own) = self.weigh_degrees(rows.len());
         let axis = if rows.len() > self.lazy || self.has_detail(rows) {
             self.axis(rows, &cell)
         } else {
@@ -165,11 +166,10 @@ impl<'a, const D: usize> Grower<'a, D> {
 
     /// The highest degree tried on so many rows.
     fn degree(&self, rows: usize) -> usize {
-        let terms = &self.regression.table.up_to[1..=self.max_degree()];
-        terms
-            .iter()
-            .take_while(|&&terms| terms as f64 * self.prior.rows_per_term <= rows as f64)
-            .count()
+        // The ridge allows more terms than rows, which pays with one coordinate.
+        let most = if D == 1 { 2 * rows - 1 } else { rows };
+        let terms = &self.regression.table.up_to[1..=self.prior.max_degree];
+        terms.iter().take_while(|&&terms| terms <= most).count()
     }
 
     /// Whether the rows just regressed on depart from a plane by more than noise would.
@@ -184,40 +184,26 @@ impl<'a, const D: usize> Grower<'a, D> {
         let (flat_gains, curved_gains) = self.regression.gains[..terms].split_at(flat);
         let squares: f64 = rows.iter().map(|row| row.weight * row.y * row.y).sum();
         let exceeds = |sum: f64, count: usize| {
-            sum > self.noise * (count as f64 + self.prior.gate * (2.0 * count as f64).sqrt())
+            sum > self.noise * (count as f64 + DETAIL * (2.0 * count as f64).sqrt())
         };
         exceeds(squares - flat_gains.iter().sum::<f64>(), rows.len() - flat)
             || exceeds(curved_gains.iter().sum(), terms - flat)
     }
 
     /// Fits the cell just summed. Gives it as a leaf, with its evidence.
-    fn weigh_degrees(&mut self, rows: usize, cell: &Cell<D>) -> (Node, Lanes) {
+    fn weigh_degrees(&mut self, rows: usize) -> (Node, Lanes) {
         let prior = self.prior;
         let up_to = &self.regression.table.up_to[..=self.degree(rows)];
         let terms = up_to[up_to.len() - 1];
-        let size = (0..D)
-            .map(|axis| 2.0 * cell.radius(axis))
-            .fold(0.0, f64::max);
-        let ridge = (
-            self.noise
-                * prior.ridge
-                * if prior.ridge_power == 0.0 {
-                    1.0
-                } else {
-                    size.powf(-prior.ridge_power)
-                },
-        );
+        self.regression.solve(terms, self.noise * RIDGE);
 
-        self.regression.solve(terms, ridge.0);
-        let mut volume = 0.0;
-        let mut weights = [[0.0; VARIANTS]; 10];
+        let mut weights = [[0.0; VARIANTS]; MAX_DEGREE + 1];
         let weights = &mut weights[..up_to.len()];
         let (mut gain, mut best) = (0.0, [f64::NEG_INFINITY; VARIANTS]);
         for (degree, score) in weights.iter_mut().enumerate() {
             let new = if degree == 0 { 0 } else { up_to[degree - 1] }..up_to[degree];
-            if prior.ld[0] != 0.0 { volume += 0.5 * new.clone().map(|k| (self.regression.pivots[k] / (ridge.0 * self.regression.table.lead[k])).max(1.0)).product::<f64>().ln(); }
             gain += self.regression.gains[new].iter().sum::<f64>() / (2.0 * self.noise);
-            *score = std::array::from_fn(|v| prior.trust[v] * gain - prior.cost[degree][v] - prior.ld[v] * volume);
+            *score = prior.cost[degree].map(|cost| gain - cost);
             best = std::array::from_fn(|v| best[v].max(score[v]));
         }
         // From the top down, each weight becomes that of reaching at least its degree.
@@ -248,7 +234,7 @@ impl<'a, const D: usize> Grower<'a, D> {
 
     fn weigh_split(&mut self, mut node: Node, own: Lanes, split: Lanes) -> Lanes {
         let evidence = std::array::from_fn(|v| {
-            let split = split[v] - self.prior.split[v];
+            let split = split[v];
             let total = 1.0 + decay((own[v] - split).abs());
             node.stop[v] = if own[v] > split {
                 total.recip()

@@ -9,11 +9,15 @@ use wavelets::piecewise::legendre_coefficient;
 
 use crate::MAX_TENSOR_INPUTS;
 
+/// The highest degree, which is that for one coordinate.
+pub(super) const MAX_DEGREE: usize = 9;
 /// The most terms of a polynomial, and the most monomials of twice its degree, in any dimension.
 pub(super) const MAX_TERMS: usize = 36;
 pub(super) const MAX_MOMENTS: usize = 165;
 /// One more than the highest power of any one coordinate.
-const MAX_POWERS: usize = 19;
+const MAX_POWERS: usize = 2 * MAX_DEGREE + 1;
+/// The ridge grows by this factor with each degree.
+const DECAY: f64 = 1.25;
 
 type Exponents = [usize; MAX_TENSOR_INPUTS];
 
@@ -26,9 +30,8 @@ pub(super) struct Monomials {
     pub(super) factors: Vec<(usize, usize)>,
     /// The index of the product of two terms.
     pub(super) product: Vec<[u8; MAX_TERMS]>,
-    /// The quadratic form that sums the squared Legendre coefficients, all but the constant's.
+    /// The quadratic form that penalises the Legendre coefficients, all but the constant's.
     pub(super) ridge: Vec<[f64; MAX_TERMS]>,
-    pub(super) lead: Vec<f64>,
     /// For each axis, the runs of monomials that differ only in its power.
     runs: Vec<Vec<Vec<usize>>>,
 }
@@ -37,12 +40,8 @@ impl Monomials {
     pub(super) fn of(dimension: usize) -> &'static Self {
         static TABLES: [OnceLock<Monomials>; MAX_TENSOR_INPUTS] =
             [const { OnceLock::new() }; MAX_TENSOR_INPUTS];
-        TABLES[dimension - 1].get_or_init(|| {
-            Self::new(
-                dimension,
-                crate::tune("deg", [7.0, 5.0, 4.0][dimension - 1]) as usize,
-            )
-        })
+        TABLES[dimension - 1]
+            .get_or_init(|| Self::new(dimension, [MAX_DEGREE, 5, 4][dimension - 1]))
     }
 
     fn new(dimension: usize, max_degree: usize) -> Self {
@@ -77,10 +76,7 @@ impl Monomials {
             .map(|m| {
                 terms[1..]
                     .iter()
-                    .map(|p| {
-                        in_legendre(m, p)
-                            * crate::tune("decay", 1.0).powf(p.iter().sum::<usize>() as f64 / 2.0)
-                    })
+                    .map(|p| in_legendre(m, p) * DECAY.powf(p.iter().sum::<usize>() as f64 / 2.0))
                     .collect()
             })
             .collect();
@@ -107,7 +103,6 @@ impl Monomials {
         };
         Self {
             max_degree,
-            lead: (0..terms.len()).map(|k| if k == 0 { 1.0 } else { expansions[k][k - 1].powi(2) }).collect(),
             factors: all
                 .iter()
                 .map(|powers| factor(powers).unwrap_or((0, 0)))
@@ -167,7 +162,11 @@ fn powers_in_legendre(max_degree: usize) -> Vec<Vec<f64>> {
     let mut rows: Vec<Vec<f64>> = Vec::new();
     for power in 0..=max_degree {
         let entry = |degree: usize| {
-            let lower: f64 = rows.iter().enumerate().map(|(k, row)| legendre_coefficient(k, power) * row[degree]).sum();
+            let lower: f64 = rows
+                .iter()
+                .enumerate()
+                .map(|(k, row)| legendre_coefficient(k, power) * row[degree])
+                .sum();
             (f64::from(degree == power) - lower) / legendre_coefficient(power, power)
         };
         rows.push((0..=max_degree).map(entry).collect());
