@@ -76,6 +76,37 @@ pub enum Error {
     /// The aggregator refused a round.
     #[error("the aggregator failed: {0}")]
     Aggregator(#[from] experts::Error),
+    /// The paper's pool of experts would not fit in memory. Nothing was allocated.
+    #[error(
+        "a pool of {experts:.1e} experts or more needs about {bytes:.1e} bytes, and may take {cap}"
+    )]
+    PoolTooLarge {
+        /// The number of experts, or the largest `f64` if there are more.
+        experts: f64,
+        /// The memory that they would take by the end of the run.
+        bytes: f64,
+        /// The memory that the pool may take.
+        cap: u64,
+    },
+    /// A target lies outside the range stated for a certificate.
+    #[error("a target of {value} is outside the stated range, {low} to {high}")]
+    OutsideRange {
+        /// The target.
+        value: f64,
+        /// The low end of the range.
+        low: f64,
+        /// Its high end.
+        high: f64,
+    },
+    /// The wavelet basis refused a level or a point.
+    #[error("the basis failed: {0}")]
+    Basis(#[from] wavelets::Error),
+    /// A coefficient's learner refused a setting or a round.
+    #[error("the learner failed: {0}")]
+    Learner(#[from] ocl::Error),
+    /// A bound could not be computed.
+    #[error("a bound failed: {0}")]
+    Bound(#[from] concentration::Error),
     /// The model uses a pool of the caller's own, which a file cannot hold.
     #[error("a model with a custom pool of experts cannot be saved")]
     CustomPool,

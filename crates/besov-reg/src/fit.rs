@@ -41,10 +41,11 @@ impl Fit {
         values
     }
 
-    pub(crate) fn interval(&self, x: &[f64], level: f64) -> (f64, f64) {
+    /// The interval around the prediction `centre`.
+    pub(crate) fn interval(&self, x: &[f64], centre: f64, level: f64) -> (f64, f64) {
         let unit = &mut [0.0; MAX_INPUTS][..self.frame.dimension()];
         self.frame.to_unit(x, unit);
-        let (centre, (low, high)) = (self.predict_one(x), self.spread.interval(unit, level));
+        let (low, high) = self.spread.interval(unit, level);
         (
             centre + self.frame.scale() * low,
             centre + self.frame.scale() * high,

@@ -128,6 +128,23 @@ impl Frame {
             .min(self.range.1)
     }
 
+    /// The inverse of [`to_unit`](Self::to_unit). Inputs that do not vary are left alone.
+    pub(crate) fn to_inputs(&self, unit: &[f64], x: &mut [f64]) {
+        for (unit, &(input, low, span)) in unit.iter().zip(&self.axes) {
+            x[input] = low + unit * span;
+        }
+    }
+
+    /// A target that varies, in standardised units.
+    pub(crate) fn standardised(&self, y: f64) -> f64 {
+        (y - self.centre) / self.scale
+    }
+
+    /// The lowest and the highest prediction.
+    pub(crate) fn range(&self) -> (f64, f64) {
+        self.range
+    }
+
     /// The user's units in one standardised unit.
     pub(crate) fn scale(&self) -> f64 {
         self.scale

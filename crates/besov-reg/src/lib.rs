@@ -7,6 +7,8 @@
 //! The `rayon` feature fits and predicts on rayon's current thread pool, with the same results.
 
 mod atomic;
+mod averaged;
+mod certificate;
 mod curve;
 mod error;
 mod file;
@@ -15,12 +17,15 @@ mod frame;
 mod intervals;
 mod latest;
 mod noise;
+mod online;
 mod order;
+pub mod paper;
 mod parallel;
 mod pool;
 mod regressor;
 mod sample;
 mod schema;
+mod series;
 mod settings;
 mod smooth;
 mod stats;
@@ -30,6 +35,7 @@ mod tree;
 mod wild;
 
 pub use atomic::write_atomically;
+pub use certificate::Certificate;
 pub use curve::Curve;
 pub use error::Error;
 pub use file::MAX_MODEL_BYTES;
@@ -37,6 +43,7 @@ pub use pool::{Expert, Pool};
 pub use regressor::Regressor;
 pub use sample::Sample;
 pub use schema::{Column, Kind, Schema};
+pub use series::SeriesExpert;
 pub use settings::{Preset, Settings};
 pub use smooth::SmoothExperts;
 pub use summary::Summary;

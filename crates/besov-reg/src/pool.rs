@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use experts::Aggregator;
 
-use crate::{Curve, Error, Sample, SmoothExperts, TreeExperts};
+use crate::{Curve, Error, Sample, SeriesExpert, SmoothExperts, TreeExperts};
 
 /// A way to learn a function from a [`Sample`], or a few ways that share their work.
 ///
@@ -62,7 +62,24 @@ pub trait Expert: fmt::Debug + Send + Sync {
     }
 }
 
-type Start = dyn Fn(usize) -> Result<Box<dyn Aggregator>, experts::Error> + Send + Sync;
+/// An aggregator that a regressor can keep between rows.
+pub(crate) trait AnyAggregator: Aggregator + fmt::Debug + Send + Sync {
+    fn boxed(&self) -> Box<dyn AnyAggregator>;
+}
+
+impl<A: Aggregator + Clone + fmt::Debug + Send + Sync + 'static> AnyAggregator for A {
+    fn boxed(&self) -> Box<dyn AnyAggregator> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn AnyAggregator> {
+    fn clone(&self) -> Self {
+        self.as_ref().boxed()
+    }
+}
+
+type Start = dyn Fn(usize) -> Result<Box<dyn AnyAggregator>, experts::Error> + Send + Sync;
 
 /// The experts of the `default` and `averaged` presets, and how they are blended.
 ///
@@ -78,7 +95,7 @@ type Start = dyn Fn(usize) -> Result<Box<dyn Aggregator>, experts::Error> + Send
 #[derive(Clone)]
 #[must_use]
 pub struct Pool {
-    experts: Vec<Arc<dyn Expert>>,
+    pub(crate) experts: Vec<Arc<dyn Expert>>,
     pub(crate) clipping: bool,
     pub(crate) aggregator: Option<Arc<Start>>,
 }
@@ -89,6 +106,7 @@ impl Pool {
         Self::empty()
             .with(TreeExperts::new())
             .with(SmoothExperts::new())
+            .with(SeriesExpert::new())
     }
 
     /// A pool with no experts yet.
@@ -113,7 +131,7 @@ impl Pool {
     }
 
     /// Replaces the preset's aggregator. `start` makes one for a given number of experts.
-    pub fn aggregator<A: Aggregator + 'static>(
+    pub fn aggregator<A: Aggregator + Clone + fmt::Debug + Send + Sync + 'static>(
         mut self,
         start: impl Fn(usize) -> Result<A, experts::Error> + Send + Sync + 'static,
     ) -> Self {

@@ -6,13 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{intact, same};
 use crate::fit::Fit;
+use crate::online::{Online, shuffled};
 use crate::store::Store;
-use crate::{Error, Pool, Preset, Schema, Settings, Summary, latest, usable};
+use crate::{Certificate, Error, Pool, Preset, Schema, Settings, Summary, latest, usable};
 
 /// Learns a function of up to 32 inputs from noisy rows, with no tuning.
 ///
 /// Rows can be added and predictions asked for in any order. Learning only records a row: the
-/// first prediction after it does the fitting, and later ones reuse it.
+/// first prediction after it does the fitting, and later ones reuse it. That is the `default`
+/// preset: the other two learn each row as it comes, and need the rows in random order.
 ///
 /// ```
 /// use besov_reg::{Regressor, Settings};
@@ -46,6 +48,7 @@ pub(crate) struct State {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 enum Engine {
     Latest(Store),
+    Online(Box<Online>),
 }
 
 impl Regressor {
@@ -55,7 +58,12 @@ impl Regressor {
     /// If there are no inputs or too many, or a setting is out of range.
     pub fn new(inputs: usize, settings: Settings) -> Result<Self, Error> {
         settings.check(inputs)?;
-        let engine = Engine::Latest(Store::new(inputs, &settings));
+        let engine = match settings.preset {
+            Preset::Default => Engine::Latest(Store::new(inputs, &settings)),
+            Preset::Averaged | Preset::Paper => {
+                Engine::Online(Box::new(Online::new(inputs, &settings)))
+            }
+        };
         let state = State {
             inputs,
             settings,
@@ -94,7 +102,7 @@ impl Regressor {
     /// As [`new`](Self::new) and [`learn_many`](Self::learn_many), and if there are no rows.
     pub fn fit(inputs: usize, settings: Settings, x: &[f64], y: &[f64]) -> Result<Self, Error> {
         let mut regressor = Self::new(inputs, settings)?;
-        regressor.learn_many(x, y)?;
+        regressor.learn_table(x, y)?;
         regressor.fitted()?;
         Ok(regressor)
     }
@@ -129,20 +137,39 @@ impl Regressor {
         Ok(())
     }
 
+    /// As [`learn_many`](Self::learn_many), for rows whose order means nothing.
+    /// The `averaged` and `paper` presets learn them shuffled by the seed.
+    ///
+    /// # Errors
+    /// As [`learn_many`](Self::learn_many).
+    pub fn learn_table(&mut self, x: &[f64], y: &[f64]) -> Result<(), Error> {
+        if self.preset() == Preset::Default {
+            return self.learn_many(x, y);
+        }
+        self.check_table(x, y)?;
+        let mut rows: Vec<_> = x.chunks_exact(self.inputs()).zip(y).collect();
+        // Sorting first makes the result depend on the set of rows alone.
+        rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        let (x, y): (Vec<&[f64]>, Vec<f64>) = shuffled(rows, self.seed()).into_iter().unzip();
+        self.learn_many(&x.concat(), &y)
+    }
+
     /// Makes the next prediction use every row learnt so far.
     pub fn refresh(&mut self) {
         self.fit.take();
     }
 
     fn learn(&mut self, x: &[f64], y: &[f64]) -> Result<(), Error> {
-        self.check_rows(x, y.len())?;
-        if let Some(row) = y.iter().position(|&value| !usable(value)) {
-            return Err(Error::BadTarget { row, value: y[row] });
-        }
+        self.check_table(x, y)?;
         let state = &mut self.state;
         let rows = x.chunks_exact(state.inputs);
         match &mut state.engine {
             Engine::Latest(store) => rows.clone().zip(y).for_each(|(row, &y)| store.push(row, y)),
+            Engine::Online(run) => run.learn(
+                rows.clone().zip(y.iter().copied()),
+                &state.settings,
+                self.pool.as_ref(),
+            )?,
         }
         if let Some(ranges) = &state.settings.input_box {
             let outside = |row: &&[f64]| {
@@ -155,6 +182,14 @@ impl Regressor {
                 .saturating_add(rows.filter(outside).count() as u64);
         }
         Ok(())
+    }
+
+    fn check_table(&self, x: &[f64], y: &[f64]) -> Result<(), Error> {
+        self.check_rows(x, y.len())?;
+        match y.iter().position(|&value| !usable(value)) {
+            Some(row) => Err(Error::BadTarget { row, value: y[row] }),
+            None => Ok(()),
+        }
     }
 
     fn check_rows(&self, x: &[f64], rows: usize) -> Result<(), Error> {
@@ -189,6 +224,15 @@ impl Regressor {
         }
         match (&mut ours.engine, &theirs.engine) {
             (Engine::Latest(ours), Engine::Latest(theirs)) => ours.merge(theirs),
+            (Engine::Online(ours), Engine::Online(theirs)) => {
+                same(
+                    "use of a custom pool",
+                    self.pool.is_some(),
+                    other.pool.is_some(),
+                )?;
+                ours.merge(theirs)?;
+            }
+            _ => intact(false, "preset")?,
         }
         ours.schema = ours.schema.take().or_else(|| theirs.schema.clone());
         ours.rows_outside_box = ours
@@ -209,6 +253,7 @@ impl Regressor {
         let pool = self.pool.clone().unwrap_or_default();
         let mut fit = match &self.state.engine {
             Engine::Latest(store) => latest::fit(store, &pool, self.state.settings.seed)?,
+            Engine::Online(run) => run.fit(self.state.settings.seed)?,
         };
         fit.summary.rows_outside_box = self.state.rows_outside_box;
         Ok(self.fit.get_or_init(|| fit))
@@ -220,7 +265,10 @@ impl Regressor {
     /// If nothing has been learnt, or the row has the wrong length or a value that is not finite.
     pub fn predict_one(&self, x: &[f64]) -> Result<f64, Error> {
         self.check_rows(x, 1)?;
-        Ok(self.fitted()?.predict_one(x))
+        match &self.state.engine {
+            Engine::Latest(_) => Ok(self.fitted()?.predict_one(x)),
+            Engine::Online(run) => run.predict_one(x),
+        }
     }
 
     /// The prediction for each row of `x`, which holds them one after another.
@@ -229,7 +277,10 @@ impl Regressor {
     /// As [`predict_one`](Self::predict_one).
     pub fn predict_many(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
         self.check_rows(x, x.len().div_ceil(self.inputs()))?;
-        Ok(self.fitted()?.predict_many(x, self.inputs()))
+        match &self.state.engine {
+            Engine::Latest(_) => Ok(self.fitted()?.predict_many(x, self.inputs())),
+            Engine::Online(run) => run.predict_many(x, self.inputs()),
+        }
     }
 
     /// The lower and upper end of a range that should hold a fresh target at `x` with probability `level`.
@@ -245,8 +296,29 @@ impl Regressor {
                 level,
             ));
         }
-        self.check_rows(x, 1)?;
-        Ok(self.fitted()?.interval(x, level))
+        let centre = self.predict_one(x)?;
+        Ok(self.fitted()?.interval(x, centre, level))
+    }
+
+    /// An upper bound on the risk of the `averaged` or `paper` preset, given a range that holds
+    /// every possible target. See [`Certificate`] for what it assumes.
+    ///
+    /// # Errors
+    /// For the `default` preset, before any row has been predicted, if a target lay outside the
+    /// range, and unless `0.5 < confidence < 1`.
+    pub fn certificate(
+        &self,
+        target_range: (f64, f64),
+        confidence: f64,
+    ) -> Result<Certificate, Error> {
+        match &self.state.engine {
+            Engine::Latest(_) => Err(Error::setting(
+                "the preset of a certificate",
+                "averaged or paper",
+                self.preset(),
+            )),
+            Engine::Online(run) => run.tally.certificate(target_range, confidence),
+        }
     }
 
     /// What the fit chose and measured.
@@ -266,6 +338,7 @@ impl Regressor {
     pub fn rows(&self) -> u64 {
         match &self.state.engine {
             Engine::Latest(store) => store.rows(),
+            Engine::Online(run) => run.store.rows(),
         }
     }
 
@@ -327,8 +400,13 @@ impl Regressor {
                 .is_none_or(|schema| schema.inputs().len() == state.inputs),
             "columns",
         )?;
+        intact(
+            matches!(state.engine, Engine::Latest(_)) == (state.settings.preset == Preset::Default),
+            "preset",
+        )?;
         match &state.engine {
             Engine::Latest(store) => store.check(state.inputs, &state.settings)?,
+            Engine::Online(run) => run.check(state.inputs, &state.settings)?,
         }
         fit.as_ref()
             .map(|fit| fit.check(state.inputs))

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::paper::{self, Bounds, Grids};
 use crate::{Error, usable};
 
 /// Which estimator runs, and so what can be promised of it.
@@ -60,6 +61,8 @@ pub struct Settings {
     pub(crate) input_box: Option<Vec<(f64, f64)>>,
     pub(crate) expected_rows: Option<u64>,
     pub(crate) memory_cap: u64,
+    pub(crate) bounds: Option<Bounds>,
+    pub(crate) grids: Grids,
 }
 
 impl Default for Settings {
@@ -70,6 +73,8 @@ impl Default for Settings {
             input_box: None,
             expected_rows: None,
             memory_cap: 512 << 20,
+            bounds: None,
+            grids: Grids::thinned(),
         }
     }
 }
@@ -115,6 +120,22 @@ impl Settings {
         self
     }
 
+    /// The `paper` preset's B, kappa and sigma_0. By default B and sigma_0 come from the rows so
+    /// far, around the median target, and kappa is 1/2.
+    ///
+    /// With these, the box and the row count all set, nothing comes from the data.
+    pub fn bounds(mut self, bounds: Bounds) -> Self {
+        self.bounds = Some(bounds);
+        self
+    }
+
+    /// The `paper` preset's experts. The default is [`Grids::thinned`].
+    /// The printed grids need [`expected_rows`](Self::expected_rows).
+    pub fn grids(mut self, grids: Grids) -> Self {
+        self.grids = grids;
+        self
+    }
+
     pub(crate) fn check(&self, inputs: usize) -> Result<(), Error> {
         if !(1..=crate::MAX_INPUTS).contains(&inputs) {
             return Err(Error::InputCount(inputs));
@@ -147,6 +168,9 @@ impl Settings {
                 "at least 1 MiB (1048576 bytes)",
                 self.memory_cap,
             ));
+        }
+        if self.preset == Preset::Paper {
+            paper::check(inputs, self)?;
         }
         Ok(())
     }

@@ -82,7 +82,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         let _progress = Progress::spinner("fitting");
         let (x, y) = (std::mem::take(&mut feed.x), std::mem::take(&mut feed.y));
         if args.resume.is_some() {
-            model.learn_many(&x, &y)?;
+            model.learn_table(&x, &y)?;
         } else {
             // Unlike learning in order, this shuffles the rows for the presets that need it.
             let schema = model::schema(&model);

@@ -13,7 +13,6 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    #[allow(dead_code)]
     pub(crate) fn new(sides: Vec<usize>, values: Vec<f64>) -> Self {
         Self { sides, values }
     }

@@ -32,7 +32,7 @@ pub(super) fn weights(columns: &[Vec<f64>], late: &Sample, pool: &Pool) -> Resul
                 .zip(products)
                 .for_each(|(total, product)| *total += share * product);
         }
-        let aggregator = match &pool.aggregator {
+        let aggregator: Box<dyn Aggregator> = match &pool.aggregator {
             Some(start) => start(count)?,
             None => Box::new(MlPoly::new(count)?),
         };

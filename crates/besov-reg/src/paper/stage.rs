@@ -1,0 +1,298 @@
+//! The `paper` preset: Algorithm 2 in the user's units, with what is not given taken from past rows.
+//!
+//! The box, the bounds and T are fixed for a stage. A new stage sets them afresh and rehearses the
+//! stored rows, so each predictor still depends on earlier rows alone.
+
+use std::sync::OnceLock;
+
+use experts::Boa;
+use ocl::FreeGrad;
+use serde::{Deserialize, Serialize};
+use wavelets::{Filter, Periodized};
+
+use super::Bounds;
+use super::ensemble::Ensemble;
+use super::plan::Plan;
+use super::series::Series;
+use crate::frame::Frame;
+use crate::online::{Round, shuffled};
+use crate::stats::{median, ranked};
+use crate::store::Store;
+use crate::{Error, MAX_TENSOR_INPUTS, Settings, usable};
+
+/// A stage lasts until the rows have grown by this factor.
+const GROWTH: u64 = 4;
+/// The basis joins opposite faces of the cube. This gap on each side keeps the data off the join.
+const GAP: f64 = 0.125;
+/// Kappa, unless it is given.
+const EXCESS_SMOOTHNESS: f64 = 0.5;
+
+/// A basis for each dimension, built when first needed.
+pub(crate) type Bases = [OnceLock<Periodized>; MAX_TENSOR_INPUTS];
+
+pub(crate) fn shared_basis(
+    bases: &Bases,
+    inputs: usize,
+    filter: impl FnOnce() -> Result<Filter, wavelets::Error>,
+) -> Result<&Periodized, Error> {
+    let Some(cell) = bases.get(inputs.wrapping_sub(1)) else {
+        return Err(Error::setting(
+            "the number of inputs of the paper's estimator",
+            "1, 2 or 3",
+            inputs,
+        ));
+    };
+    if let Some(basis) = cell.get() {
+        return Ok(basis);
+    }
+    let basis = Periodized::new(&filter()?, inputs)?;
+    Ok(cell.get_or_init(|| basis))
+}
+
+/// Daubechies wavelets with two vanishing moments: smoother ones cost several times more in a cube.
+fn basis(inputs: usize) -> Result<&'static Periodized, Error> {
+    static BASES: Bases = [const { OnceLock::new() }; MAX_TENSOR_INPUTS];
+    shared_basis(&BASES, inputs, || Filter::daubechies(2))
+}
+
+/// Refuses settings under which any later stage could fail to start.
+pub(crate) fn check(inputs: usize, settings: &Settings) -> Result<(), Error> {
+    if !settings.grids.is_thinned() && settings.expected_rows.is_none() {
+        return Err(Error::setting(
+            "the expected row count",
+            "set for the printed grids",
+            settings.expected_rows,
+        ));
+    }
+    let deepest = settings.bounds.map_or_else(|| data_bounds(0.0), Ok)?;
+    Plan::new(
+        basis(inputs)?,
+        deepest,
+        &settings.grids,
+        settings.expected_rows.unwrap_or(1),
+        pool_cap(settings),
+    )
+    .map(drop)
+}
+
+/// The bounds for targets in units of B.
+fn data_bounds(noise: f64) -> Result<Bounds, Error> {
+    Bounds::new(1.0, EXCESS_SMOOTHNESS, noise.clamp(1e-3, 1.0))
+}
+
+/// The pool has half of the memory. The stored rows need less than the rest.
+fn pool_cap(settings: &Settings) -> u64 {
+    settings.memory_cap / 2
+}
+
+/// The change from the user's units to the algorithm's.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Units {
+    input_box: Vec<(f64, f64)>,
+    centre: f64,
+    scale: f64,
+}
+
+impl Units {
+    fn point(&self, x: &[f64]) -> [f64; MAX_TENSOR_INPUTS] {
+        std::array::from_fn(|axis| match self.input_box.get(axis) {
+            Some(&(low, high)) if low < high => {
+                GAP + (1.0 - 2.0 * GAP) * ((x[axis] - low) / (high - low)).clamp(0.0, 1.0)
+            }
+            _ => 0.5,
+        })
+    }
+
+    fn target(&self, y: f64) -> f64 {
+        if self.scale > 0.0 {
+            ((y - self.centre) / self.scale).clamp(-1e100, 1e100)
+        } else {
+            0.0
+        }
+    }
+
+    fn prediction(&self, value: f64) -> f64 {
+        self.centre + self.scale * value
+    }
+
+    fn is_valid(&self, inputs: usize) -> bool {
+        self.input_box.len() == inputs
+            && self
+                .input_box
+                .iter()
+                .all(|&(low, high)| usable(low) && usable(high) && low <= high)
+            && usable(self.centre)
+            && (0.0..=2.0 * crate::MAX_VALUE).contains(&self.scale)
+    }
+}
+
+/// The median of the targets, and B: the distance from it within which nearly all of them lie.
+fn centre_and_radius(mut targets: Vec<f64>) -> (f64, f64) {
+    let (centre, last) = (median(&mut targets), targets.len() - 1);
+    targets.iter_mut().for_each(|y| *y = (*y - centre).abs());
+    let radius = ranked(&mut targets, last - last / 100);
+    (
+        centre,
+        if radius > 0.0 {
+            radius
+        } else {
+            ranked(&mut targets, last)
+        },
+    )
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stage {
+    units: Units,
+    ensemble: Ensemble<FreeGrad, Boa>,
+}
+
+impl Stage {
+    /// Whether the settings leave nothing to the data, so that one stage lasts from the first row on.
+    pub(crate) fn is_fixed(settings: &Settings) -> bool {
+        settings.input_box.is_some()
+            && settings.bounds.is_some()
+            && settings.expected_rows.is_some()
+    }
+
+    /// The stage that follows the stored rows, and the row count at which it ends.
+    pub(crate) fn start(store: &Store, settings: &Settings) -> Result<(Self, u64), Error> {
+        let (inputs, table) = (store.inputs(), store.table());
+        let rows = || table.chunks_exact(inputs + 2);
+        let input_box = settings
+            .input_box
+            .clone()
+            .unwrap_or_else(|| store.ranges().to_vec());
+        let (units, bounds) = match settings.bounds {
+            Some(bounds) => (
+                Units {
+                    input_box,
+                    centre: 0.0,
+                    scale: 1.0,
+                },
+                bounds,
+            ),
+            None => {
+                let (centre, scale) = centre_and_radius(rows().map(|row| row[inputs]).collect());
+                let (frame, sample, _) = Frame::of(store, settings.seed, true);
+                let noise =
+                    frame.scale() * sample.noise_variance.sqrt() / scale.max(f64::MIN_POSITIVE);
+                (
+                    Units {
+                        input_box,
+                        centre,
+                        scale,
+                    },
+                    data_bounds(noise)?,
+                )
+            }
+        };
+
+        let end = if Self::is_fixed(settings) {
+            u64::MAX
+        } else {
+            store.rows().saturating_mul(GROWTH)
+        };
+        let basis = basis(inputs)?;
+        let plan = |rows| Plan::new(basis, bounds, &settings.grids, rows, pool_cap(settings));
+        let expected = settings.expected_rows.unwrap_or(1);
+        let is_outrun = settings.grids.is_thinned() && store.rows() >= expected && end < u64::MAX;
+        // Past the memory cap, the pool stays that of the longest run that fits.
+        let longer = std::iter::successors(Some(end), |rows| Some(rows / GROWTH))
+            .take_while(|&rows| is_outrun && rows > expected);
+        let plan = longer
+            .map(plan)
+            .find(Result::is_ok)
+            .unwrap_or_else(|| plan(expected))?;
+
+        let mut ensemble = Ensemble::new(basis, &plan, Boa::new)?;
+        for row in shuffled(rows().collect(), settings.seed) {
+            ensemble.play(
+                basis,
+                &units.point(row)[..inputs],
+                units.target(row[inputs]),
+                false,
+            )?;
+        }
+        Ok((Self { units, ensemble }, end))
+    }
+
+    pub(crate) fn play(&mut self, x: &[f64], y: f64) -> Result<Round, Error> {
+        let (basis, units) = (basis(x.len())?, &self.units);
+        let reach = self.ensemble.sup_norm(basis);
+        let value = self
+            .ensemble
+            .play(basis, &units.point(x)[..x.len()], units.target(y), true)?;
+        Ok(Round {
+            prediction: units.prediction(value),
+            reach: (units.prediction(-reach), units.prediction(reach)),
+        })
+    }
+
+    pub(crate) fn rounds(&self) -> u64 {
+        self.ensemble.rounds
+    }
+
+    /// The mean of this stage's predictors at `x`.
+    pub(crate) fn predict(&self, x: &[f64]) -> Result<f64, Error> {
+        Ok(self.units.prediction(
+            self.ensemble
+                .average(basis(x.len())?, &self.units.point(x)[..x.len()])?,
+        ))
+    }
+
+    pub(crate) fn average(&self) -> Result<Average, Error> {
+        Ok(Average {
+            units: self.units.clone(),
+            series: self.ensemble.series(basis(self.units.input_box.len())?)?,
+        })
+    }
+
+    pub(crate) fn input_box(&self) -> &[(f64, f64)] {
+        &self.units.input_box
+    }
+
+    pub(crate) fn depth(&self) -> u32 {
+        self.ensemble.depth
+    }
+
+    pub(crate) fn weights(&self) -> Vec<(String, f64)> {
+        self.ensemble.weights()
+    }
+
+    /// The residual past which the heaviest expert clips.
+    pub(crate) fn clipping(&self) -> Option<f64> {
+        let weights = experts::Aggregator::weights(&self.ensemble.aggregator);
+        let (heaviest, _) = self
+            .ensemble
+            .experts()
+            .zip(weights)
+            .max_by(|a, b| a.1.total_cmp(b.1))?;
+        Some((self.units.scale * heaviest.learner.threshold() / 2.0).min(f64::MAX))
+    }
+
+    pub(crate) fn is_valid(&self, inputs: usize) -> bool {
+        self.units.is_valid(inputs)
+            && basis(inputs).is_ok_and(|basis| self.ensemble.is_valid(basis))
+    }
+}
+
+/// The mean of the predictors of a stage that has ended.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Average {
+    units: Units,
+    series: Series,
+}
+
+impl Average {
+    pub(crate) fn predict(&self, x: &[f64]) -> Result<f64, Error> {
+        Ok(self.units.prediction(
+            self.series
+                .value(basis(x.len())?, &self.units.point(x)[..x.len()])?,
+        ))
+    }
+
+    pub(crate) fn is_valid(&self, inputs: usize) -> bool {
+        self.units.is_valid(inputs) && basis(inputs).is_ok_and(|basis| self.series.is_valid(basis))
+    }
+}

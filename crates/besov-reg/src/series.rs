@@ -1,0 +1,216 @@
+//! The paper's expert made practical: a tight bound, shifted bases, and later iterates counting more.
+
+use std::sync::OnceLock;
+
+use ocl::{Block, ClippedLearner, Entry, Margin};
+use wavelets::{Basis, Filter, Kind, Periodized};
+
+use crate::curve::{Grid, Shape};
+use crate::online::shuffled;
+use crate::{Curve, Error, Expert, MAX_TENSOR_INPUTS, Sample, parallel, tune};
+
+/// Residuals are clipped at this many of their recent deviations.
+const DEVIATIONS: f64 = 3.0;
+/// The share of the basis's period that the data take. The rest keeps opposite faces apart.
+const FILL: f64 = 0.75;
+/// The quick expert's coefficient updates: so many a row, and so many in all.
+const UPDATES_PER_ROW: usize = 32;
+const MOST_UPDATES: usize = 1 << 16;
+/// The most functions on the finest level.
+const MOST_FUNCTIONS: usize = 1 << 16;
+
+/// A wavelet series whose coefficients the paper's Algorithm 1 learns in one pass, for up to three inputs.
+///
+/// It departs from the paper's expert, and no theorem covers it: residuals are clipped at three of
+/// their recent deviations, round `t` counts `t^2` in the average, and several shifted bases are averaged.
+///
+/// ```
+/// use besov_reg::{Pool, Regressor, SeriesExpert, Settings};
+///
+/// let x: Vec<f64> = (0..2000).map(f64::from).collect();
+/// let y: Vec<f64> = x.iter().map(|x| (x / 300.0).sin()).collect();
+/// let mut regressor = Regressor::with_pool(1, Settings::new(), Pool::empty().with(SeriesExpert::thorough()))?;
+/// regressor.learn_many(&x, &y)?;
+/// assert!((regressor.predict_one(&[900.0])? - 3.0_f64.sin()).abs() < 0.05);
+/// # Ok::<(), besov_reg::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SeriesExpert {
+    thorough: bool,
+}
+
+impl SeriesExpert {
+    /// The series expert of the standard pool. It has two shifts, and pools neighbouring rows so
+    /// that it costs about a microsecond a row and a few milliseconds at most.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Eight shifts, each of which learns every row.
+    pub fn thorough() -> Self {
+        Self { thorough: true }
+    }
+
+    fn curve(&self, sample: &Sample) -> Result<Curve, Error> {
+        let (dimension, basis) = (sample.dimension, basis(sample.dimension)?);
+        let depth_for =
+            |rounds: usize| (rounds / 4).clamp(1, MOST_FUNCTIONS).ilog2() / dimension as u32;
+        let (shifts, rounds) = if self.thorough {
+            (8, sample.len())
+        } else {
+            let updates = (UPDATES_PER_ROW * sample.len()).min(MOST_UPDATES) / 2;
+            let active = (depth_for(updates / 32) as usize + 1) * basis.max_active(Kind::Wavelet);
+            (2, (updates / active).clamp(1, sample.len()))
+        };
+        let (depth, rows) = (
+            depth_for(rounds),
+            shuffled(pooled(sample, rounds), sample.seed),
+        );
+
+        let side = (if dimension == 1 { 4 } else { 2 } << depth) + 1_usize;
+        let node = |index: usize| {
+            std::array::from_fn(|axis| match dimension.checked_sub(axis + 1) {
+                Some(later) => (index / side.pow(later as u32) % side) as f64 / (side - 1) as f64,
+                None => 0.0,
+            })
+        };
+        let tabulate = |shift: usize| {
+            let mut series = Shifted::new(basis, depth, (shift as f64 + 0.3) / shifts as f64)?;
+            series.learn(&rows)?;
+            (0..side.pow(dimension as u32))
+                .map(|index| series.average(node(index)))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let tables = parallel::map(shifts, tabulate)
+            .into_iter()
+            .collect::<Result<Vec<_>, Error>>()?;
+        let mean =
+            |index: usize| tables.iter().map(|table| table[index]).sum::<f64>() / shifts as f64;
+        Ok(Curve::from_shape(Shape::Grid(Grid::new(
+            vec![side; dimension],
+            (0..tables[0].len()).map(mean).collect(),
+        ))))
+    }
+}
+
+impl Expert for SeriesExpert {
+    fn names(&self) -> Vec<String> {
+        vec!["wavelet series".into()]
+    }
+
+    fn learn(&self, sample: &Sample) -> Vec<Curve> {
+        // Only a sample that it does not accept can be refused.
+        vec![self.curve(sample).unwrap_or_default()]
+    }
+
+    fn accepts(&self, sample: &Sample) -> bool {
+        sample.dimension <= MAX_TENSOR_INPUTS
+    }
+}
+
+/// Two vanishing moments on a line. In more dimensions that costs 9 to 27 times more than Haar's one.
+fn basis(dimension: usize) -> Result<&'static Periodized, Error> {
+    static BASES: crate::paper::Bases = [const { OnceLock::new() }; MAX_TENSOR_INPUTS];
+    crate::paper::shared_basis(&BASES, dimension, || {
+        Filter::daubechies(if dimension == 1 { 2 } else { 1 })
+    })
+}
+
+type Point = [f64; MAX_TENSOR_INPUTS];
+
+/// The weighted means of `count` runs of neighbours.
+fn pooled(sample: &Sample, count: usize) -> Vec<(Point, f64)> {
+    let mean = |run: usize| {
+        let (mut point, mut target, mut total) = (Point::default(), 0.0, 0.0);
+        for i in run * sample.len() / count..(run + 1) * sample.len() / count {
+            let weight = sample.weights[i];
+            point
+                .iter_mut()
+                .zip(sample.point(i))
+                .for_each(|(sum, x)| *sum += weight * x);
+            target += weight * sample.y[i];
+            total += weight;
+        }
+        (point.map(|sum| sum / total), target / total)
+    };
+    (0..count).map(mean).collect()
+}
+
+/// The series in one shifted basis. Block 0 is the constant, and block `j + 1` is level `j`.
+struct Shifted {
+    basis: &'static Periodized,
+    depth: u32,
+    offset: Point,
+    learner: ClippedLearner,
+    features: Vec<Entry>,
+}
+
+impl Shifted {
+    fn new(basis: &'static Periodized, depth: u32, shift: f64) -> Result<Self, Error> {
+        let block = |kind: Kind, level: u32| {
+            let height = (f64::from(level) * basis.dimension() as f64 / 2.0).exp2();
+            // With the same wealth on every level, the fine ones add noise that no number of rows removes.
+            let wealth = tune("swealth", 1.0) / height.powf(tune("spower", 2.0));
+            Ok(Block::new(basis.count(kind, level)?, 100.0 / height)
+                .wealth(wealth)
+                .scale(height * tune("sscale", 1.0) * basis.constants(kind).sup_norm))
+        };
+        let levels = (0..=depth).map(|level| block(Kind::Wavelet, level));
+        let blocks = std::iter::once(block(Kind::Scaling, 0))
+            .chain(levels)
+            .collect::<Result<Vec<_>, Error>>()?;
+        let learner = ClippedLearner::new(blocks, tune("sdev", DEVIATIONS), Margin::fixed(0.0)?)?;
+        // Irrational multiples move the edges of the cells on every level.
+        let offset =
+            [std::f64::consts::E, 3.316_624_790, 5.385_164_807].map(|step| (shift * step).fract());
+        Ok(Self {
+            basis,
+            depth,
+            offset,
+            learner,
+            features: Vec::new(),
+        })
+    }
+
+    fn gather(&mut self, point: Point) -> Result<(), Error> {
+        let point: Point =
+            std::array::from_fn(|axis| (FILL * point[axis] + self.offset[axis]).fract());
+        self.features.clear();
+        self.basis.visit_series(
+            0..self.depth + 1,
+            &point[..self.basis.dimension()],
+            |kind, level, index, value| {
+                self.features.push(Entry::new(
+                    if kind == Kind::Scaling {
+                        0
+                    } else {
+                        level as usize + 1
+                    },
+                    index,
+                    value,
+                ));
+            },
+        )?;
+        self.features
+            .sort_unstable_by_key(|entry| (entry.block, entry.index));
+        Ok(())
+    }
+
+    fn learn(&mut self, rows: &[(Point, f64)]) -> Result<(), Error> {
+        let mut variance: f64 = 1.0;
+        for (round, &(point, target)) in (1..).map(f64::from).zip(rows) {
+            self.gather(point)?;
+            // A learner's bound cannot fall, so the residual is put in units that can.
+            let slope = (self.learner.dot(&self.features)? - target) / variance.sqrt().max(1e-9);
+            self.learner.update_linear(slope, &self.features)?;
+            self.learner.accumulate(round * round)?;
+            variance *= 1.0 + (slope.abs().min(DEVIATIONS).powi(2) - 1.0) * 8.0 / (round + 32.0);
+        }
+        Ok(())
+    }
+
+    fn average(&mut self, point: Point) -> Result<f64, Error> {
+        self.gather(point)?;
+        Ok(self.learner.dot_average(&self.features)?)
+    }
+}
