@@ -18,12 +18,13 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{evaluate, fit, inspect, merge, predict};
+use commands::{aggregate, evaluate, fit, inspect, merge, predict};
 
 const EXAMPLES: &str = "Examples:
   besov fit co2.csv -o co2.besov --plot co2.png
   besov predict co2.besov weeks.csv --interval 0.9
   besov evaluate co2.besov test.csv
+  besov aggregate forecasts.csv -o blend.csv --plot weights.png
 
 `besov help COMMAND` has more. A file named - is standard input.";
 
@@ -42,6 +43,7 @@ enum Command {
     Evaluate(evaluate::Args),
     Inspect(inspect::Args),
     Merge(merge::Args),
+    Aggregate(Box<aggregate::Args>),
     /// Print a script that completes commands and flags in your shell
     #[command(after_help = "Example:\n  source <(besov completions bash)")]
     Completions {
@@ -73,6 +75,7 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Evaluate(args) => evaluate::run(&args)?,
         Command::Inspect(args) => inspect::run(&args)?,
         Command::Merge(args) => merge::run(&args)?,
+        Command::Aggregate(args) => aggregate::run(&args)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "besov", &mut script);

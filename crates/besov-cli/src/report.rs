@@ -29,6 +29,11 @@ impl Report {
         }
     }
 
+    /// Prints to standard error, for when standard output holds a table.
+    pub fn print_aside(&self) -> Result<()> {
+        Ok(io::stderr().write_all(self.0.as_bytes())?)
+    }
+
     pub fn print(&self) -> Result<()> {
         Ok(io::stdout().write_all(self.0.as_bytes())?)
     }

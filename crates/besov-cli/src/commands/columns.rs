@@ -78,7 +78,7 @@ impl ColumnFlags {
 }
 
 /// The columns in lists of names. A name may itself hold a comma.
-fn find_all(table: &Reader, lists: &[String]) -> Result<Vec<usize>> {
+pub fn find_all(table: &Reader, lists: &[String]) -> Result<Vec<usize>> {
     let names = lists.iter().flat_map(|list| {
         if table.find(list).is_ok() {
             vec![&**list]

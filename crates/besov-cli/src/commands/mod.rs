@@ -1,5 +1,6 @@
 //! One module for each subcommand: its flags, and what it does.
 
+pub mod aggregate;
 mod columns;
 pub mod evaluate;
 pub mod fit;
