@@ -12,7 +12,7 @@ use crate::plot::Axis;
 use crate::rows::Rows;
 use crate::table::{Kind, Options, Reader, Writer};
 
-/// A column that rises by 1 in each of this many rows is more likely a counter than a forecast.
+/// Whole numbers that rise in each of this many rows are more likely times than forecasts.
 const COUNTER_ROWS: usize = 10;
 
 #[derive(clap::Args)]
@@ -155,9 +155,10 @@ impl Forecasts {
                 times.extend(values.get(experts + 1).copied().flatten());
                 for (k, now) in values[..experts].iter().enumerate() {
                     ever_awake[k] |= now.is_some();
-                    counts_up[k] &= previous
-                        .get(k)
-                        .is_none_or(|before| now.zip(*before).is_some_and(|(a, b)| a == b + 1.0));
+                    counts_up[k] &= previous.get(k).is_none_or(|before| {
+                        now.zip(*before)
+                            .is_some_and(|(a, b)| a > b && a.fract() == 0.0)
+                    });
                 }
                 previous = values;
             }
@@ -187,7 +188,7 @@ impl Forecasts {
         }
         for (k, name) in this.names.iter().enumerate() {
             if counts_up[k] && this.history.len() >= COUNTER_ROWS && flags.experts.is_empty() {
-                this.warn(format_args!("column {name:?} was used as a forecast, but counts the rows; name it with --time or --ignore"));
+                this.warn(format_args!("column {name:?} was used as a forecast, but rises like a time or a row number; name it with --time or --ignore"));
             }
             if !ever_awake[k] {
                 this.warn(format_args!("column {name:?} holds no forecast"));
