@@ -4,7 +4,7 @@
 //! `cargo run --release -p besov-ocl --example sparse_models [SEED]`
 
 use ocl::{
-    CoordinateWise, Error, FreeGrad, GradientDescent, HintFree, Learner, MAX_PREDICTION,
+    Cocob, CoordinateWise, Error, FreeGrad, GradientDescent, HintFree, Learner, MAX_PREDICTION,
     OnsBetting, ParameterFree,
 };
 use rand::{RngExt, SeedableRng};
@@ -141,6 +141,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             (
                 "ONS betting".into(),
                 model.train(HintFree::new(OnsBetting::new(1.0, 1.0)?), &rows)?,
+            ),
+            (
+                "COCOB".into(),
+                model.train(HintFree::new(Cocob::new(1.0, 1.0)?), &rows)?,
             ),
         ] {
             println!("  {name:<32}{loss:>8.4}{:>8.2}", loss / tuned);
