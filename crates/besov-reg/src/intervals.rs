@@ -107,7 +107,7 @@ fn log_scale(residuals: &Sample) -> Curve {
     let shape = if logs.dimension <= MAX_TENSOR_INPUTS {
         TreeExperts::sketch(&logs, 2)
     } else {
-        Curve::default()
+        crate::additive::main_effects(&logs)
     };
     Curve::blend([(1.0, shape), (mean, Curve::constant(1.0))]).compact()
 }

@@ -6,9 +6,11 @@
 //!
 //! The `rayon` feature fits and predicts on rayon's current thread pool, with the same results.
 
+mod additive;
 mod atomic;
 mod averaged;
 mod certificate;
+mod cholesky;
 mod curve;
 mod error;
 mod file;
@@ -34,6 +36,7 @@ mod summary;
 mod tree;
 mod wild;
 
+pub use additive::AdditiveExperts;
 pub use atomic::write_atomically;
 pub use certificate::Certificate;
 pub use curve::Curve;

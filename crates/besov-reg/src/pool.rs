@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use experts::Aggregator;
 
-use crate::{Curve, Error, Sample, SeriesExpert, SmoothExperts, TreeExperts};
+use crate::{AdditiveExperts, Curve, Error, Sample, SeriesExpert, SmoothExperts, TreeExperts};
 
 /// A way to learn a function from a [`Sample`], or a few ways that share their work.
 ///
@@ -107,6 +107,7 @@ impl Pool {
             .with(TreeExperts::new())
             .with(SmoothExperts::new())
             .with(SeriesExpert::new())
+            .with(AdditiveExperts::new())
     }
 
     /// A pool with no experts yet.

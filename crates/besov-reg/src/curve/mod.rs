@@ -174,6 +174,17 @@ impl Curve {
         })
     }
 
+    /// The same function of other coordinates: where it read coordinate `i`, it reads `coordinates[i]`.
+    pub(crate) fn reading(mut self, coordinates: &[usize]) -> Self {
+        let read = self
+            .0
+            .terms
+            .iter_mut()
+            .flat_map(|term| &mut term.coordinates);
+        read.for_each(|coordinate| *coordinate = coordinates[*coordinate]);
+        self
+    }
+
     /// The values at points laid one after another.
     pub(crate) fn values(&self, points: &[f64], dimension: usize) -> Vec<f64> {
         let mut values = vec![0.0; points.len() / dimension];

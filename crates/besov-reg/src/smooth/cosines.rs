@@ -4,10 +4,10 @@ use std::f64::consts::PI;
 
 use multiversion::multiversion;
 
-use super::Knot;
-use super::cholesky::{COLUMNS, ROWS, Strided, Symmetric, add_multiple, tile};
+use super::knots::Knot;
 use super::points::Points;
 use super::ridge::Normal;
+use crate::cholesky::{COLUMNS, ROWS, Strided, Symmetric, add_multiple, tile};
 use crate::curve::{Spline, Warp};
 
 #[derive(Clone, Debug)]
@@ -22,6 +22,11 @@ impl Cosines {
     /// The angular frequency of one half period along an axis.
     pub(super) fn fundamental(&self, axis: usize) -> f64 {
         PI / (1.0 + 2.0 * self.margins[axis])
+    }
+
+    /// The most functions along any one axis.
+    pub(super) fn longest(&self) -> usize {
+        self.counts().into_iter().fold(1, usize::max)
     }
 
     fn counts(&self) -> [usize; 3] {

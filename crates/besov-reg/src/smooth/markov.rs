@@ -5,8 +5,9 @@
 
 use multiversion::multiversion;
 
+use super::MOST_SIGNAL;
+use super::knots::Knot;
 use super::points::{Points, evidence};
-use super::{Knot, MOST_SIGNAL};
 
 /// One pass of the filter tries this many amplitudes.
 const LANES: usize = 8;
@@ -78,6 +79,10 @@ impl Markov {
                 .fold(best, better);
         }
         best
+    }
+
+    pub(super) fn order(&self) -> usize {
+        self.order
     }
 
     /// The posterior mean, at every point and at enough places between them.

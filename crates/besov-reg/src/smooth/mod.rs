@@ -1,7 +1,7 @@
 //! Smooth experts: posterior means under Gaussian priors whose smoothness is chosen by marginal likelihood.
 
-mod cholesky;
 mod cosines;
+mod knots;
 mod markov;
 mod points;
 mod ridge;
@@ -9,18 +9,13 @@ mod smoother;
 mod spectral;
 mod spread;
 
+pub(crate) use self::knots::ramp;
 pub(crate) use self::smoother::Smoother;
+pub(crate) use self::spread::evening;
 use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample};
 
 /// A prior variance is at most this many times that of the mean of the noise, or rounding would decide the fit.
 const MOST_SIGNAL: f64 = 1e13;
-
-/// A function's value at one place along a single input, and its slope if it has one.
-struct Knot {
-    at: f64,
-    value: f64,
-    slope: Option<f64>,
-}
 
 /// Experts for functions that are about equally smooth everywhere, for up to three inputs.
 ///

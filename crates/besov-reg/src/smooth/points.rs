@@ -13,8 +13,7 @@ pub(super) struct Points {
     pub(super) x: Vec<f64>,
     pub(super) y: Vec<f64>,
     pub(super) weights: Vec<f64>,
-    /// What was taken off every target.
-    pub(super) mean: f64,
+
     /// The sum of squares within cells, which pooling took out of the targets.
     pub(super) scatter: f64,
     pub(super) rows: usize,
@@ -56,7 +55,6 @@ impl Points {
                 break;
             }
             let coarse = Self {
-                mean: fine.mean,
                 scatter: fine.scatter + coarse.scatter,
                 rows: fine.rows,
                 ..coarse
@@ -116,8 +114,8 @@ impl Points {
     }
 
     fn centred(mut self) -> Self {
-        self.mean = super::cholesky::dot(&self.y, &self.weights) / self.total_weight();
-        self.y.iter_mut().for_each(|y| *y -= self.mean);
+        let mean = crate::cholesky::dot(&self.y, &self.weights) / self.total_weight();
+        self.y.iter_mut().for_each(|y| *y -= mean);
         self
     }
 

@@ -1,8 +1,8 @@
 //! Ridge regression with a prior variance for each coefficient, and the climb to the variances of most evidence.
 
 use super::MOST_SIGNAL;
-use super::cholesky::{Cholesky, Symmetric, dot};
 use super::points::{Points, evidence};
+use crate::cholesky::{Cholesky, Symmetric, dot};
 
 /// A coefficient whose prior variance is below this share of its noise is left out.
 const NEGLIGIBLE: f64 = 1e-3;

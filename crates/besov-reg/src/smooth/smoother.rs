@@ -1,10 +1,11 @@
 //! A mixture of Gaussian priors, each weighted by its evidence.
 
+use super::knots::{join, ramp};
 use super::markov::{self, Markov};
 use super::points::{Points, evidence};
 use super::spectral::Spectral;
-use super::{Knot, spread};
-use crate::curve::{Line, Shape, Warp};
+use super::spread;
+use crate::curve::{Shape, Warp};
 use crate::{Curve, Sample, tune};
 
 /// A prior with less weight than this is dropped.
@@ -12,7 +13,6 @@ const LEAST_WEIGHT: f64 = 0.03;
 
 #[derive(Clone, Debug)]
 enum Prior {
-    Flat,
     /// The variance of the slope over that of the noise.
     Straight(f64),
     Markov(Markov),
@@ -35,9 +35,41 @@ pub(crate) struct Smoother {
 }
 
 impl Smoother {
+    /// The smoother that gives the mean.
+    pub(crate) fn flat() -> Self {
+        Self {
+            cells: 1,
+            parts: Vec::new(),
+        }
+    }
+
+    pub(crate) fn is_flat(&self) -> bool {
+        self.parts.is_empty()
+    }
+
+    /// Whether the rows are best explained by a function with few derivatives, as they are if it has a jump.
+    pub(crate) fn is_rough(&self) -> bool {
+        let rough = |part: &&Part| match &part.prior {
+            Prior::Markov(prior) => prior.order() < 3,
+            Prior::Spectral(prior) => prior.power < tune("roughpow", 4.0),
+            Prior::Straight(_) => false,
+        };
+        self.parts
+            .iter()
+            .filter(rough)
+            .map(|part| part.weight)
+            .sum::<f64>()
+            > tune("roughw", 0.4)
+    }
+
     pub(crate) fn tuned(sample: &Sample) -> Self {
+        Self::doubting(sample, 0.0)
+    }
+
+    /// Tunes with this much log evidence given in advance to a constant.
+    pub(crate) fn doubting(sample: &Sample, doubt: f64) -> Self {
         let dimension = sample.dimension;
-        let (cells, line) = match dimension {
+        let (mut cells, line) = match dimension {
             1 => Points::resolved(sample),
             2 => (160, Points::default()),
             _ => (32, Points::default()),
@@ -49,8 +81,8 @@ impl Smoother {
             } else {
                 Points::on_grid(sample, &warps, cells)
             };
-            flat = evidence(points.rows, points.squares(), 0.0);
-            let mut priors = vec![(flat, Prior::Flat)];
+            flat = evidence(points.rows, points.squares(), 0.0) + doubt;
+            let mut priors = Vec::new();
             if dimension == 1 {
                 priors.push(straight(&points));
             }
@@ -106,64 +138,72 @@ impl Smoother {
             .map(part)
             .filter(|part| part.weight > LEAST_WEIGHT)
             .collect();
-        let total: f64 = parts.iter().map(|part| part.weight).sum();
+        let (total, flat) = (
+            parts.iter().map(|part| part.weight).sum::<f64>(),
+            (flat - best).exp(),
+        );
+        if total < tune("keep", 1.0) * flat {
+            return Self::flat();
+        }
+        let total = total + if flat > LEAST_WEIGHT { flat } else { 0.0 };
         parts.iter_mut().for_each(|part| part.weight /= total);
+        if dimension > 1 {
+            let finest = |part: &Part| {
+                if let Prior::Spectral(prior) = &part.prior {
+                    prior.basis.longest()
+                } else {
+                    0
+                }
+            };
+            cells = cells
+                .min(tune("percell", 5.0) as usize * parts.iter().map(finest).fold(8, usize::max));
+        }
         Self { cells, parts }
     }
 
     /// The posterior mean.
     pub(crate) fn fit(&self, sample: &Sample) -> Curve {
         let line = (sample.dimension == 1).then(|| Points::along(sample, self.cells));
-        let mut curves = Vec::new();
+        let mut curves = vec![(sample.mean(), Curve::constant(1.0))];
         for parts in self.parts.chunk_by(|a, b| a.warps == b.warps) {
             let warps = &parts[0].warps;
             let points = line.clone().map_or_else(
                 || Points::on_grid(sample, warps, self.cells),
                 |line| line.warped(warps),
             );
-            for part in parts {
-                curves.push((part.weight * points.mean, Curve::constant(1.0)));
-                curves.extend(
-                    part.prior
-                        .fit(&points, warps)
-                        .map(|shape| (part.weight, Curve::from_shape(shape))),
-                );
-            }
+            curves.extend(parts.iter().map(|part| {
+                (
+                    part.weight,
+                    Curve::from_shape(part.prior.fit(&points, warps)),
+                )
+            }));
         }
         Curve::blend(curves).compact()
     }
 }
 
 impl Prior {
-    fn fit(&self, points: &Points, warps: &[Warp]) -> Option<Shape> {
+    fn fit(&self, points: &Points, warps: &[Warp]) -> Shape {
         let knots = match self {
-            Self::Flat => return None,
             Self::Straight(variance) => {
                 let (centre, spread, cross) = moments(points);
                 let slope = cross * variance / (1.0 + spread * variance);
-                let pieces = if warps[0] == Warp::Identity { 1 } else { 64 };
-                (0..=pieces)
-                    .map(|i| f64::from(i) / f64::from(pieces))
-                    .map(|at| Knot {
-                        at,
-                        value: slope * (at - centre),
-                        slope: Some(slope),
-                    })
-                    .collect()
+                return Shape::Line(ramp(warps[0], centre, slope));
             }
             Self::Markov(prior) => prior.fit(points),
             Self::Spectral(Spectral {
                 basis,
                 log_variances,
+                ..
             }) => {
                 let coefficients = basis.normal(points).solve(log_variances);
                 if points.dimension > 1 {
-                    return Some(Shape::Spline(basis.spline(&coefficients, warps)));
+                    return Shape::Spline(basis.spline(&coefficients, warps));
                 }
                 basis.knots(&coefficients)
             }
         };
-        Some(Shape::Line(join(knots, warps[0])))
+        Shape::Line(join(knots, warps[0]))
     }
 }
 
@@ -186,7 +226,7 @@ fn moments(points: &Points) -> (f64, f64, f64) {
 fn straight(points: &Points) -> (f64, Prior) {
     let (_, spread, cross) = moments(points);
     if spread < 1e-24 * points.total_weight() {
-        return (f64::MIN, Prior::Flat);
+        return (f64::MIN, Prior::Straight(0.0));
     }
     let (squares, explained) = (points.squares(), cross * cross / spread);
     let noise = (squares - explained).max(0.0) / points.rows.saturating_sub(2).max(1) as f64;
@@ -196,26 +236,4 @@ fn straight(points: &Points) -> (f64, Prior) {
         evidence(points.rows, left, signal.ln_1p()) + tune("cl", 0.0),
         Prior::Straight(signal / spread),
     )
-}
-
-/// Cubics through knots that run from 0 to 1 in warped units. Knots without slopes are joined straight.
-fn join(mut knots: Vec<Knot>, warp: Warp) -> Line {
-    for knot in &mut knots {
-        knot.at = warp.invert(knot.at);
-        knot.slope = knot.slope.map(|slope| slope * warp.slope(knot.at));
-    }
-    knots.dedup_by(|next, last| next.at <= last.at);
-    let mut coefficients = Vec::with_capacity(4 * knots.len());
-    for pair in knots.windows(2) {
-        let (low, high) = (&pair[0], &pair[1]);
-        let (mean, rise, radius) = (
-            (low.value + high.value) / 2.0,
-            (high.value - low.value) / 2.0,
-            (high.at - low.at) / 2.0,
-        );
-        let [first, last] = [low, high].map(|knot| knot.slope.map_or(rise, |slope| slope * radius));
-        let (square, cube) = ((last - first) / 4.0, (first + last) / 4.0 - rise / 2.0);
-        coefficients.extend([mean - square, rise - cube, square, cube]);
-    }
-    Line::new(knots.iter().map(|knot| knot.at).collect(), 4, coefficients)
 }

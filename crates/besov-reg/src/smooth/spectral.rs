@@ -10,6 +10,8 @@ use crate::tune;
 pub(super) struct Spectral {
     pub(super) basis: Cosines,
     pub(super) log_variances: Vec<f64>,
+    /// The density falls as the square of the frequency to this power.
+    pub(super) power: f64,
 }
 
 /// The parameters of a spectrum, on scales without bounds: its height, the power of its tail, how far
@@ -174,6 +176,7 @@ impl Spectral {
                         found.evidence,
                         found.noise,
                         Self {
+                            power: 0.75 + parameters[1].exp(),
                             log_variances: Spectrum(&parameters).log_variances(&basis),
                             basis,
                         },

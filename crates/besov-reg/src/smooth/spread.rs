@@ -25,7 +25,7 @@ pub(super) fn candidates(sample: &Sample) -> Vec<(f64, Vec<Warp>)> {
 }
 
 /// The warp that spreads the values most evenly, if they are clearly uneven.
-fn evening(mut values: Vec<f64>) -> Warp {
+pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
     values.sort_unstable_by(f64::total_cmp);
     values.dedup();
     let count = values.len();

@@ -5,19 +5,19 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 /// The kernel works on tiles of this many rows and columns.
-pub(super) const ROWS: usize = 4;
-pub(super) const COLUMNS: usize = 8;
+pub(crate) const ROWS: usize = 4;
+pub(crate) const COLUMNS: usize = 8;
 
 /// Columns of a matrix: entry `(k, j)` is `values[k * stride + j]`.
 #[derive(Clone, Copy)]
-pub(super) struct Strided<'a> {
-    pub(super) values: &'a [f64],
-    pub(super) stride: usize,
+pub(crate) struct Strided<'a> {
+    pub(crate) values: &'a [f64],
+    pub(crate) stride: usize,
 }
 
 /// The products of the first few columns of `left` with those of `right`, over some rows.
 #[inline(always)]
-pub(super) fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; COLUMNS]; ROWS] {
+pub(crate) fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; COLUMNS]; ROWS] {
     let mut sums = [[0.0; COLUMNS]; ROWS];
     for k in rows {
         let (a, b) = (
@@ -34,7 +34,7 @@ pub(super) fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; 
 }
 
 #[inline(always)]
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<COLUMNS>(), b.as_chunks::<COLUMNS>());
     let mut sums = [0.0; COLUMNS];
     for (a, b) in a.iter().zip(b) {
@@ -44,7 +44,7 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 #[inline(always)]
-pub(super) fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
+pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
     sum.iter_mut()
         .zip(values)
         .for_each(|(sum, value)| *sum += factor * value);
@@ -52,7 +52,7 @@ pub(super) fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
 
 /// The upper triangle of a symmetric matrix that is zero more than `band` places from its diagonal.
 #[derive(Clone)]
-pub(super) struct Symmetric {
+pub(crate) struct Symmetric {
     size: usize,
     band: usize,
     /// Rows overlap outside the band, with enough zeros between them for a tile to overhang.
@@ -61,7 +61,7 @@ pub(super) struct Symmetric {
 }
 
 impl Symmetric {
-    pub(super) fn zeros(size: usize, band: usize) -> Self {
+    pub(crate) fn zeros(size: usize, band: usize) -> Self {
         let stride = (band + ROWS + COLUMNS).next_multiple_of(2 * COLUMNS) + COLUMNS;
         Self {
             size,
@@ -76,11 +76,11 @@ impl Symmetric {
     }
 
     /// A row, from the diagonal to the edge of the band.
-    pub(super) fn row(&self, row: usize) -> &[f64] {
+    pub(crate) fn row(&self, row: usize) -> &[f64] {
         &self.values[self.span(row)]
     }
 
-    pub(super) fn row_mut(&mut self, row: usize) -> &mut [f64] {
+    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [f64] {
         let span = self.span(row);
         &mut self.values[span]
     }
@@ -93,7 +93,7 @@ impl Symmetric {
     }
 
     /// The factor, unless rounding has left the matrix short of positive definite.
-    pub(super) fn factor(mut self) -> Option<Cholesky> {
+    pub(crate) fn factor(mut self) -> Option<Cholesky> {
         factor(&mut self).then_some(Cholesky(self))
     }
 }
@@ -139,17 +139,17 @@ fn factor(matrix: &mut Symmetric) -> bool {
 }
 
 /// The upper triangular `U` for which `U'U` is the matrix.
-pub(super) struct Cholesky(Symmetric);
+pub(crate) struct Cholesky(Symmetric);
 
 impl Cholesky {
-    pub(super) fn log_determinant(&self) -> f64 {
+    pub(crate) fn log_determinant(&self) -> f64 {
         (0..self.0.size)
             .map(|row| 2.0 * self.0.row(row)[0].ln())
             .sum()
     }
 
     /// Solves `U'x = values`.
-    pub(super) fn forward(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn forward(&self, mut values: Vec<f64>) -> Vec<f64> {
         for i in 0..self.0.size {
             let row = self.0.row(i);
             let solved = values[i] / row[0];
@@ -160,7 +160,7 @@ impl Cholesky {
     }
 
     /// Solves `Ux = values`.
-    pub(super) fn backward(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn backward(&self, mut values: Vec<f64>) -> Vec<f64> {
         for i in (0..self.0.size).rev() {
             let row = self.0.row(i);
             values[i] = (values[i] - dot(&row[1..], &values[i + 1..i + row.len()])) / row[0];
@@ -169,7 +169,7 @@ impl Cholesky {
     }
 
     /// The diagonal of the inverse of a dense matrix.
-    pub(super) fn inverse_diagonal(&self) -> Vec<f64> {
+    pub(crate) fn inverse_diagonal(&self) -> Vec<f64> {
         inverse_diagonal(&self.0)
     }
 }

@@ -1,0 +1,140 @@
+//! Additive experts: sums of terms in one and two inputs, chosen from the rows.
+
+mod backfit;
+mod linear;
+mod pairs;
+mod sharpen;
+mod view;
+
+use self::backfit::{Backfit, Term};
+use self::linear::Slope;
+use self::pairs::Screen;
+use self::sharpen::{Shares, sharpen};
+use crate::smooth::Smoother;
+use crate::{Curve, Expert, Sample, parallel};
+
+/// Terms are chosen on at most this many rows.
+const MOST_ROWS: usize = 1 << 17;
+/// Each round of the search for pairs looks at what the last one left.
+const ROUNDS: usize = 3;
+
+/// Experts for two to 32 inputs. They are the only ones for more than three.
+///
+/// They fit a sum of terms in one input and in two. A term must earn its place by its marginal
+/// likelihood, so an irrelevant input costs little. Terms with jumps are handed to trees.
+///
+/// ```
+/// use besov_reg::{AdditiveExperts, Pool, Regressor, Settings};
+///
+/// let x: Vec<f64> = (0..3000_u64).map(|i| (i.pow(3) % 1009) as f64 / 1009.0).collect();
+/// let y: Vec<f64> = x.chunks(6).map(|x| (5.0 * x[1]).sin() + x[3] * x[4]).collect();
+/// let mut regressor = Regressor::with_pool(6, Settings::new(), Pool::empty().with(AdditiveExperts::new()))?;
+/// regressor.learn_many(&x, &y)?;
+/// assert!((regressor.predict_one(&[0.5; 6])? - (2.5_f64.sin() + 0.25)).abs() < 0.01);
+/// assert!(regressor.summary()?.terms().contains(&vec![3, 4]));
+/// # Ok::<(), besov_reg::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct AdditiveExperts {
+    plan: Option<Plan>,
+}
+
+impl AdditiveExperts {
+    /// The additive experts of the standard pool.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+/// The terms chosen, and how each is to be fitted.
+#[derive(Clone, Debug)]
+struct Plan {
+    slopes: Vec<Slope>,
+    terms: Vec<(Vec<usize>, Smoother, Option<Shares>)>,
+}
+
+impl Plan {
+    fn new(sample: &Sample) -> Self {
+        let sample = &sample.thinned(MOST_ROWS);
+        let mut backfit = Backfit::main_effects(sample);
+        // A term in both of two inputs would be no sum at all.
+        let screen = (sample.dimension > 2).then(|| Screen::new(sample));
+        for round in 0..ROUNDS {
+            let grew = screen
+                .as_ref()
+                .is_some_and(|screen| backfit.add_pairs(screen));
+            if !grew && round > 0 {
+                break;
+            }
+            backfit.tune();
+        }
+        backfit.terms.retain(|term| !term.smoother.is_flat());
+        let mut terms = Vec::new();
+        sharpen(&backfit, |index, sample, whole| {
+            let term = &backfit.terms[index];
+            let shares = sharpen::shares(term, sample, whole);
+            terms.push((term.inputs.clone(), term.smoother.clone(), shares.clone()));
+            shares
+        });
+        if crate::tune("adebug", 0.0) > 0.0 {
+            eprintln!(
+                "{:?} {:.2?}",
+                backfit
+                    .linear
+                    .chosen()
+                    .iter()
+                    .map(|s| s.input)
+                    .collect::<Vec<_>>(),
+                terms.iter().map(|t| (&t.0, &t.2)).collect::<Vec<_>>()
+            );
+        }
+        Self {
+            slopes: backfit.linear.chosen(),
+            terms,
+        }
+    }
+
+    /// The smooth sum, and the same with its jumps sharpened.
+    fn fit(&self, sample: &Sample) -> Vec<Curve> {
+        let terms = parallel::map(self.terms.len(), |i| {
+            Term::new(sample, &self.terms[i].0, self.terms[i].1.clone())
+        });
+        let backfit = Backfit::new(sample, self.slopes.clone(), terms);
+        let (smooth, correction) = (
+            backfit.curve(),
+            sharpen(&backfit, |index, _, _| self.terms[index].2.clone()),
+        );
+        vec![
+            smooth.clone(),
+            Curve::blend([(1.0, smooth), (1.0, correction)]).compact(),
+        ]
+    }
+}
+
+impl Expert for AdditiveExperts {
+    fn names(&self) -> Vec<String> {
+        vec!["additive, smooth".into(), "additive, sharp".into()]
+    }
+
+    fn learn(&self, sample: &Sample) -> Vec<Curve> {
+        match &self.plan {
+            Some(plan) => plan.fit(sample),
+            None => Plan::new(sample).fit(sample),
+        }
+    }
+
+    fn accepts(&self, sample: &Sample) -> bool {
+        sample.dimension > 1
+    }
+
+    fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
+        Some(Box::new(Self {
+            plan: Some(Plan::new(sample)),
+        }))
+    }
+}
+
+/// A quick sum of smooth terms in one input each.
+pub(crate) fn main_effects(sample: &Sample) -> Curve {
+    Backfit::main_effects(&sample.thinned(1 << 13)).curve()
+}
