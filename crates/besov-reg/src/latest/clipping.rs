@@ -8,37 +8,66 @@ const MARGINS: [f64; 7] = [1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0];
 /// This many rows are enough to show that the noise needs no second sample.
 const GLANCE: usize = 1 << 14;
 
-pub(super) struct Clipped {
-    pub(super) sample: Sample,
-    /// The mean size past which a residual is clipped, if any is.
-    pub(super) margin: Option<f64>,
+pub(super) type FirstFit<'a> = &'a (dyn Fn(&Sample) -> Curve + Sync);
+
+/// What the noise calls for.
+#[derive(Clone, Copy)]
+pub(super) struct Treatment<'a> {
+    first_fit: FirstFit<'a>,
+    /// In local scales.
+    margin: Option<f64>,
+    is_uneven: bool,
+    mean_scale: f64,
 }
 
-/// The second sample, unless the noise is light-tailed and even, so that it would differ little from the first.
-pub(super) fn clipped(sample: &Sample, first_fit: &dyn Fn(&Sample) -> Curve) -> Option<Clipped> {
-    if sample.len() > 2 * GLANCE {
-        Noise::of(&sample.thinned(GLANCE), first_fit)?;
+impl<'a> Treatment<'a> {
+    /// The treatment and the treated sample, unless the noise is light-tailed and even.
+    pub(super) fn choose(sample: &Sample, first_fit: FirstFit<'a>) -> Option<(Self, Sample)> {
+        let diagnose = |noise: &Noise| {
+            let margin = best_margin(&noise.shape);
+            let is_uneven =
+                mean_power(&noise.scales, 2) * mean_power(&noise.scales, -2) > tune("uneven", 1.15);
+            let mean_scale = mean_power(&noise.scales, 1);
+            (margin.is_some() || is_uneven).then_some(Self {
+                first_fit,
+                margin,
+                is_uneven,
+                mean_scale,
+            })
+        };
+        if sample.len() > 2 * GLANCE {
+            diagnose(&Noise::of(&sample.thinned(GLANCE), first_fit))?;
+        }
+        let noise = Noise::of(sample, first_fit);
+        diagnose(&noise).map(|treatment| (treatment, treatment.treat(sample.clone(), &noise)))
     }
-    let noise = Noise::of(sample, first_fit)?;
-    let mut second = sample.clone();
-    if let Some(margin) = noise.margin {
-        noise.clip(&mut second, margin);
+
+    /// Treats a part of the sample with a first fit of its own, so that it holds no trace of the other rows.
+    pub(super) fn apply(&self, sample: Sample) -> Sample {
+        let noise = Noise::of(&sample, self.first_fit);
+        self.treat(sample, &noise)
     }
-    if noise.is_uneven {
-        let precision = mean_power(&noise.scales, -2);
-        second
-            .weights
-            .iter_mut()
-            .zip(&noise.scales)
-            .for_each(|(weight, scale)| *weight /= precision * scale * scale);
+
+    fn treat(&self, mut sample: Sample, noise: &Noise) -> Sample {
+        if let Some(margin) = self.margin {
+            noise.clip(&mut sample, margin);
+        }
+        if self.is_uneven {
+            let precision = mean_power(&noise.scales, -2);
+            sample
+                .weights
+                .iter_mut()
+                .zip(&noise.scales)
+                .for_each(|(weight, scale)| *weight /= precision * scale * scale);
+        }
+        sample.noise_variance = noise::variance(&sample);
+        sample
     }
-    second.noise_variance = noise::variance(&second);
-    Some(Clipped {
-        sample: second,
-        margin: noise
-            .margin
-            .map(|margin| margin * mean_power(&noise.scales, 1)),
-    })
+
+    /// The mean size past which a residual is clipped, if any is.
+    pub(super) fn margin(&self) -> Option<f64> {
+        self.margin.map(|margin| margin * self.mean_scale)
+    }
 }
 
 /// What the residuals of a first fit show.
@@ -48,13 +77,10 @@ struct Noise {
     scales: Vec<f64>,
     /// Some rows' residuals, each over its scale.
     shape: Vec<f64>,
-    margin: Option<f64>,
-    is_uneven: bool,
 }
 
 impl Noise {
-    /// `None` if the noise is light-tailed and even.
-    fn of(sample: &Sample, first_fit: &dyn Fn(&Sample) -> Curve) -> Option<Self> {
+    fn of(sample: &Sample, first_fit: FirstFit) -> Self {
         // Left as they are, outliers would become spikes of the first fit.
         let bulks: Vec<_> = wild::bulks(sample).collect();
         let mut tamed = sample.clone();
@@ -89,20 +115,16 @@ impl Noise {
             .step_by(sample.len().div_ceil(8 * GLANCE))
             .map(standard)
             .collect();
-        let margin = best_margin(&shape);
-        let is_uneven = mean_power(&scales, 2) * mean_power(&scales, -2) > tune("uneven", 1.15);
-        (margin.is_some() || is_uneven).then_some(Self {
+        Self {
             centres,
             scales,
             shape,
-            margin,
-            is_uneven,
-        })
+        }
     }
 
     /// Dividing by the share left unclipped makes this a Newton step on Huber's loss.
     fn clip(&self, sample: &mut Sample, margin: f64) {
-        let slope = unclipped(&self.shape, margin);
+        let slope = unclipped(&self.shape, margin).max(tune("slope", 0.6));
         let clip = |z: f64| z.clamp(-margin, margin) / slope;
         // Clipping skewed noise moves its mean, which is put back as far as the move is significant.
         let lost: Vec<f64> = self.shape.iter().map(|&z| z - clip(z)).collect();

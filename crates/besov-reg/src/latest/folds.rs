@@ -22,6 +22,8 @@ pub(super) struct Folds {
 
 /// One curve's predictions of some late rows.
 type Forecast = Vec<f64>;
+/// What is done to the early rows before the experts learn them.
+type Prepare<'a> = &'a (dyn Fn(Sample) -> Sample + Sync);
 
 impl Folds {
     /// For a sample of at least two points.
@@ -61,8 +63,11 @@ impl Folds {
         &self,
         experts: &[Arc<dyn Expert>],
         sample: &Sample,
+        prepare: Prepare,
     ) -> Result<Vec<Forecast>, Error> {
-        let folds = parallel::map(self.played.len(), |fold| self.play(fold, experts, sample));
+        let folds = parallel::map(self.played.len(), |fold| {
+            self.play(fold, experts, sample, prepare)
+        });
         let folds = folds.into_iter().collect::<Result<Vec<_>, _>>()?;
         let late = self.late();
         let gather = |curve: usize| {
@@ -82,11 +87,15 @@ impl Folds {
         fold: usize,
         experts: &[Arc<dyn Expert>],
         sample: &Sample,
+        prepare: Prepare,
     ) -> Result<Vec<Forecast>, Error> {
         let early: Vec<usize> = (0..sample.len())
             .filter(|&i| usize::from(self.labels[i]) != fold)
             .collect();
-        let (early, late) = (sample.subset(&early), sample.subset(&self.played[fold]));
+        let (early, late) = (
+            prepare(sample.subset(&early)),
+            sample.subset(&self.played[fold]),
+        );
         let forecasts = parallel::map(experts.len(), |index| {
             let expert = &*experts[index];
             let curves = expert.learn(&early);

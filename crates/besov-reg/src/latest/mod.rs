@@ -6,7 +6,7 @@ mod folds;
 
 use std::sync::Arc;
 
-use self::clipping::Clipped;
+use self::clipping::Treatment;
 use self::folds::Folds;
 use crate::fit::Fit;
 use crate::frame::Frame;
@@ -107,43 +107,42 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
             .next()
             .unwrap_or_default(),
     };
-    let clipped = if pool.clipping && crate::tune("clip", 1.0) > 0.0 {
-        clipping::clipped(sample, &first_fit)
+    let treated = if pool.clipping && crate::tune("clip", 1.0) > 0.0 {
+        Treatment::choose(sample, &first_fit)
     } else {
         None
     };
-    let mut teams = vec![Team {
-        sample,
-        experts,
-        suffix: "",
-    }];
-    if let Some(Clipped { sample, margin }) = &clipped {
-        let suffix = if margin.is_some() {
-            CLIPPED
-        } else {
-            " (local noise)"
-        };
-        teams.push(Team {
-            sample,
-            experts: pool.tuned(sample)?,
-            suffix,
-        });
-    }
+    let margin = treated
+        .as_ref()
+        .and_then(|(treatment, _)| treatment.margin());
 
     let folds = Folds::new(sample);
     let late = sample.subset(&folds.late());
-    let mut forecasts = Vec::new();
-    for team in &teams {
-        forecasts.extend(folds.forecast(&team.experts, team.sample)?);
+    let mut forecasts = folds.forecast(&experts, sample, &|early| early)?;
+    let mut teams = vec![Team {
+        sample,
+        experts: experts.clone(),
+        suffix: "",
+    }];
+    if let Some((treatment, treated)) = &treated {
+        let experts = pool.tuned(treated)?;
+        forecasts.extend(folds.forecast(&experts, sample, &|early| treatment.apply(early))?);
+        teams.push(Team {
+            sample: treated,
+            experts,
+            suffix: if margin.is_some() {
+                CLIPPED
+            } else {
+                " (local noise)"
+            },
+        });
     }
     let weights = blend::weights(&forecasts, &late, pool)?;
     let residuals = blend::residuals(forecasts, &weights, late);
 
     let (curve, weights) = learn_all(&teams, &weights);
     let is_clipping = weights.iter().any(|(name, _)| name.ends_with(CLIPPED));
-    let margin = clipped
-        .and_then(|clipped| clipped.margin)
-        .filter(|_| is_clipping);
+    let margin = margin.filter(|_| is_clipping);
     let (spread, noise_variance) = (Spread::learn(&residuals), noise::reported(sample));
     Ok(Outcome {
         curve,

@@ -1,0 +1,93 @@
+//! Errors against what a parametric fit that knew the form would make: `parameters * variance / rows`.
+
+use besov_reg::{Pool, Regressor, Settings};
+use rand::RngExt;
+use rand_distr::{Exp1, StudentT};
+
+use crate::{Table, gauss, risk, wave};
+
+#[test]
+fn a_line_costs_a_few_parameters() {
+    let line = |x: &[f64]| 3.0 * x[0];
+    let risks = (0..8).map(|seed| {
+        risk(
+            &Table::draw(1, 400, seed, |x, rng| line(x) + gauss(rng)).fit(),
+            line,
+        )
+    });
+    assert!(risks.sum::<f64>() / 8.0 < 5.0 / 400.0);
+}
+
+#[test]
+fn a_jump_stays_sharp() {
+    let regressor = Table::wave(1, 4000, 1).fit();
+    let rise = regressor.predict_one(&[0.553]).unwrap() - regressor.predict_one(&[0.547]).unwrap();
+    assert!((rise - 1.0).abs() < 0.2, "{rise}");
+    assert!(risk(&regressor, wave) < 50.0 * 0.09 / 4000.0);
+}
+
+#[test]
+fn a_narrow_peak_is_signal() {
+    let peak = |x: &[f64]| 1000.0 * (-((x[0] - 0.4) / 0.002).powi(2)).exp();
+    let regressor = Table::draw(1, 4000, 2, |x, rng| peak(x) + gauss(rng)).fit();
+    assert_eq!(regressor.summary().unwrap().wild_rows(), 0);
+    assert!(regressor.predict_one(&[0.4]).unwrap() > 950.0);
+}
+
+#[test]
+fn an_input_that_matters_more_is_cut_finer() {
+    let stripes = |x: &[f64]| f64::from((20.0 * x[1]).sin() > 0.0) + x[0];
+    assert!(
+        risk(
+            &Table::draw(2, 2000, 3, |x, rng| stripes(x) + 0.1 * gauss(rng)).fit(),
+            stripes
+        ) < 0.006
+    );
+}
+
+#[test]
+fn clipping_pays_under_heavy_tails() {
+    let student = StudentT::new(2.0).unwrap();
+    let table = Table::draw(1, 4000, 4, |x, rng| wave(x) + 0.3 * rng.sample(student));
+    let clipped = table.fit();
+    let mut plain =
+        Regressor::with_pool(1, Settings::new(), Pool::standard().clipping(false)).unwrap();
+    plain.learn_many(&table.x, &table.y).unwrap();
+    assert!(clipped.summary().unwrap().clipping().is_some());
+    assert!(3.0 * risk(&clipped, wave) < risk(&plain, wave));
+}
+
+#[test]
+fn skewed_noise_leaves_the_mean_where_it_is() {
+    let regressor = Table::draw(1, 8000, 5, |x, rng| x[0] + rng.sample::<f64, _>(Exp1)).fit();
+    assert!(risk(&regressor, |x| x[0] + 1.0) < 10.0 / 8000.0);
+}
+
+#[test]
+fn a_rare_event_has_its_probability() {
+    let chance = |x: &[f64]| 0.02 * x[0];
+    let regressor = Table::draw(1, 10_000, 6, |x, rng| f64::from(rng.random_bool(chance(x)))).fit();
+    assert!(
+        risk(&regressor, chance) < 10.0 * 0.01 / 10_000.0,
+        "{:?}",
+        regressor.summary()
+    );
+}
+
+#[test]
+fn the_summary_reads_the_choices_back() {
+    let mut table = Table::wave(1, 3000, 7);
+    table.x.iter_mut().for_each(|x| *x = 10.0 + 5.0 * *x);
+    table.y.iter_mut().for_each(|y| *y *= 100.0);
+    let regressor = table.fit();
+    let summary = regressor.summary().unwrap();
+    let (low, high) = summary.input_box()[0];
+    assert!((low - 10.0).abs() < 0.02 && (high - 15.0).abs() < 0.02);
+    assert!((summary.noise() - 30.0).abs() < 2.0 && (summary.error() - 30.0).abs() < 2.0);
+    assert_eq!(
+        (summary.rows(), summary.terms(), summary.clipping()),
+        (3000, &[vec![0]][..], None)
+    );
+    assert!(summary.depth() >= 8);
+    assert!((summary.weights().iter().map(|pair| pair.1).sum::<f64>() - 1.0).abs() < 1e-12);
+}
