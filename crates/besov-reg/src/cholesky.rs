@@ -50,6 +50,32 @@ pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
         .for_each(|(sum, value)| *sum += factor * value);
 }
 
+/// The products of the first `size` columns of a table whose `width` is a whole number of tiles.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn products(table: &[f64], width: usize, size: usize) -> Symmetric {
+    let mut matrix = Symmetric::zeros(size, size);
+    for batch in table.chunks(64 * width) {
+        let from = |column: usize| Strided {
+            values: &batch[column..],
+            stride: width,
+        };
+        for top in (0..size).step_by(ROWS) {
+            for left in (top / COLUMNS * COLUMNS..size).step_by(COLUMNS) {
+                for (row, sums) in
+                    (top..size).zip(&tile(from(top), from(left), 0..batch.len() / width))
+                {
+                    add_multiple(
+                        &mut matrix.row_mut(row)[left.saturating_sub(row)..],
+                        1.0,
+                        &sums[row.saturating_sub(left)..],
+                    );
+                }
+            }
+        }
+    }
+    matrix
+}
+
 /// The upper triangle of a symmetric matrix that is zero more than `band` places from its diagonal.
 #[derive(Clone)]
 pub(crate) struct Symmetric {

@@ -3,7 +3,7 @@
 use super::linear::{Linear, Slope};
 use super::pairs::Screen;
 use super::view::{Residuals, View};
-use crate::smooth::Smoother;
+use crate::smooth::{Role, Smoother};
 use crate::{Curve, Sample, tune};
 
 const MOST_PAIRS: usize = 24;
@@ -34,7 +34,10 @@ impl Term {
 
     /// Chooses the smoother anew. It stays flat unless another has `doubt` more log evidence.
     fn tune(&mut self, residuals: &mut Residuals, doubt: f64) {
-        self.smoother = Smoother::doubting(&self.view.gather(residuals, &self.values), doubt);
+        self.smoother = Smoother::tuned(
+            &self.view.gather(residuals, &self.values),
+            Role::Term { doubt },
+        );
         self.update(residuals);
     }
 
@@ -119,8 +122,10 @@ impl<'a> Backfit<'a> {
                 continue;
             }
             let mut term = Term::new(self.sample, &pair, Smoother::flat());
-            term.smoother =
-                Smoother::doubting(&term.view.gather(&self.residuals, &term.values), doubt);
+            term.smoother = Smoother::tuned(
+                &term.view.gather(&self.residuals, &term.values),
+                Role::Term { doubt },
+            );
             if term.smoother.is_flat() {
                 failures += 1;
             } else {

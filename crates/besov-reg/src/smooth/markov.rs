@@ -6,11 +6,14 @@
 use multiversion::multiversion;
 
 use super::MOST_SIGNAL;
+use super::kalman::{Filter, carry, transition};
 use super::knots::Knot;
 use super::points::{Points, evidence};
+use super::ridge::Normal;
+use crate::cholesky::{COLUMNS, add_multiple, products};
 
 /// One pass of the filter tries this many amplitudes.
-const LANES: usize = 8;
+const LANES: usize = COLUMNS;
 pub(super) const ORDERS: [usize; 3] = [1, 2, 3];
 
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +88,46 @@ impl Markov {
         self.order
     }
 
+    /// The error of each point's forecast from those before it, over its deviation.
+    pub(super) fn innovations(&self, points: &Points) -> Vec<f64> {
+        let mut table: Vec<[f64; LANES]> = points.y.iter().map(|&y| [y; LANES]).collect();
+        self.whiten(points, table.as_flattened_mut());
+        table.into_iter().map(|row| row[0]).collect()
+    }
+
+    /// The normal equations of `size` functions, with this prior's function counted as noise.
+    pub(super) fn whitened(
+        &self,
+        points: &Points,
+        size: usize,
+        features: impl Fn(f64, &mut [f64]),
+    ) -> Normal {
+        let width = (size + 1).next_multiple_of(LANES);
+        let mut table = vec![0.0; width * points.len()];
+        for (row, (&x, &y)) in table
+            .chunks_exact_mut(width)
+            .zip(points.x.iter().zip(&points.y))
+        {
+            features(x, &mut row[..size]);
+            row[size] = y;
+        }
+        let log_determinant = self.whiten(points, &mut table);
+        let gram = products(&table, width, size + 1);
+        let (crosses, squares) = (
+            (0..size).map(|i| gram.row(i)[size - i]).collect(),
+            gram.row(size)[0],
+        );
+        Normal::new(gram, crosses, points).correlated(points.scatter + squares, log_determinant)
+    }
+
+    fn whiten(&self, points: &Points, table: &mut [f64]) -> f64 {
+        match self.order {
+            1 => whiten::<1>(self, points, table),
+            2 => whiten::<2>(self, points, table),
+            _ => whiten::<3>(self, points, table),
+        }
+    }
+
     /// The posterior mean, at every point and at enough places between them.
     pub(super) fn fit(&self, points: &Points) -> Vec<Knot> {
         match self.order {
@@ -150,6 +193,13 @@ impl Markov {
     }
 }
 
+/// The one with the most evidence.
+pub(super) fn best(found: [(f64, Markov); ORDERS.len()]) -> (f64, Markov) {
+    found
+        .into_iter()
+        .fold(found[0], |a, b| if b.0 > a.0 { b } else { a })
+}
+
 /// The place and height of the highest value, refined by a parabola.
 fn peak(values: &[f64; LANES]) -> (f64, f64) {
     let best = (0..LANES).fold(0, |best, i| if values[i] > values[best] { i } else { best });
@@ -162,113 +212,6 @@ fn peak(values: &[f64; LANES]) -> (f64, f64) {
     );
     let shift = if bend.is_normal() { slope / bend } else { 0.0 };
     (best as f64 + shift, values[best] + slope * shift / 2.0)
-}
-
-/// Entry `k` carries state `i + k` into state `i` over this many length scales.
-#[inline(always)]
-fn transition<const M: usize>(distance: f64) -> [f64; M] {
-    let mut entries = [(-distance).exp(); M];
-    for k in 1..M {
-        entries[k] = entries[k - 1] * distance / k as f64;
-    }
-    entries
-}
-
-/// `L` Kalman filters that differ in amplitude.
-struct Filter<const M: usize, const L: usize> {
-    amplitudes: [f64; L],
-    mean: [[f64; L]; M],
-    /// How far the state's covariance is below the stationary one. It evolves with no noise term.
-    learnt: [[[f64; L]; M]; M],
-}
-
-#[allow(
-    clippy::needless_range_loop,
-    reason = "plain indices unroll into vector code"
-)]
-impl<const M: usize, const L: usize> Filter<M, L> {
-    #[inline(always)]
-    fn new(amplitudes: [f64; L]) -> Self {
-        Self {
-            amplitudes,
-            mean: [[0.0; L]; M],
-            learnt: [[[0.0; L]; M]; M],
-        }
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, transition: &[f64; M]) {
-        #[inline(always)]
-        fn carry<const M: usize, const L: usize>(
-            transition: &[f64; M],
-            state: &[[f64; L]; M],
-        ) -> [[f64; L]; M] {
-            let mut next = [[0.0; L]; M];
-            for i in 0..M {
-                for l in 0..L {
-                    next[i][l] = transition[0] * state[i][l];
-                }
-                for k in i + 1..M {
-                    for l in 0..L {
-                        next[i][l] += transition[k - i] * state[k][l];
-                    }
-                }
-            }
-            next
-        }
-        self.mean = carry(transition, &self.mean);
-        let mut half = self.learnt;
-        for i in 0..M {
-            let row = carry(transition, &self.learnt[i]);
-            for j in 0..M {
-                half[j][i] = row[j];
-            }
-        }
-        for i in 0..M {
-            let row = carry(transition, &half[i]);
-            for j in i..M {
-                (self.learnt[i][j], self.learnt[j][i]) = (row[j], row[j]);
-            }
-        }
-    }
-
-    /// The covariances of one state with each.
-    #[inline(always)]
-    fn covariances(&self, i: usize) -> [[f64; L]; M] {
-        /// By the number of filters that precede each of two states.
-        const STATIONARY: [[f64; 3]; 3] =
-            [[1.0, 0.5, 0.25], [0.5, 0.5, 0.375], [0.25, 0.375, 0.375]];
-        let mut row = self.learnt[i];
-        for j in 0..M {
-            for l in 0..L {
-                row[j][l] = self.amplitudes[l] * STATIONARY[M - 1 - i][M - 1 - j] - row[j][l];
-            }
-        }
-        row
-    }
-
-    /// Learns a target, and gives the error of its forecast and the variance of that error.
-    #[inline(always)]
-    fn observe(&mut self, y: f64, noise: f64) -> ([f64; L], [f64; L]) {
-        let covariances = self.covariances(0);
-        let (mut surprise, mut variance, mut precision) = ([0.0; L], [0.0; L], [0.0; L]);
-        for l in 0..L {
-            surprise[l] = y - self.mean[0][l];
-            variance[l] = covariances[0][l].abs() + noise;
-            precision[l] = 1.0 / variance[l];
-        }
-        for i in 0..M {
-            for l in 0..L {
-                self.mean[i][l] += covariances[i][l] * surprise[l] * precision[l];
-            }
-            for j in 0..M {
-                for l in 0..L {
-                    self.learnt[i][j][l] += covariances[i][l] * covariances[j][l] * precision[l];
-                }
-            }
-        }
-        (surprise, variance)
-    }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -295,4 +238,35 @@ fn evidences<const M: usize>(points: &Points, rate: f64, amplitudes: [f64; LANES
         (0..LANES).for_each(|l| logs[l] += products[l].ln());
     }
     std::array::from_fn(|l| evidence(points.rows, squares[l], logs[l]).max(f64::MIN))
+}
+
+/// Turns each column of a table with a row for each point into its innovations, and gives the log determinant.
+#[multiversion(targets("x86_64+avx2"))]
+fn whiten<const M: usize>(prior: &Markov, points: &Points, table: &mut [f64]) -> f64 {
+    let width = table.len() / points.len();
+    let (mut filter, mut last) = (Filter::<M, 1>::new([prior.log_amplitude.exp()]), 0.0);
+    let (mut means, mut log_determinant) = (vec![[[0.0; LANES]; M]; width / LANES], 0.0);
+    for (row, (&x, weight)) in table
+        .chunks_exact_mut(width)
+        .zip(points.x.iter().zip(&points.weights))
+    {
+        let transition = transition(prior.rate * (x - std::mem::replace(&mut last, x)));
+        filter.advance(&transition);
+        let covariances = filter.covariances(0);
+        let [variance] = filter.observe(0.0, weight.recip()).1;
+        log_determinant += (variance * weight).ln();
+        let (gains, scale) = (
+            covariances.map(|[covariance]| covariance / variance),
+            variance.sqrt().recip(),
+        );
+        for (values, mean) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(&mut means) {
+            *mean = carry(&transition, mean);
+            let surprises: [f64; LANES] = std::array::from_fn(|l| values[l] - mean[0][l]);
+            mean.iter_mut()
+                .zip(gains)
+                .for_each(|(state, gain)| add_multiple(state, gain, &surprises));
+            *values = surprises.map(|surprise| surprise * scale);
+        }
+    }
+    log_determinant
 }

@@ -1,16 +1,21 @@
 //! Smooth experts: posterior means under Gaussian priors whose smoothness is chosen by marginal likelihood.
 
 mod cosines;
+mod kalman;
 mod knots;
+mod lattice;
 mod markov;
+mod periodogram;
 mod points;
+mod prior;
 mod ridge;
+mod seasons;
 mod smoother;
 mod spectral;
 mod spread;
 
 pub(crate) use self::knots::ramp;
-pub(crate) use self::smoother::Smoother;
+pub(crate) use self::smoother::{Role, Smoother};
 pub(crate) use self::spread::evening;
 use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample};
 
@@ -51,7 +56,7 @@ impl Expert for SmoothExperts {
     fn learn(&self, sample: &Sample) -> Vec<Curve> {
         vec![match &self.tuned {
             Some(smoother) => smoother.fit(sample),
-            None => Smoother::tuned(sample).fit(sample),
+            None => Smoother::tuned(sample, Role::Whole).fit(sample),
         }]
     }
 
@@ -61,7 +66,7 @@ impl Expert for SmoothExperts {
 
     fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
         Some(Box::new(Self {
-            tuned: Some(Smoother::tuned(sample)),
+            tuned: Some(Smoother::tuned(sample, Role::Whole)),
         }))
     }
 }

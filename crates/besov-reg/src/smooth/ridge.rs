@@ -14,6 +14,8 @@ pub(super) struct Normal {
     squares: f64,
     rows: usize,
     weight: f64,
+    /// Of the correlations that were whitened away.
+    log_determinant: f64,
 }
 
 /// The posterior of the coefficients, each in units of its prior deviation.
@@ -37,6 +39,16 @@ impl Normal {
             squares: points.squares(),
             rows: points.rows,
             weight: points.total_weight(),
+            log_determinant: 0.0,
+        }
+    }
+
+    /// For functions and targets that were whitened, with the sum of squares and the log determinant that gave.
+    pub(super) fn correlated(self, squares: f64, log_determinant: f64) -> Self {
+        Self {
+            squares,
+            log_determinant,
+            ..self
         }
     }
 
@@ -68,7 +80,11 @@ impl Normal {
         let squares = (self.squares - dot(&half, &half))
             .max(1e-13 * self.squares)
             .max(f64::MIN_POSITIVE);
-        let evidence = evidence(self.rows, squares, factor.log_determinant());
+        let evidence = evidence(
+            self.rows,
+            squares,
+            self.log_determinant + factor.log_determinant(),
+        );
         Some(Posterior {
             active,
             means: factor.backward(half),
@@ -80,15 +96,9 @@ impl Normal {
 
     /// The posterior mean of every coefficient.
     pub(super) fn solve(&self, log_variances: &[f64]) -> Vec<f64> {
-        let mut coefficients = vec![0.0; log_variances.len()];
-        if let Some(posterior) = self.posterior(log_variances) {
-            posterior
-                .active
-                .iter()
-                .zip(&posterior.means)
-                .for_each(|(&(i, deviation), mean)| coefficients[i] = deviation * mean);
-        }
-        coefficients
+        let size = log_variances.len();
+        self.posterior(log_variances)
+            .map_or_else(|| vec![0.0; size], |posterior| posterior.coefficients(size))
     }
 
     /// Moves `parameters` uphill by damped Newton steps, with the average information for the
@@ -151,6 +161,16 @@ impl Normal {
 }
 
 impl Posterior {
+    /// The mean of each of the `size` coefficients.
+    pub(super) fn coefficients(&self, size: usize) -> Vec<f64> {
+        let mut coefficients = vec![0.0; size];
+        self.active
+            .iter()
+            .zip(&self.means)
+            .for_each(|(&(i, deviation), mean)| coefficients[i] = deviation * mean);
+        coefficients
+    }
+
     /// The gradient of the evidence, and the average information.
     fn derivatives(
         &self,

@@ -2,16 +2,26 @@
 
 use super::cosines::Cosines;
 use super::points::Points;
-use super::ridge::Belief;
+use super::ridge::{Belief, Posterior};
 use crate::tune;
+
+/// The most cosines along one axis.
+const LONGEST: usize = 96;
+
+/// The most cosines in all. A rough function is better left to another family.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub(super) smooth: usize,
+    pub(super) rough: usize,
+}
 
 /// A variance for each cosine.
 #[derive(Clone, Debug)]
 pub(super) struct Spectral {
     pub(super) basis: Cosines,
-    pub(super) log_variances: Vec<f64>,
-    /// The density falls as the square of the frequency to this power.
-    pub(super) power: f64,
+    parameters: Vec<f64>,
+    /// The signal over the noise in the strongest cosine left out.
+    pub(super) omitted: f64,
 }
 
 /// The parameters of a spectrum, on scales without bounds: its height, the power of its tail, how far
@@ -31,10 +41,15 @@ impl Spectrum<'_> {
         beliefs
     }
 
+    /// The density falls as the square of the frequency to this power.
+    fn power(self) -> f64 {
+        0.75 + self.0[1].exp()
+    }
+
     /// The log of the density, as a function of the angular frequencies.
     fn log_density(self) -> impl Fn([f64; 3]) -> f64 {
         let (height, interaction, lengths) = (self.0[0], self.0[3], &self.0[4..]);
-        let (power, product) = (0.75 + self.0[1].exp(), 1.0 / (1.0 + (-self.0[2]).exp()));
+        let (power, product) = (self.power(), 1.0 / (1.0 + (-self.0[2]).exp()));
         let scales: [f64; 3] = std::array::from_fn(|axis| {
             lengths
                 .get(axis)
@@ -80,13 +95,14 @@ impl Spectrum<'_> {
 
     /// The frequency along an axis at which the density falls to this level.
     fn reach(self, axis: usize, log_level: f64) -> f64 {
-        let power = 0.75 + self.0[1].exp();
+        let power = self.power();
         (power * ((self.0[0] - log_level).max(0.0) / power).exp_m1()).sqrt()
             / self.0[4 + axis].exp()
     }
 
     /// The cosines that rows of this total weight could tell from zero, or the `most` of them with the most variance.
-    fn basis(self, weight: f64, most: usize) -> Cosines {
+    /// Also gives the signal over the noise at the cut.
+    fn basis(self, weight: f64, most: usize) -> (Cosines, f64) {
         let dimension = self.0.len() - 4;
         let mut log_level = (tune("faint", 0.01) / weight).ln().min(self.0[0] - 3.0);
         loop {
@@ -123,7 +139,7 @@ impl Spectrum<'_> {
                     logs.next().is_some_and(|log| log > log_level) || wave.iter().all(|&k| k <= 1)
                 });
                 if basis.waves.len() <= most {
-                    return basis;
+                    return (basis, log_level.exp() * weight);
                 }
             }
             log_level += 0.1 + 0.02 * (self.0[0] - log_level).abs();
@@ -131,70 +147,101 @@ impl Spectrum<'_> {
     }
 }
 
-/// The most cosines along one axis.
-const LONGEST: usize = 96;
-
 impl Spectral {
-    /// The prior of at most `most` cosines that best explains the points, and its evidence.
+    /// The prior that best explains the points, and its evidence.
     /// `noise` is a local estimate of the noise: a fit that leaves much more has missed fine detail.
-    pub(super) fn search(points: &Points, most: usize, noise: f64) -> Option<(f64, Self)> {
-        let (weight, beliefs) = (points.total_weight(), Spectrum::beliefs(points.dimension));
-        let from = |length: f64, mut size: usize| {
-            let height = (4.0 * points.rows as f64 / weight).ln()
-                + points.dimension as f64 * (3.0 * length).ln();
-            let mut parameters = vec![height, 1.0, 0.0, 0.0];
-            parameters.resize(beliefs.len(), length.ln());
-            let mut best: Option<(f64, f64, Self)> = None;
-            // The basis follows the spectrum, and may grow for as long as that pays.
-            for round in 0..5 {
-                let basis = Spectrum(&parameters).basis(weight, size.min(most));
-                let steps = if basis.waves.len() > 256 { 4 } else { 12 };
-                let Some(found) =
-                    basis
-                        .normal(points)
-                        .climb(&mut parameters, &beliefs, steps, |p| {
-                            Spectrum(p).log_variances(&basis)
-                        })
-                else {
-                    break;
-                };
-                let gain = best
-                    .as_ref()
-                    .map_or(f64::INFINITY, |best| found.evidence - best.0);
-                if tune("debug", 0.0) > 0.0 {
-                    eprintln!(
-                        "{} {:?} {:.2?} {:.1} {:.2?}",
-                        basis.waves.len(),
-                        basis.waves.last(),
-                        basis.margins,
-                        found.evidence,
-                        parameters
-                    );
-                }
-                if gain > 0.0 {
-                    best = Some((
-                        found.evidence,
-                        found.noise,
-                        Self {
-                            power: 0.75 + parameters[1].exp(),
-                            log_variances: Spectrum(&parameters).log_variances(&basis),
-                            basis,
-                        },
-                    ));
-                }
-                if gain < tune("grow", 2.0) || (size >= most && round > 0) {
-                    break;
-                }
-                size = size * 5 / 2;
-            }
-            best
-        };
-        let mut best = from(0.15, [24, 80, 120][points.dimension - 1])?;
-        if best.1 > 1.5 * noise {
-            best = from(0.03, most / 2)
-                .filter(|fine| fine.0 > best.0)
+    pub(super) fn search(points: &Points, limits: Limits, noise: f64) -> Option<(f64, Self)> {
+        let first = [24, 80, 120][points.dimension - 1];
+        let mut best = Self::grow(points, 0.15, first.min(limits.smooth), limits)?;
+        if best.0.noise > tune("retry", 1.5) * noise && best.1.omitted < 1.0 {
+            best = Self::grow(points, 0.03, limits.smooth / 2, limits)
+                .filter(|fine| fine.0.evidence > best.0.evidence)
                 .unwrap_or(best);
         }
-        Some((best.0, best.2))
+        Some((best.0.evidence, best.1))
+    }
+
+    /// Climbs from this length and size. The basis follows the spectrum, and grows for as long as that pays.
+    fn grow(
+        points: &Points,
+        length: f64,
+        mut size: usize,
+        limits: Limits,
+    ) -> Option<(Posterior, Self)> {
+        let (weight, beliefs) = (points.total_weight(), Spectrum::beliefs(points.dimension));
+        let height = (4.0 * points.rows as f64 / weight).ln()
+            + points.dimension as f64 * (3.0 * length).ln();
+        let mut parameters = vec![height, 1.0, 0.0, 0.0];
+        parameters.resize(beliefs.len(), length.ln());
+        let mut best: Option<(Posterior, Self)> = None;
+        for round in 0..5 {
+            let basis = Spectrum(&parameters).basis(weight, size).0;
+            let steps = if basis.waves.len() > 256 {
+                tune("bigsteps", 4.0) as usize
+            } else {
+                12
+            };
+            let Some(found) = basis
+                .normal(points)
+                .climb(&mut parameters, &beliefs, steps, |p| {
+                    Spectrum(p).log_variances(&basis)
+                })
+            else {
+                break;
+            };
+            let gain = best
+                .as_ref()
+                .map_or(f64::INFINITY, |best| found.evidence - best.0.evidence);
+            let omitted = Spectrum(&parameters).basis(weight, size).1;
+            if tune("debug", 0.0) > 0.0 {
+                eprintln!(
+                    "{} {:?} {:.2?} {:.1} {:.2?} {omitted:.2}",
+                    basis.waves.len(),
+                    basis.waves.last(),
+                    basis.margins,
+                    found.evidence,
+                    parameters
+                );
+            }
+            if gain > 0.0 {
+                best = Some((
+                    found,
+                    Self {
+                        basis,
+                        parameters: parameters.clone(),
+                        omitted,
+                    },
+                ));
+            }
+            let most = if Spectrum(&parameters).power() < tune("rlim", 3.0) {
+                limits.rough
+            } else {
+                limits.smooth
+            };
+            if gain < tune("grow", 2.0) || (size >= most && (round > 0 || omitted > 1.0)) {
+                break;
+            }
+            size = (size * 5 / 2).min(most.max(size));
+        }
+        best
+    }
+
+    /// The coefficients of the posterior mean.
+    pub(super) fn fit(&self, points: &Points) -> Vec<f64> {
+        self.basis
+            .normal(points)
+            .solve(&Spectrum(&self.parameters).log_variances(&self.basis))
+    }
+
+    pub(super) fn power(&self) -> f64 {
+        Spectrum(&self.parameters).power()
+    }
+
+    pub(super) fn length(&self, axis: usize) -> f64 {
+        self.parameters[4 + axis].exp()
+    }
+
+    pub(super) fn log_density(&self, frequencies: [f64; 3]) -> f64 {
+        Spectrum(&self.parameters).log_density()(frequencies)
     }
 }

@@ -3,8 +3,8 @@
 use crate::curve::Warp;
 use crate::{Sample, tune};
 
-/// The sets of warps worth trying, each with the evidence that it must make up.
-pub(super) fn candidates(sample: &Sample) -> Vec<(f64, Vec<Warp>)> {
+/// The sets of warps worth trying. The first changes nothing.
+pub(super) fn candidates(sample: &Sample) -> Vec<Vec<Warp>> {
     let few = sample.thinned(256);
     let column = |axis: usize| {
         few.x
@@ -17,10 +17,8 @@ pub(super) fn candidates(sample: &Sample) -> Vec<(f64, Vec<Warp>)> {
     let warps: Vec<Warp> = (0..sample.dimension)
         .map(|axis| evening(column(axis)))
         .collect();
-    let mut candidates = vec![(0.0, vec![Warp::Identity; sample.dimension])];
-    if warps != candidates[0].1 {
-        candidates.push((tune("cw", 0.0), warps));
-    }
+    let mut candidates = vec![vec![Warp::Identity; sample.dimension], warps];
+    candidates.dedup();
     candidates
 }
 

@@ -1,0 +1,111 @@
+//! The Kalman filter for a chain of equal low-pass filters, driven by white noise.
+
+#![allow(
+    clippy::needless_range_loop,
+    reason = "plain indices unroll into vector code"
+)]
+
+/// Entry `k` carries state `i + k` into state `i` over this many length scales.
+#[inline(always)]
+pub(super) fn transition<const M: usize>(distance: f64) -> [f64; M] {
+    let mut entries = [(-distance).exp(); M];
+    for k in 1..M {
+        entries[k] = entries[k - 1] * distance / k as f64;
+    }
+    entries
+}
+
+/// The state after a transition, in each lane.
+#[inline(always)]
+pub(super) fn carry<const M: usize, const L: usize>(
+    transition: &[f64; M],
+    state: &[[f64; L]; M],
+) -> [[f64; L]; M] {
+    let mut next = [[0.0; L]; M];
+    for i in 0..M {
+        for l in 0..L {
+            next[i][l] = transition[0] * state[i][l];
+        }
+        for k in i + 1..M {
+            for l in 0..L {
+                next[i][l] += transition[k - i] * state[k][l];
+            }
+        }
+    }
+    next
+}
+
+/// `L` Kalman filters that differ in amplitude.
+pub(super) struct Filter<const M: usize, const L: usize> {
+    amplitudes: [f64; L],
+    pub(super) mean: [[f64; L]; M],
+    /// How far the state's covariance is below the stationary one. It evolves with no noise term.
+    learnt: [[[f64; L]; M]; M],
+}
+
+impl<const M: usize, const L: usize> Filter<M, L> {
+    #[inline(always)]
+    pub(super) fn new(amplitudes: [f64; L]) -> Self {
+        Self {
+            amplitudes,
+            mean: [[0.0; L]; M],
+            learnt: [[[0.0; L]; M]; M],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn advance(&mut self, transition: &[f64; M]) {
+        self.mean = carry(transition, &self.mean);
+        let mut half = self.learnt;
+        for i in 0..M {
+            let row = carry(transition, &self.learnt[i]);
+            for j in 0..M {
+                half[j][i] = row[j];
+            }
+        }
+        for i in 0..M {
+            let row = carry(transition, &half[i]);
+            for j in i..M {
+                (self.learnt[i][j], self.learnt[j][i]) = (row[j], row[j]);
+            }
+        }
+    }
+
+    /// The covariances of one state with each.
+    #[inline(always)]
+    pub(super) fn covariances(&self, i: usize) -> [[f64; L]; M] {
+        /// By the number of filters that precede each of two states.
+        const STATIONARY: [[f64; 3]; 3] =
+            [[1.0, 0.5, 0.25], [0.5, 0.5, 0.375], [0.25, 0.375, 0.375]];
+        let mut row = self.learnt[i];
+        for j in 0..M {
+            for l in 0..L {
+                row[j][l] = self.amplitudes[l] * STATIONARY[M - 1 - i][M - 1 - j] - row[j][l];
+            }
+        }
+        row
+    }
+
+    /// Learns a target, and gives the error of its forecast and the variance of that error.
+    #[inline(always)]
+    pub(super) fn observe(&mut self, y: f64, noise: f64) -> ([f64; L], [f64; L]) {
+        let covariances = self.covariances(0);
+        let (mut surprise, mut variance, mut precision) = ([0.0; L], [0.0; L], [0.0; L]);
+        for l in 0..L {
+            surprise[l] = y - self.mean[0][l];
+            variance[l] = covariances[0][l].abs() + noise;
+            precision[l] = 1.0 / variance[l];
+        }
+        for i in 0..M {
+            for l in 0..L {
+                self.mean[i][l] += covariances[i][l] * surprise[l] * precision[l];
+            }
+            for j in 0..M {
+                for l in 0..L {
+                    self.learnt[i][j][l] += covariances[i][l] * covariances[j][l] * precision[l];
+                }
+            }
+        }
+        (surprise, variance)
+    }
+}

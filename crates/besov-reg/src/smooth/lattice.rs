@@ -1,0 +1,217 @@
+//! Rough surfaces, with more detail than a dense system can hold.
+//!
+//! The coefficients of a fine spline get a Matérn prior whose precision is a power of the lattice's
+//! Laplacian (Lindgren, Rue and Lindström, 2011), so the system is banded.
+
+use std::f64::consts::PI;
+
+use super::points::{Points, evidence};
+use crate::cholesky::{Cholesky, Symmetric, dot};
+use crate::curve::{Spline, Warp};
+use crate::tune;
+
+/// The reach of both a cubic B-spline and the highest power of the Laplacian.
+const REACH: usize = 3;
+const SPAN: usize = 2 * REACH + 1;
+type Stencil = [[f64; SPAN]; SPAN];
+
+/// The spectral density is `exp(log_height) * (1 + sum of (length * frequency)^2)^-power`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lattice {
+    sides: [usize; 2],
+    lengths: [f64; 2],
+    power: i32,
+    log_height: f64,
+}
+
+impl Lattice {
+    /// The prior of most evidence among those with these lengths. The search starts from `log_density`,
+    /// a guess at the spectrum along the first axis.
+    pub(super) fn search(
+        points: &Points,
+        lengths: [f64; 2],
+        power: i32,
+        log_density: impl Fn(f64) -> f64,
+    ) -> Option<(f64, Self)> {
+        let count = (tune("per", 3.0) * points.len() as f64).min(tune("lattice", 4400.0));
+        let aspect = (lengths[1] / lengths[0])
+            .clamp(1.0 / 16.0, 16.0)
+            .powf(tune("aspect", 0.5));
+        let sides =
+            [aspect, 1.0 / aspect].map(|stretch| ((count.sqrt() * stretch) as usize).max(SPAN));
+        let probe = 0.5 * sides[0] as f64;
+        let log_height =
+            log_density(probe) + f64::from(power) * (lengths[0] * probe).powi(2).ln_1p();
+        let start = Self {
+            sides,
+            lengths,
+            power,
+            log_height,
+        };
+        let (gram, crosses) = start.normal(points);
+        let at = |log_height: f64| {
+            let (factor, log_prior) = Self {
+                log_height,
+                ..start
+            }
+            .factor(gram.clone())?;
+            let half = factor.forward(crosses.clone());
+            let squares = (points.squares() - dot(&half, &half)).max(0.0);
+            Some((
+                log_height,
+                evidence(points.rows, squares, factor.log_determinant() - log_prior),
+            ))
+        };
+        // Walks uphill until the top is bracketed, and takes the top of a parabola.
+        let (mut behind, mut middle) = (at(log_height)?, at(log_height + 1.0)?);
+        if behind.1 > middle.1 {
+            (behind, middle) = (middle, behind);
+        }
+        let step = middle.0 - behind.0;
+        for _ in 0..6 {
+            let ahead = at(middle.0 + step)?;
+            if ahead.1 < middle.1 {
+                let slope = (ahead.1 - behind.1) / 2.0;
+                let shift = slope / (2.0 * middle.1 - ahead.1 - behind.1);
+                middle = (middle.0 + shift * step, middle.1 + slope * shift / 2.0);
+                break;
+            }
+            (behind, middle) = (middle, ahead);
+        }
+        if tune("debug", 0.0) > 0.0 {
+            eprintln!("{start:.2?} {middle:.1?}");
+        }
+        Some((
+            middle.1,
+            Self {
+                log_height: middle.0,
+                ..start
+            },
+        ))
+    }
+
+    /// The posterior mean.
+    pub(super) fn fit(&self, points: &Points, warps: &[Warp]) -> Option<Spline> {
+        let (gram, crosses) = self.normal(points);
+        let factor = self.factor(gram)?.0;
+        let solved = factor.backward(factor.forward(crosses));
+        let coefficients = self.nodes().map(|node| solved[self.index(node)]).collect();
+        Some(Spline::new(
+            warps.to_vec(),
+            self.sides.to_vec(),
+            coefficients,
+        ))
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = [usize; 2]> {
+        (0..self.sides[0]).flat_map(|i| (0..self.sides[1]).map(move |j| [i, j]))
+    }
+
+    /// The shorter axis varies fastest, which narrows the band.
+    fn index(&self, [i, j]: [usize; 2]) -> usize {
+        if self.sides[1] <= self.sides[0] {
+            i * self.sides[1] + j
+        } else {
+            j * self.sides[0] + i
+        }
+    }
+
+    fn normal(&self, points: &Points) -> (Symmetric, Vec<f64>) {
+        let (size, shorter) = (
+            self.sides[0] * self.sides[1],
+            self.sides[0].min(self.sides[1]),
+        );
+        let (mut gram, mut crosses) = (
+            Symmetric::zeros(size, REACH * (shorter + 1)),
+            vec![0.0; size],
+        );
+        for (point, (y, weight)) in points
+            .x
+            .chunks_exact(2)
+            .zip(points.y.iter().zip(&points.weights))
+        {
+            let [(i, mut slow), (j, mut fast)] =
+                [0, 1].map(|axis| Spline::basis(point[axis], self.sides[axis]));
+            if self.sides[1] > self.sides[0] {
+                (slow, fast) = (fast, slow);
+            }
+            let terms: [(usize, f64); 16] = std::array::from_fn(|k| {
+                (
+                    self.index([i, j]) + k / 4 * shorter + k % 4,
+                    slow[k / 4] * fast[k % 4],
+                )
+            });
+            for (k, &(first, value)) in terms.iter().enumerate() {
+                crosses[first] += weight * value * y;
+                let row = gram.row_mut(first);
+                terms[k..]
+                    .iter()
+                    .for_each(|&(second, other)| row[second - first] += weight * value * other);
+            }
+        }
+        (gram, crosses)
+    }
+
+    /// Adds the prior's precision and factors the sum. Also gives the log determinant of that precision.
+    fn factor(&self, mut matrix: Symmetric) -> Option<(Cholesky, f64)> {
+        let cells = self.sides.map(|side| (side - 3) as f64);
+        let couplings = [0, 1].map(|axis| (self.lengths[axis] * cells[axis]).powi(2));
+        let scale = (-self.log_height).exp() / (cells[0] * cells[1]);
+        let stencil = stencil(couplings, self.power);
+        // The lattice is mirrored at its edges, so its eigenvectors are cosines.
+        let mirrored = |axis: usize, place: usize| {
+            let side = self.sides[axis];
+            if place < REACH {
+                REACH - 1 - place
+            } else {
+                (place - REACH).min(2 * side - 1 - (place - REACH))
+            }
+        };
+        let eigenvalues = [0, 1].map(|axis| {
+            let side = self.sides[axis];
+            (0..side)
+                .map(|k| couplings[axis] * (2.0 - 2.0 * (PI * k as f64 / side as f64).cos()))
+                .collect::<Vec<_>>()
+        });
+        let mut log_determinant = 0.0;
+        for [i, j] in self.nodes() {
+            let own = self.index([i, j]);
+            let row = matrix.row_mut(own);
+            for (a, entries) in stencil.iter().enumerate() {
+                for (b, entry) in entries.iter().enumerate() {
+                    if let Some(offset) = self
+                        .index([mirrored(0, i + a), mirrored(1, j + b)])
+                        .checked_sub(own)
+                    {
+                        row[offset] += scale * entry;
+                    }
+                }
+            }
+            log_determinant +=
+                (scale * (1.0 + eigenvalues[0][i] + eigenvalues[1][j]).powi(self.power)).ln();
+        }
+        Some((matrix.factor()?, log_determinant))
+    }
+}
+
+/// A power of one less the second differences along each axis, each times its coupling.
+fn stencil(couplings: [f64; 2], power: i32) -> Stencil {
+    let mut stencil = [[0.0; SPAN]; SPAN];
+    stencil[REACH][REACH] = 1.0;
+    for _ in 0..power {
+        let at = |i: usize, j: usize| {
+            stencil
+                .get(i)
+                .and_then(|row| row.get(j))
+                .map_or(0.0, |&entry| entry)
+        };
+        stencil = std::array::from_fn(|i| {
+            std::array::from_fn(|j| {
+                at(i, j)
+                    + couplings[0] * (2.0 * at(i, j) - at(i.wrapping_sub(1), j) - at(i + 1, j))
+                    + couplings[1] * (2.0 * at(i, j) - at(i, j.wrapping_sub(1)) - at(i, j + 1))
+            })
+        });
+    }
+    stencil
+}

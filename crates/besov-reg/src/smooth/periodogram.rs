@@ -1,0 +1,62 @@
+//! The search for a frequency at which values that should be white noise are not.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::tune;
+
+/// The transform spans this many unit intervals, which sets how finely it samples each peak.
+const PADDING: f64 = 4.0;
+/// Slower waves than this many cycles are left to the trend.
+const FEWEST_CYCLES: f64 = 2.5;
+
+/// The angular frequency of the highest peak, if it is higher than noise would usually make it.
+pub(super) fn strongest(places: &[f64], values: &[f64], highest: f64) -> Option<f64> {
+    let size = ((0.6 * highest * PADDING) as usize).next_power_of_two();
+    let mut grid = vec![(0.0, 0.0); size];
+    for (x, value) in places.iter().zip(values) {
+        grid[(x * size as f64 / PADDING + 0.5) as usize].0 += value;
+    }
+    fourier(&mut grid);
+    let power = |k: usize| grid[k].0.powi(2) + grid[k].1.powi(2);
+    let range = (FEWEST_CYCLES * PADDING) as usize..(highest / TAU * PADDING) as usize;
+    let peak = range.max_by(|&a, &b| power(a).total_cmp(&power(b)))?;
+    let (below, top, above) = (power(peak - 1), power(peak), power(peak + 1));
+    let level: f64 = values.iter().map(|value| value * value).sum();
+    let stands_out =
+        top > level * ((highest / PI).ln() + tune("peak", 1.5)) && top > below.max(above);
+    stands_out.then(|| {
+        (peak as f64 + 0.5 * (above - below) / (2.0 * top - above - below)) * TAU / PADDING
+    })
+}
+
+/// The discrete Fourier transform of a power of two of complex numbers, at least two.
+fn fourier(values: &mut [(f64, f64)]) {
+    let size = values.len();
+    for i in 0..size {
+        let mirror = i.reverse_bits() >> (usize::BITS - size.ilog2());
+        if i < mirror {
+            values.swap(i, mirror);
+        }
+    }
+    let times = |a: (f64, f64), b: (f64, f64)| (a.0 * b.0 - a.1 * b.1, a.0 * b.1 + a.1 * b.0);
+    let mut turns = vec![(1.0, 0.0)];
+    for half in (0..size.ilog2()).map(|level| 1 << level) {
+        if half > 1 {
+            let (sine, cosine) = (-PI / half as f64).sin_cos();
+            turns = turns
+                .iter()
+                .flat_map(|&turn| [turn, times(turn, (cosine, sine))])
+                .collect();
+        }
+        for block in values.chunks_exact_mut(2 * half) {
+            let (low, high) = block.split_at_mut(half);
+            for ((a, b), &turn) in low.iter_mut().zip(high).zip(&turns) {
+                let turned = times(*b, turn);
+                (*a, *b) = (
+                    (a.0 + turned.0, a.1 + turned.1),
+                    (a.0 - turned.0, a.1 - turned.1),
+                );
+            }
+        }
+    }
+}
