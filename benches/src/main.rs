@@ -1,10 +1,11 @@
 //! The experiments behind `cargo xtask bench`. Each is one of [`parts::ALL`].
-#![allow(dead_code)]
 
 mod options;
 mod parts;
 mod report;
 mod run;
+mod statistics;
+mod synthetic;
 mod timing;
 mod tools;
 

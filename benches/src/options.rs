@@ -32,8 +32,12 @@ pub struct Options {
     #[arg(long, value_name = "FOLDER", requires = "peers")]
     pub extra: Option<PathBuf>,
 
+    /// Score the second suite in place of the first. It has no record, so every peer runs
+    #[arg(long, requires = "peers")]
+    pub second: bool,
+
     /// Write the new tables and pictures into the docs
-    #[arg(long, conflicts_with_all = ["quick", "case"])]
+    #[arg(long, conflicts_with_all = ["quick", "case", "second"])]
     pub refresh: bool,
 }
 
@@ -43,6 +47,6 @@ pub enum Live {
     None,
     /// The most accurate peer of each case
     Best,
-    /// Every peer on every case, which takes hours
+    /// Every peer on every case, which takes about half an hour
     All,
 }

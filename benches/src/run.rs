@@ -4,16 +4,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use crate::options::Options;
-use crate::report::{Table, docs};
+use crate::report::{Chart, Table, docs};
 use crate::tools;
 
 pub struct Run {
     pub options: Options,
     folder: PathBuf,
+    bars: MultiProgress,
 }
 
 impl Run {
@@ -22,7 +23,11 @@ impl Run {
         let name = if options.quick { "quick" } else { "full" };
         let folder = tools::target()?.join("bench").join(name);
         fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
-        Ok(Self { options, folder })
+        Ok(Self {
+            options,
+            folder,
+            bars: MultiProgress::new(),
+        })
     }
 
     /// Where this run's files go.
@@ -35,37 +40,64 @@ impl Run {
         if self.options.quick { quick } else { full }
     }
 
-    /// A progress bar of this many steps.
+    /// A progress bar of this many steps, below any that is already shown.
     pub fn progress(&self, steps: usize) -> ProgressBar {
         let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {elapsed} {msg}");
-        ProgressBar::new(steps as u64)
+        let bar = ProgressBar::new(steps as u64)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-            .with_finish(ProgressFinish::AndClear)
+            .with_finish(ProgressFinish::AndClear);
+        self.bars.add(bar)
     }
 
-    /// Does independent jobs on all cores, with progress. Not for work that is timed.
-    pub fn map<J: Sync, T: Send>(
+    /// Does independent runs on all cores, with progress. Each is given its number, to seed from.
+    pub fn repeat<T: Send>(
         &self,
-        jobs: &[J],
-        work: impl Fn(&J) -> Result<T> + Sync,
+        runs: usize,
+        work: impl Fn(usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let bar = self.progress(jobs.len());
-        jobs.par_iter()
+        let bar = self.progress(runs);
+        (0..runs)
+            .into_par_iter()
             .with_max_len(1)
-            .map(|job| work(job).inspect(|_| bar.inc(1)))
+            .map(|seed| work(seed).inspect(|_| bar.inc(1)))
             .collect()
     }
 
-    /// Prints a table, saves it as Markdown and CSV, and with `--refresh` writes it into the docs.
-    pub fn publish(&self, table: &Table) -> Result<()> {
+    /// Does `runs` runs at each of `values`, all with different numbers.
+    pub fn sweep<T: Send>(
+        &self,
+        values: &[f64],
+        runs: usize,
+        work: impl Fn(f64, usize) -> Result<T> + Sync,
+    ) -> Result<Vec<(f64, T)>> {
+        self.repeat(values.len() * runs, |seed| {
+            let value = values[seed / runs];
+            Ok((value, work(value, seed)?))
+        })
+    }
+
+    /// Prints a table, and saves it as Markdown and CSV.
+    pub fn show(&self, table: &Table) -> Result<()> {
         let markdown = table.markdown();
-        println!("{}\n\n{markdown}", table.name());
-        self.record(table)?;
+        self.bars
+            .suspend(|| println!("{}\n\n{markdown}", table.name()));
         self.write(&format!("{}.md", table.name()), &markdown)?;
+        self.record(table)
+    }
+
+    /// Shows a table, and with `--refresh` writes it into the docs.
+    pub fn publish(&self, table: &Table) -> Result<()> {
+        self.show(table)?;
         if self.options.refresh {
-            docs::refresh(table.name(), &markdown, &self.options)?;
+            docs::refresh(table.name(), &table.markdown(), &self.options)?;
         }
         Ok(())
+    }
+
+    /// Saves a chart, and the runs behind it.
+    pub fn plot(&self, chart: &Chart) -> Result<()> {
+        self.write(&format!("{}.svg", chart.name), &chart.svg()?)?;
+        self.record(&chart.runs())
     }
 
     /// Saves raw results as CSV.

@@ -18,3 +18,11 @@ pub fn cpu_seconds<T>(tries: usize, mut work: impl FnMut() -> Result<T>) -> Resu
 pub fn least(tries: usize, mut measure: impl FnMut() -> Result<f64>) -> Result<f64> {
     (0..tries).try_fold(f64::INFINITY, |best, _| Ok(best.min(measure()?)))
 }
+
+/// Does `work` with the libraries held to one thread.
+pub fn one_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()?
+        .install(work)
+}

@@ -44,6 +44,40 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
+/// Runs a command to its end, and shows its messages only if it fails.
+pub fn quietly(command: &mut Command) -> Result<()> {
+    let output = command
+        .output()
+        .with_context(|| format!("cannot start {}", command.get_program().display()))?;
+    let said = String::from_utf8_lossy(&output.stderr);
+    ensure!(
+        output.status.success(),
+        "{command:?} ended with {}: {said}",
+        output.status
+    );
+    Ok(())
+}
+
+/// Builds the `besov` command as users install it, and returns its path.
+pub fn besov() -> Result<PathBuf> {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo
+        .args(["build", "--release", "--manifest-path"])
+        .arg(root().join("crates/besov-cli/Cargo.toml"));
+    output(cargo.arg("--target-dir").arg(target()?))?;
+    Ok(target()?.join(format!("release/besov{}", env::consts::EXE_SUFFIX)))
+}
+
+/// Whether R is installed, with the packages of its peers.
+pub fn has_r() -> bool {
+    quietly(Command::new("Rscript").args(["-e", "library(mgcv); library(wavethresh)"])).is_ok()
+}
+
+/// A command for an R script, named from `benches/`, with one thread.
+pub fn r(script: &str) -> Command {
+    single_threaded(Command::new("Rscript"), script)
+}
+
 /// A command for a Python script, named from `benches/`, with the peers installed and one thread.
 ///
 /// The first call makes a virtual environment under `target/` from `benches/requirements.txt`.

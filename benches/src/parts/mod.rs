@@ -1,6 +1,17 @@
 //! The parts of a run. To add one, write a module with `fn run(&Run) -> Result<()>` and list it in
 //! [`ALL`]. Its tables reach the docs through the markers that [`crate::report`] describes.
 
+mod ablations;
+mod accuracy;
+mod clipping;
+mod gallery;
+mod intervals;
+mod rates;
+mod regret;
+mod shards;
+mod speed;
+mod tails;
+
 use anyhow::{Context, Result, ensure};
 
 use crate::options::Options;
@@ -21,7 +32,72 @@ pub enum Peers {
     Needed,
 }
 
-pub const ALL: &[Part] = &[];
+/// `speed` is first, while this process is still small: it measures the memory of a child.
+pub const ALL: &[Part] = &[
+    Part {
+        name: "speed",
+        about: "time and memory beside their targets",
+        peers: Peers::Optional,
+        run: speed::run,
+    },
+    Part {
+        name: "regret",
+        about: "Theorem 1: the regret's growth, and how often its bound fails",
+        peers: Peers::Unused,
+        run: regret::run,
+    },
+    Part {
+        name: "clipping",
+        about: "Theorem 2: adaptive clipping beside fixed margins and none",
+        peers: Peers::Unused,
+        run: clipping::run,
+    },
+    Part {
+        name: "rates",
+        about: "Theorem 3: the risk of each preset against the rows and the noise",
+        peers: Peers::Unused,
+        run: rates::run,
+    },
+    Part {
+        name: "tails",
+        about: "the risk of unlucky runs, with and without clipping",
+        peers: Peers::Unused,
+        run: tails::run,
+    },
+    Part {
+        name: "ablations",
+        about: "what each part of the estimator buys",
+        peers: Peers::Unused,
+        run: ablations::run,
+    },
+    Part {
+        name: "intervals",
+        about: "the coverage of 90% prediction intervals",
+        peers: Peers::Unused,
+        run: intervals::run,
+    },
+    Part {
+        name: "shards",
+        about: "eight merged shards beside one fit",
+        peers: Peers::Unused,
+        run: shards::run,
+    },
+    Part {
+        name: "gallery",
+        about: "the pictures of the docs",
+        peers: Peers::Unused,
+        run: gallery::run,
+    },
+    Part {
+        name: "accuracy",
+        about: "error and time on each case, beside its best peer",
+        peers: Peers::Needed,
+        run: accuracy::run,
+    },
+];
+
+/// These parts build the `besov` command, which would take most of a plain `--quick` run.
+const BUILD_THE_COMMAND: [&str; 2] = ["speed", "gallery"];
 
 /// The parts named, or else all that belong to this kind of run.
 pub fn choose(options: &Options) -> Result<Vec<&'static Part>> {
@@ -31,7 +107,12 @@ pub fn choose(options: &Options) -> Result<Vec<&'static Part>> {
         } else {
             Peers::Needed
         };
-        return Ok(ALL.iter().filter(|part| part.peers != left_out).collect());
+        let too_slow =
+            |part: &Part| options.quick && !options.peers && BUILD_THE_COMMAND.contains(&part.name);
+        return Ok(ALL
+            .iter()
+            .filter(|part| part.peers != left_out && !too_slow(part))
+            .collect());
     }
     let find = |name: &String| {
         let part = ALL

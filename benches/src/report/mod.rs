@@ -1,10 +1,12 @@
-//! Results as tables, and their way into the docs.
+//! Results as tables and charts, and their way into the docs.
 //!
 //! A page takes the table `name` between the lines `<!-- bench:name -->` and `<!-- /bench -->`.
 
+mod chart;
 pub mod docs;
 mod table;
 
+pub use chart::{Chart, Panel, Series};
 pub use table::Table;
 
 /// A number to three significant digits.

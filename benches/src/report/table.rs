@@ -17,6 +17,17 @@ impl Table {
         }
     }
 
+    /// A table whose `first` columns are followed by one for each of `series`.
+    pub fn with_series(
+        name: &str,
+        first: &[&str],
+        series: impl IntoIterator<Item: ToString>,
+    ) -> Self {
+        let mut table = Self::new(name, first);
+        table.rows[0].extend(series.into_iter().map(|label| label.to_string()));
+        table
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -1,0 +1,148 @@
+//! The `default` preset on the accuracy suites, beside the most accurate peer of each case.
+
+mod cases;
+mod peers;
+
+use anyhow::Result;
+use besov_reg::Settings;
+
+use self::cases::{Case, Group};
+use self::peers::Rival;
+use crate::report::{Table, met, number};
+use crate::run::Run;
+use crate::statistics::geometric_mean;
+use crate::timing::{cpu_seconds, one_thread};
+
+struct Score<'a> {
+    case: &'a Case,
+    error: f64,
+    seconds: f64,
+    rival: Rival,
+}
+
+impl Score<'_> {
+    fn ratio(&self) -> f64 {
+        self.error / self.rival.error
+    }
+
+    /// How many times as long the peer took, if it ran here.
+    fn speed_up(&self) -> Option<f64> {
+        Some(self.rival.seconds? / self.seconds)
+    }
+}
+
+pub fn run(run: &Run) -> Result<()> {
+    let cases = cases::gather(run)?;
+    let peers = peers::Peers::new(run)?;
+    let bar = run.progress(cases.len());
+    let mut scores = Vec::new();
+    for case in bar.wrap_iter(cases.iter()) {
+        bar.set_message(case.name.clone());
+        let rival = peers.best(case)?;
+        let (train, test) = (case.read("train")?, case.read("test")?);
+        let error = test.error(&train.fit(Settings::new())?)?;
+        // Timed as the peers are: once, with the rows in memory, on one core.
+        let seconds = one_thread(|| cpu_seconds(1, || train.fit(Settings::new())))?;
+        scores.push(Score {
+            case,
+            error,
+            seconds,
+            rival,
+        });
+    }
+    drop(bar);
+    let prefix = if run.options.second {
+        "second"
+    } else {
+        "accuracy"
+    };
+    run.publish(&each_case(&format!("{prefix}-cases"), &scores))?;
+    run.publish(&summary(prefix, &scores, !run.options.second))
+}
+
+fn each_case(name: &str, scores: &[Score]) -> Table {
+    let header = [
+        "case",
+        "error",
+        "best peer",
+        "error / peer's",
+        "fit, s",
+        "peer's fit, s",
+    ];
+    let mut table = Table::new(name, &header);
+    let marked = |lost: bool, value| {
+        if lost {
+            format!("**{}**", number(value))
+        } else {
+            number(value)
+        }
+    };
+    for score in scores {
+        table.row([
+            score.case.name.clone(),
+            number(score.error),
+            score.rival.name.clone(),
+            marked(score.ratio() > 1.0, score.ratio()),
+            marked(
+                score.speed_up().is_some_and(|ratio| ratio < 1.0),
+                score.seconds,
+            ),
+            score.rival.seconds.map_or("not run".into(), number),
+        ]);
+    }
+    table.note("Mean squared error on the test file, and CPU seconds. Bold marks a loss.".into());
+    table
+}
+
+fn summary(name: &str, scores: &[Score], with_targets: bool) -> Table {
+    let header = [
+        "group",
+        "error / best peer's: geometric mean",
+        "worst",
+        "more accurate on",
+        "faster on",
+        "peer's time / ours: geometric mean",
+    ];
+    let mut table = Table::new(name, &header);
+    // The targets of the geometric mean and of the worst case.
+    let groups = [
+        (Group::Synthetic, "synthetic, d ≤ 3", Some(0.7), Some(1.3)),
+        (Group::Real, "real", Some(0.98), Some(1.2)),
+        (Group::Wide, "wide", Some(1.5), None),
+    ];
+    let beside = |value: f64, target: Option<f64>| match target.filter(|_| with_targets) {
+        Some(target) => format!("{value:.3} (target {target}: {})", met(value <= target)),
+        None => format!("{value:.3}"),
+    };
+    for (group, label, mean_target, worst_target) in groups {
+        let members = || scores.iter().filter(|score| score.case.group() == group);
+        let ratios: Vec<f64> = members().map(Score::ratio).collect();
+        let speed_ups: Vec<f64> = members().filter_map(Score::speed_up).collect();
+        if ratios.is_empty() {
+            continue;
+        }
+        let wins = |values: &[f64], won: fn(f64) -> bool| {
+            format!(
+                "{} of {}",
+                values.iter().filter(|&&value| won(value)).count(),
+                values.len()
+            )
+        };
+        let timed = |cell: String| {
+            if speed_ups.is_empty() {
+                "not run".into()
+            } else {
+                cell
+            }
+        };
+        table.row([
+            label.into(),
+            beside(geometric_mean(ratios.iter().copied()), mean_target),
+            beside(ratios.iter().copied().fold(0.0, f64::max), worst_target),
+            wins(&ratios, |ratio| ratio < 1.0),
+            timed(wins(&speed_ups, |ratio| ratio > 1.0)),
+            timed(number(geometric_mean(speed_ups.iter().copied()))),
+        ]);
+    }
+    table
+}

@@ -1,0 +1,165 @@
+//! Theorem 3: how the risk of each preset falls with the rows and with the noise.
+
+use anyhow::Result;
+use besov_reg::{Preset, Settings};
+use concentration::check::Verdict;
+
+use crate::report::{Chart, Panel, Series, Table};
+use crate::run::Run;
+use crate::statistics::{slope, slope_at_least, slope_at_most};
+use crate::synthetic::{Ball, Function, Noise, rng};
+
+const PRESETS: [Preset; 3] = [Preset::Default, Preset::Averaged, Preset::Paper];
+/// For each `d`, an `s` below, at and above `d / 2`.
+const SMOOTHNESS: [(usize, f64); 6] = [(1, 0.3), (1, 0.5), (1, 1.5), (2, 0.6), (2, 1.0), (2, 2.0)];
+const SIGMA: f64 = 0.5;
+const SIGMAS: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Sweep {
+    Rows,
+    Noise,
+    Noiseless,
+}
+
+struct Plan {
+    sizes: &'static [f64],
+    /// The rows of the sweep over the noise.
+    rows: usize,
+    runs: usize,
+    test_rows: usize,
+    /// The depth of the functions: see [`Ball::function`].
+    bits: u32,
+}
+
+pub fn run(run: &Run) -> Result<()> {
+    let quick = Plan {
+        sizes: &[128.0, 256.0, 512.0],
+        rows: 256,
+        runs: 2,
+        test_rows: 512,
+        bits: 12,
+    };
+    let full = Plan {
+        sizes: &[512.0, 2048.0, 8192.0, 32768.0],
+        rows: 8192,
+        runs: 3,
+        test_rows: 8192,
+        bits: 20,
+    };
+    let plan = run.size(quick, full);
+    let smoothness = run
+        .size(&[SMOOTHNESS[2], SMOOTHNESS[3]][..], &SMOOTHNESS)
+        .to_vec();
+    let balls = |ps: &[f64]| -> Vec<Ball> {
+        let each = |&(d, s)| ps.iter().map(move |&p| Ball { d, s, p });
+        smoothness.iter().flat_map(each).collect()
+    };
+    let hoelder = balls(&[f64::INFINITY]);
+    Sweep::Rows.report(
+        run,
+        &plan,
+        &balls(run.size(&[1.0], &[1.0, 2.0, f64::INFINITY])),
+    )?;
+    Sweep::Noise.report(run, &plan, &hoelder)?;
+    Sweep::Noiseless.report(run, &plan, &hoelder)
+}
+
+impl Sweep {
+    fn report(self, run: &Run, plan: &Plan, balls: &[Ball]) -> Result<()> {
+        let Plan {
+            sizes, rows, runs, ..
+        } = plan;
+        let (name, x, settings) = match self {
+            Self::Rows => ("rates", "T", format!("T in {sizes:.0?}, with σ = {SIGMA}")),
+            Self::Noise => (
+                "rates-noise",
+                "σ",
+                format!("σ in {SIGMAS:?}, with T = {rows}"),
+            ),
+            Self::Noiseless => (
+                "rates-noiseless",
+                "T",
+                format!("T in {sizes:.0?}, with σ = 0"),
+            ),
+        };
+        let mut table = Table::with_series(name, &["d", "s", "p", "s > d/p", "theory"], PRESETS);
+        let mut panels = Vec::new();
+        let bar = run.progress(balls.len());
+        for &ball in bar.wrap_iter(balls.iter()) {
+            let function = ball.function(plan.bits)?;
+            let theory = if self == Self::Noise {
+                2.0 * ball.rate()
+            } else {
+                -ball.rate()
+            };
+            let series = self.risks(run, plan, &function)?;
+            let mut row = vec![
+                ball.d.to_string(),
+                ball.s.to_string(),
+                ball.p.to_string().replace("inf", "∞"),
+                if ball.is_covered() { "yes" } else { "no" }.into(),
+                format!("{theory:.2}"),
+            ];
+            for Series { points, .. } in &series {
+                row.push(slope(&self.judge(points, theory)?));
+            }
+            table.row(row);
+            panels.push(Panel {
+                title: function.name,
+                x,
+                theory,
+                series,
+            });
+        }
+        drop(bar);
+        table.note(format!("{runs} runs at each {settings}."));
+        run.plot(&Chart {
+            name,
+            y: "risk",
+            panels,
+        })?;
+        run.publish(&table)
+    }
+
+    /// The risk is worse than theory if it falls more slowly as the rows grow or the noise shrinks.
+    fn judge(self, points: &[(f64, f64)], theory: f64) -> Result<Verdict> {
+        match self {
+            Self::Rows | Self::Noiseless => slope_at_most(points, theory),
+            Self::Noise => slope_at_least(points, theory),
+        }
+    }
+
+    /// Every preset learns the same samples.
+    fn risks(self, run: &Run, plan: &Plan, function: &Function) -> Result<Vec<Series>> {
+        let test = function.sample(plan.test_rows, &mut rng("test"))?;
+        let values = if self == Self::Noise {
+            &SIGMAS
+        } else {
+            plan.sizes
+        };
+        let risks = run.sweep(values, plan.runs, |value, seed| {
+            let (rows, sigma) = match self {
+                Self::Rows => (value as usize, SIGMA),
+                Self::Noise => (plan.rows, value),
+                Self::Noiseless => (value as usize, 0.0),
+            };
+            let train = function.noisy(
+                rows,
+                Noise::Gaussian,
+                sigma,
+                &mut rng((self, &function.name, seed)),
+            )?;
+            let risk = |&preset| test.error(&train.fit(Settings::new().preset(preset))?);
+            PRESETS.iter().map(risk).collect::<Result<Vec<_>>>()
+        })?;
+        let series = |(column, preset): (usize, &Preset)| Series {
+            label: preset.to_string(),
+            points: risks
+                .iter()
+                .map(|(value, risks)| (*value, risks[column]))
+                .collect(),
+        };
+        Ok(PRESETS.iter().enumerate().map(series).collect())
+    }
+}

@@ -1,0 +1,165 @@
+//! Problems whose answer is known.
+
+mod besov;
+mod noise;
+mod quadratic;
+
+use std::f64::consts::PI;
+use std::fs::File;
+use std::hash::{Hash, Hasher};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use anyhow::Result;
+use besov_reg::{Pool, Regressor, Settings};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use wavelets::Signal;
+
+use crate::statistics::mean;
+
+pub use besov::Ball;
+pub use noise::Noise;
+pub use quadratic::Quadratic;
+
+/// A generator of its own for each `key`, so that no result depends on the order of the jobs.
+pub fn rng(key: impl Hash) -> ChaCha8Rng {
+    let mut hasher = rustc_hash::FxHasher::default();
+    key.hash(&mut hasher);
+    ChaCha8Rng::seed_from_u64(hasher.finish())
+}
+
+type Formula = Box<dyn Fn(&[f64]) -> Result<f64> + Sync>;
+
+/// A function on the unit cube, scaled to unit variance.
+pub struct Function {
+    pub name: String,
+    pub dimension: usize,
+    formula: Formula,
+    scale: f64,
+}
+
+impl Function {
+    fn new(name: impl ToString, dimension: usize, formula: Formula) -> Result<Self> {
+        let mut function = Self {
+            name: name.to_string(),
+            dimension,
+            formula,
+            scale: 1.0,
+        };
+        let y = function.sample(8192, &mut rng("scale"))?.y;
+        let centre = mean(y.iter().copied());
+        function.scale = mean(y.iter().map(|y| (y - centre).powi(2))).sqrt();
+        Ok(function)
+    }
+
+    /// One of Donoho and Johnstone's signals.
+    pub fn signal(signal: Signal) -> Result<Self> {
+        Self::new(signal, 1, Box::new(move |x| Ok(signal.value(x[0])?)))
+    }
+
+    /// Analytic, and not periodic.
+    pub fn smooth() -> Result<Self> {
+        let formula = |x: &[f64]| Ok((2.5 * PI * x[0]).cos() + x[0].exp());
+        Self::new("smooth", 1, Box::new(formula))
+    }
+
+    /// A plateau with a curved, sharp edge, on a smooth surface.
+    pub fn edge() -> Result<Self> {
+        let formula = |x: &[f64]| {
+            let inside = (x[0] - 0.55).hypot(1.3 * (x[1] - 0.45)) < 0.3;
+            Ok(f64::from(inside) + 0.5 * (3.0 * x[0] + 2.0 * x[1]).cos())
+        };
+        Self::new("2-D edge", 2, Box::new(formula))
+    }
+
+    /// Rows at uniform inputs, with no noise.
+    pub fn sample(&self, rows: usize, rng: &mut ChaCha8Rng) -> Result<Rows> {
+        let dimension = self.dimension;
+        let x: Vec<f64> = (0..rows * dimension).map(|_| rng.random()).collect();
+        let value = |point| Ok((self.formula)(point)? / self.scale);
+        let y = x.chunks(dimension).map(value).collect::<Result<_>>()?;
+        Ok(Rows { dimension, x, y })
+    }
+
+    /// Rows with noise of deviation `sigma`.
+    pub fn noisy(
+        &self,
+        rows: usize,
+        noise: Noise,
+        sigma: f64,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Rows> {
+        Ok(self.sample(rows, rng)?.with_noise(noise, |_| sigma, rng))
+    }
+}
+
+/// A table of inputs, row after row, and targets.
+#[derive(Clone)]
+pub struct Rows {
+    pub dimension: usize,
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+}
+
+impl Rows {
+    pub fn iter(&self) -> impl Iterator<Item = (&[f64], f64)> {
+        self.x.chunks(self.dimension).zip(self.y.iter().copied())
+    }
+
+    /// Adds noise whose deviation at `x` is `sigma(x)`.
+    pub fn with_noise(
+        mut self,
+        noise: Noise,
+        sigma: impl Fn(&[f64]) -> f64,
+        rng: &mut ChaCha8Rng,
+    ) -> Self {
+        for (x, y) in self.x.chunks(self.dimension).zip(&mut self.y) {
+            *y += sigma(x) * noise.draw(rng);
+        }
+        self
+    }
+
+    pub fn fit(&self, settings: Settings) -> Result<Regressor> {
+        Ok(Regressor::fit(self.dimension, settings, &self.x, &self.y)?)
+    }
+
+    /// The `default` preset over another pool.
+    pub fn fit_pool(&self, pool: &Pool) -> Result<Regressor> {
+        let mut model = Regressor::with_pool(self.dimension, Settings::new(), pool.clone())?;
+        model.learn_many(&self.x, &self.y)?;
+        Ok(model)
+    }
+
+    /// The model's mean squared error on these rows: its risk, if they have no noise.
+    pub fn error(&self, model: &Regressor) -> Result<f64> {
+        let predictions = model.predict_many(&self.x)?;
+        Ok(mean(
+            predictions
+                .iter()
+                .zip(&self.y)
+                .map(|(a, b)| (a - b).powi(2)),
+        ))
+    }
+
+    /// The first line of the rows' CSV file.
+    pub fn header(dimension: usize) -> String {
+        let inputs = (1..=dimension).map(|input| format!("x{input},"));
+        inputs.collect::<String>() + "y\n"
+    }
+
+    /// Writes the lines that follow the header.
+    pub fn write(&self, out: &mut impl Write) -> Result<()> {
+        for (x, y) in self.iter() {
+            x.iter().try_for_each(|x| write!(out, "{x:.9},"))?;
+            writeln!(out, "{y:.6}")?;
+        }
+        Ok(out.flush()?)
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        let mut out = BufWriter::new(File::create(path)?);
+        out.write_all(Self::header(self.dimension).as_bytes())?;
+        self.write(&mut out)
+    }
+}
