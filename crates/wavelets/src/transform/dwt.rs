@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::line::Bank;
 use super::step::{Bands, Step};
-use super::{Band, Boundary, Sample, bands, check_input, check_shape, coefficient_len, volume};
+use super::{Boundary, Sample, check_input, check_shape, coefficient_len, plan_methods, volume};
 use crate::error::{Error, check_length, try_zeros};
 use crate::filter::Filter;
 
@@ -85,20 +85,7 @@ impl<T: Sample> Dwt<T> {
         })
     }
 
-    /// The number of samples in a signal.
-    pub fn signal_len(&self) -> usize {
-        volume(&self.shapes[0])
-    }
-
-    /// The number of coefficients in all bands.
-    pub fn coefficient_len(&self) -> usize {
-        self.coefficient_len
-    }
-
-    /// The bands, in their stored order.
-    pub fn bands(&self) -> impl Iterator<Item = Band> {
-        bands(&self.shapes)
-    }
+    plan_methods!();
 
     /// Writes the coefficients of `signal`.
     ///
@@ -199,20 +186,6 @@ impl<T: Sample> Dwt<T> {
             );
         }
         headroom.check(signal)
-    }
-
-    /// [`forward`](Self::forward) into a new vector.
-    pub fn decompose(&mut self, signal: &[T]) -> Result<Vec<T>, Error> {
-        let mut coefficients = try_zeros(self.coefficient_len as f64)?;
-        self.forward(signal, &mut coefficients)?;
-        Ok(coefficients)
-    }
-
-    /// [`inverse`](Self::inverse) into a new vector.
-    pub fn reconstruct(&mut self, coefficients: &[T]) -> Result<Vec<T>, Error> {
-        let mut signal = try_zeros(self.signal_len() as f64)?;
-        self.inverse(coefficients, &mut signal)?;
-        Ok(signal)
     }
 }
 

@@ -38,6 +38,41 @@ pub struct Band {
     pub range: Range<usize>,
 }
 
+/// The methods that both plans have, written once. A trait would make every user import it.
+macro_rules! plan_methods {
+    () => {
+        /// The number of samples in a signal.
+        pub fn signal_len(&self) -> usize {
+            volume(&self.shapes[0])
+        }
+
+        /// The number of coefficients in all bands.
+        pub fn coefficient_len(&self) -> usize {
+            self.coefficient_len
+        }
+
+        /// The bands, in their stored order.
+        pub fn super::bands(&self) -> impl Iterator<Item = super::Band> {
+            super::bands(&self.shapes)
+        }
+
+        /// [`forward`](Self::forward) into a new vector.
+        pub fn decompose(&mut self, signal: &[T]) -> Result<Vec<T>, Error> {
+            let mut coefficients = try_zeros(self.coefficient_len as f64)?;
+            self.forward(signal, &mut coefficients)?;
+            Ok(coefficients)
+        }
+
+        /// [`inverse`](Self::inverse) into a new vector.
+        pub fn reconstruct(&mut self, coefficients: &[T]) -> Result<Vec<T>, Error> {
+            let mut signal = try_zeros(self.signal_len() as f64)?;
+            self.inverse(coefficients, &mut signal)?;
+            Ok(signal)
+        }
+    };
+}
+use plan_methods;
+
 /// The bands in their stored order, given the shape of the signal and of each level's bands.
 fn bands(shapes: &[Vec<usize>]) -> impl Iterator<Item = Band> {
     let levels = shapes.len() - 1;

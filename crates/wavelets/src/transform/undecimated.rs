@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::kernel::mix;
-use super::{Band, Sample, bands, check_input, check_shape, coefficient_len, volume};
+use super::{Sample, check_input, check_shape, coefficient_len, plan_methods, volume};
 use crate::error::{Error, check_length, try_zeros};
 use crate::filter::Filter;
 
@@ -57,20 +57,7 @@ impl<T: Sample> Undecimated<T> {
         })
     }
 
-    /// The number of samples in a signal.
-    pub fn signal_len(&self) -> usize {
-        volume(&self.shapes[0])
-    }
-
-    /// The number of coefficients in all bands.
-    pub fn coefficient_len(&self) -> usize {
-        self.coefficient_len
-    }
-
-    /// The bands, in their stored order.
-    pub fn bands(&self) -> impl Iterator<Item = Band> {
-        bands(&self.shapes)
-    }
+    plan_methods!();
 
     /// Writes the coefficients of `signal`, without allocating.
     ///
@@ -118,20 +105,6 @@ impl<T: Sample> Undecimated<T> {
         }
         signal.copy_from_slice(&self.level[..size]);
         headroom.check(signal)
-    }
-
-    /// [`forward`](Self::forward) into a new vector.
-    pub fn decompose(&mut self, signal: &[T]) -> Result<Vec<T>, Error> {
-        let mut coefficients = try_zeros(self.coefficient_len as f64)?;
-        self.forward(signal, &mut coefficients)?;
-        Ok(coefficients)
-    }
-
-    /// [`inverse`](Self::inverse) into a new vector.
-    pub fn reconstruct(&mut self, coefficients: &[T]) -> Result<Vec<T>, Error> {
-        let mut signal = try_zeros(self.signal_len() as f64)?;
-        self.inverse(coefficients, &mut signal)?;
-        Ok(signal)
     }
 
     /// Applies `action` along `axis` to each pair of bands that differ on that axis alone, and
