@@ -52,7 +52,7 @@ macro_rules! plan_methods {
         }
 
         /// The bands, in their stored order.
-        pub fn super::bands(&self) -> impl Iterator<Item = super::Band> {
+        pub fn bands(&self) -> impl Iterator<Item = super::Band> {
             super::bands(&self.shapes)
         }
 
