@@ -22,22 +22,7 @@ pub(crate) struct Spread {
 impl Spread {
     /// From a sample whose targets are the residuals of rows predicted before they were learnt.
     pub(crate) fn learn(residuals: &Sample) -> Self {
-        // The mean of a pooled cell does not show the shape of one row's noise.
-        let singles: Vec<usize> = (0..residuals.len())
-            .filter(|&i| residuals.weights[i] == 1.0)
-            .collect();
-        let mut residuals = if singles.is_empty() {
-            residuals.clone()
-        } else {
-            residuals.subset(&singles)
-        }
-        .thinned(MOST_RESIDUALS);
-        residuals
-            .y
-            .iter_mut()
-            .zip(&mut residuals.weights)
-            .for_each(|(r, weight)| *r *= std::mem::replace(weight, 1.0).sqrt());
-
+        let residuals = residuals.of_single_rows().thinned(MOST_RESIDUALS);
         let log_scale = log_scale(&residuals);
         let scales = log_scale.values(&residuals.x, residuals.dimension);
         let mut quantiles: Vec<f64> = residuals

@@ -25,14 +25,12 @@ pub(crate) fn variance(sample: &Sample) -> f64 {
     }
     // A mean that leaves out the windows with a jump in them.
     let mut estimate = median(&mut local);
-    if estimate <= FLOOR && local.iter().filter(|&&v| v > FLOOR).count() > local.len() / 16 + 16 {
-        // Mostly flat and noisy elsewhere, as counts of rare events are.
-        estimate = local.iter().sum::<f64>() / local.len() as f64;
+    if estimate <= FLOOR {
+        // Mostly flat, as rare events are: all the noise is in the few other windows.
+        return (local.iter().sum::<f64>() / local.len() as f64).max(FLOOR);
     }
     for _ in 0..4 {
-        let kept = local
-            .iter()
-            .filter(|&&variance| variance <= crate::tune("trim", 5.0) * estimate);
+        let kept = local.iter().filter(|&&variance| variance <= 5.0 * estimate);
         estimate = kept.clone().sum::<f64>() / kept.count() as f64;
     }
     estimate.max(FLOOR)

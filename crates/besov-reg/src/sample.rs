@@ -82,6 +82,29 @@ impl Sample {
         )
     }
 
+    /// For a sample of residuals, those of single rows: a pooled cell's does not show the noise of one row.
+    /// If there are none, the cells' are scaled to stand in for them.
+    pub(crate) fn of_single_rows(&self) -> Self {
+        let singles: Vec<usize> = (0..self.len())
+            .filter(|&i| self.weights[i] == 1.0)
+            .collect();
+        if !singles.is_empty() {
+            return self.subset(&singles);
+        }
+        let y = self
+            .y
+            .iter()
+            .zip(&self.weights)
+            .map(|(y, weight)| y * weight.sqrt())
+            .collect();
+        Self {
+            x: self.x.clone(),
+            y,
+            weights: vec![1.0; self.len()],
+            ..*self
+        }
+    }
+
     /// The weighted mean of the targets.
     pub(crate) fn mean(&self) -> f64 {
         let sum: f64 = self

@@ -113,12 +113,13 @@ impl Line {
         Self::new(knots, order, coefficients)
     }
 
-    /// The least width of a piece.
+    /// The least mean width of a few pieces in a row. One alone can be a sliver.
     pub(crate) fn finest(&self) -> f64 {
-        self.pieces
-            .knots
-            .windows(2)
-            .map(|edges| edges[1] - edges[0])
+        let knots = &self.pieces.knots;
+        let pieces = (knots.len() - 1).min(4);
+        knots
+            .windows(pieces + 1)
+            .map(|edges| (edges[pieces] - edges[0]) / pieces as f64)
             .fold(1.0, f64::min)
     }
 

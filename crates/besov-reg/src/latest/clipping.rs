@@ -83,9 +83,10 @@ impl Noise {
     fn of(sample: &Sample, first_fit: FirstFit) -> Self {
         // Left as they are, outliers would become spikes of the first fit.
         let bulks: Vec<_> = wild::bulks(sample).collect();
+        let (wins, witness) = (tune("wins", 1.5), tune("witness", 5.0));
         let mut tamed = sample.clone();
         for ((y, weight), (low, high)) in tamed.y.iter_mut().zip(&sample.weights).zip(&bulks) {
-            let margin = tune("wins", 1.5) * (sample.noise_variance / weight).sqrt();
+            let margin = wins * (sample.noise_variance / weight).sqrt();
             *y = y.clamp(low - margin, high + margin);
         }
         let mut centres = first_fit(&tamed).values(&sample.x, sample.dimension);
@@ -101,12 +102,21 @@ impl Noise {
         let scales = Spread::learn(&residuals).scales(sample);
 
         // Where its neighbours bear a row out against the first fit, the fit is at fault and not the row.
-        for (((centre, y), (low, high)), scale) in
-            centres.iter_mut().zip(&sample.y).zip(bulks).zip(&scales)
-        {
-            let witness = y.clamp(low, high);
-            if (witness - *centre).abs() > tune("witness", 5.0) * scale {
-                *centre = witness;
+        // Only on a line are neighbours close enough for their targets to say so; elsewhere their residuals must.
+        let on_line = sample.dimension == 1 || tune("ybulk", 0.0) > 0.0;
+        let bulks = if on_line {
+            bulks
+        } else {
+            wild::bulks(&residuals).collect()
+        };
+        for (i, (centre, (low, high))) in centres.iter_mut().zip(bulks).enumerate() {
+            let borne_out = if on_line {
+                sample.y[i].clamp(low, high) - *centre
+            } else {
+                residuals.y[i].clamp(low, high)
+            };
+            if borne_out.abs() > witness * scales[i] {
+                *centre += borne_out;
             }
         }
         let standard = |i: usize| (sample.y[i] - centres[i]) * sample.weights[i].sqrt() / scales[i];

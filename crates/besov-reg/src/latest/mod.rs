@@ -30,13 +30,9 @@ pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
         margin,
         noise_variance,
     } = run(&sample, pool)?;
-    let squares: f64 = residuals
-        .y
-        .iter()
-        .zip(&residuals.weights)
-        .map(|(r, weight)| weight * r * r)
-        .sum();
-    let error_variance = squares / residuals.len() as f64;
+    let errors = residuals.of_single_rows().y;
+    let error_variance =
+        errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
     let inputs = |term: Vec<usize>| {
         term.into_iter()
             .map(|coordinate| frame.input(coordinate))
