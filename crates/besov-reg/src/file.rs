@@ -68,9 +68,9 @@ impl Regressor {
                 "its checksum does not match, so it has been altered",
             ));
         }
-        match postcard::take_from_bytes(&checked[HEADER_BYTES..]).map_err(damaged)? {
-            (parts, []) => Self::from_parts(parts),
-            _ => Err(damaged("its contents end early")),
+        match postcard::take_from_bytes(&checked[HEADER_BYTES..]) {
+            Ok((parts, [])) => Self::from_parts(parts),
+            _ => Err(damaged("its contents do not follow its format")),
         }
     }
 
@@ -172,3 +172,6 @@ impl Write for Summed<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;
