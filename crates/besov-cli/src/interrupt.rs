@@ -24,7 +24,7 @@ pub fn caused(error: &io::Error) -> bool {
         .is_some_and(|inner| inner.is::<Interrupted>())
 }
 
-/// Catches the first SIGINT or SIGTERM. A second one ends the process at once.
+/// Catches SIGINT and SIGTERM. A repeat changes nothing, since tools such as `timeout` send two.
 #[derive(Clone)]
 pub struct Interrupt(Arc<AtomicBool>);
 
@@ -32,7 +32,6 @@ impl Interrupt {
     pub fn catch() -> io::Result<Self> {
         let raised = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_shutdown(signal, STATUS.into(), raised.clone())?;
             flag::register(signal, raised.clone())?;
         }
         Ok(Self(raised))
@@ -45,9 +44,10 @@ impl Interrupt {
     /// A reader that stops at the signal, even while `source` is silent.
     pub fn watch(&self, mut source: impl Read + Send + 'static) -> impl Read + 'static {
         let (sender, chunks) = sync_channel(2);
+        let interrupt = self.clone();
         thread::spawn(move || {
             let mut buffer = vec![0; 1 << 16];
-            loop {
+            while !interrupt.is_raised() {
                 let chunk = match source.read(&mut buffer) {
                     Ok(0) => break,
                     Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -75,13 +75,10 @@ struct Watched {
 impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.chunk.position() == self.chunk.get_ref().len() as u64 {
-            let received = self.chunks.recv_timeout(Duration::from_millis(50));
-            // Checked after the wait: Ctrl-C also kills the pipe's writer, perhaps in mid-row.
-            if self.interrupt.is_raised() {
-                return Err(io::Error::other(Interrupted));
-            }
-            match received {
+            match self.chunks.recv_timeout(Duration::from_millis(50)) {
                 Ok(chunk) => self.chunk = Cursor::new(chunk?),
+                // Ctrl-C also kills the pipe's writer, perhaps in mid-row: that is no true end.
+                Err(_) if self.interrupt.is_raised() => return Err(io::Error::other(Interrupted)),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(0),
             }

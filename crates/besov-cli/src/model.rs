@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use besov_reg::{Column, Regressor, Schema};
 
 use crate::output;
@@ -29,19 +29,23 @@ pub fn save(model: &Regressor, path: &Path) -> Result<()> {
         .with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Accepts the name of a model to write. For use as a flag's parser.
-pub fn path(text: &str) -> Result<std::path::PathBuf, &'static str> {
-    let lower = text.to_lowercase();
-    match text {
-        "-" => Err("standard output carries the summary, so a model needs a file"),
-        _ if [".csv", ".tsv", ".csv.gz", ".tsv.gz"]
-            .iter()
-            .any(|ending| lower.ends_with(ending)) =>
-        {
-            Err("that is the name of a table, and a model would replace it")
-        }
-        _ => Ok(text.into()),
-    }
+/// Refuses, before any work is done, a place where a model should not be saved.
+pub fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
+    ensure!(
+        !output::is_standard(path),
+        "standard output carries the summary, so the model needs a file"
+    );
+    output::check(Some(path), inputs)?;
+    let name = path.to_string_lossy().to_lowercase();
+    let is_table = [".csv", ".tsv"]
+        .iter()
+        .any(|ending| name.trim_end_matches(".gz").ends_with(ending));
+    ensure!(
+        !(is_table && path.exists()),
+        "{} is a table, which the model would replace",
+        path.display()
+    );
+    Ok(())
 }
 
 /// The model's columns. One saved by a program that named none has x1, x2, ... and y.

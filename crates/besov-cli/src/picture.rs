@@ -15,7 +15,7 @@ use crate::table::Kind;
 const SHOWN_ROWS: usize = 10_000;
 const BAND_LEVEL: f64 = 0.9;
 /// The rows over which the other inputs are averaged out of an effect.
-const BACKGROUND_ROWS: usize = 32;
+const BACKGROUND_ROWS: usize = 128;
 
 /// A uniform sample of the rows seen, each as its inputs and then its target.
 pub struct Scatter {

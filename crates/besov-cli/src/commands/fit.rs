@@ -1,11 +1,13 @@
 //! `besov fit`
 
-use std::path::{Path, PathBuf};
+use std::mem::take;
+use std::path::{Path, PathBuf, absolute};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use besov_reg::{Regressor, Schema, Settings};
+use besov_reg::{Preset, Regressor, Schema, Settings};
 
+use super::certificate::CertificateFlags;
 use super::columns::{self, ColumnFlags};
 use super::flags::Threads;
 use super::settings::SettingFlags;
@@ -32,7 +34,7 @@ pub struct Args {
     /// The table, or - for standard input
     data: PathBuf,
     /// Where to save the model
-    #[arg(short, long, value_name = "MODEL", value_parser = model::path)]
+    #[arg(short, long, value_name = "MODEL")]
     output: PathBuf,
     #[command(flatten)]
     columns: ColumnFlags,
@@ -49,6 +51,8 @@ pub struct Args {
     threads: Threads,
     #[command(flatten)]
     settings: SettingFlags,
+    #[command(flatten)]
+    certificate: CertificateFlags,
     #[command(flatten)]
     table: Options,
 }
@@ -67,32 +71,24 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     };
 
     // One row settles the kind of each column, so bad settings are refused before the long read.
-    feed.fill(1)?;
+    let counts_rows = args.settings.need_row_count() && !args.stream;
+    feed.fill(if counts_rows { usize::MAX } else { 1 })?;
     let mut model = match resumed {
         Some(model) => model,
-        None => {
-            feed.rows.ensure_some()?;
-            args.new_model(columns::schema(&feed.rows.table))?
-        }
+        None => args.new_model(&feed.rows, counts_rows)?,
     };
+    args.settings.check(model.preset())?;
+    args.certificate.check(model.preset())?;
     if args.stream {
         stream(&mut model, &mut feed, &args.output)?;
     } else {
         feed.fill(usize::MAX)?;
         let _progress = Progress::spinner("fitting");
-        let (x, y) = (std::mem::take(&mut feed.x), std::mem::take(&mut feed.y));
-        if args.resume.is_some() {
-            model.learn_table(&x, &y)?;
-        } else {
-            // Unlike learning in order, this shuffles the rows for the presets that need it.
-            let schema = model::schema(&model);
-            model = Regressor::fit(model.inputs(), model.settings().clone(), &x, &y)?;
-            model.set_schema(schema)?;
-        }
+        model.learn_table(&take(&mut feed.x), &take(&mut feed.y))?;
     }
     let interrupted = interrupt.is_some_and(|interrupt| interrupt.is_raised());
     if interrupted {
-        note("interrupted: saving what was learnt (Ctrl-C again gives it up)");
+        note("interrupted: saving what was learnt ");
     }
     model::save(&model, &args.output)?;
 
@@ -106,6 +102,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         String::new()
     };
     report::describe(&model, Some(feed.rows.tally() + &total))?.print()?;
+    args.certificate.print(&model)?;
     Ok(if interrupted {
         interrupt::STATUS.into()
     } else {
@@ -115,8 +112,17 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
 /// Learns to the end of the rows. A bad row ends it too, and what came before is kept beside `output`.
 fn stream(model: &mut Regressor, feed: &mut Feed, output: &Path) -> Result<()> {
+    let mut order_matters = model.preset() != Preset::Default;
     loop {
         let more = feed.fill(STREAM_BATCH_ROWS);
+        if order_matters && is_sorted(&feed.x, model.inputs()) {
+            order_matters = false;
+            note(format_args!(
+                "the rows look sorted, and a stream under the {} preset needs them in random order: shuffle them, leave out --stream, or use the default preset",
+                model.preset()
+            ));
+        }
+
         model.learn_many(&feed.x, &feed.y)?;
         feed.x.clear();
         feed.y.clear();
@@ -138,9 +144,22 @@ fn stream(model: &mut Regressor, feed: &mut Feed, output: &Path) -> Result<()> {
     }
 }
 
+/// Whether some input moves one way from row to row far more often than chance allows.
+fn is_sorted(x: &[f64], inputs: usize) -> bool {
+    (0..inputs).any(|input| {
+        let values = || x.iter().skip(input).step_by(inputs);
+        let steps = || values().zip(values().skip(1));
+        let (rises, falls) = (
+            steps().filter(|(a, b)| a < b).count(),
+            steps().filter(|(a, b)| a > b).count(),
+        );
+        rises.max(falls) > 10 + 3 * rises.min(falls)
+    })
+}
+
 impl Args {
     fn check_outputs(&self) -> Result<()> {
-        output::check(Some(&self.output), &[&self.data])?;
+        model::check_output(&self.output, &[&self.data])?;
         if self.stream {
             output::check(
                 Some(&self.output.with_added_extension("partial")),
@@ -148,7 +167,7 @@ impl Args {
             )?;
         }
         ensure!(
-            self.plot.as_ref() != Some(&self.output),
+            self.plot.as_ref().map(absolute).transpose()? != Some(absolute(&self.output)?),
             "the model and the plot need different names"
         );
         let others = [&self.data, &self.output].into_iter().chain(&self.resume);
@@ -181,10 +200,15 @@ impl Args {
         Ok(rows)
     }
 
-    fn new_model(&self, schema: Schema) -> Result<Regressor> {
-        let settings = self
+    fn new_model(&self, rows: &Rows, counts_rows: bool) -> Result<Regressor> {
+        rows.ensure_some()?;
+        let schema = columns::schema(&rows.table);
+        let mut settings = self
             .settings
             .apply(Settings::new(), &kinds(&schema), &self.table)?;
+        if counts_rows {
+            settings = settings.expected_rows(rows.complete);
+        }
         let mut model = Regressor::new(schema.inputs().len(), settings)?;
         model.set_schema(schema)?;
         Ok(model)

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::certificate::CertificateFlags;
 use crate::{model, report};
 
 /// Show what a model has learnt, and every choice that it made
@@ -15,13 +16,18 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    certificate: CertificateFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let model = model::load(&args.model)?;
+    args.certificate.check(model.preset())?;
     if args.json {
-        report::print_json(&report::to_json(&model)?)
-    } else {
-        report::describe(&model, None)?.print()
+        let mut json = report::to_json(&model)?;
+        json["certificate"] = args.certificate.to_json(&model)?;
+        return report::print_json(&json);
     }
+    report::describe(&model, None)?.print()?;
+    args.certificate.print(&model)
 }

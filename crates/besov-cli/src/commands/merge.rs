@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 
 use super::flags::Threads;
-use crate::{model, output, report};
+use crate::{model, report};
 
 /// Combine models that were fitted on separate parts of the data
 #[derive(clap::Args)]
@@ -15,14 +15,14 @@ pub struct Args {
     #[arg(required = true)]
     models: Vec<PathBuf>,
     /// Where to save the result, which may be one of the models
-    #[arg(short, long, value_name = "MODEL", value_parser = model::path)]
+    #[arg(short, long, value_name = "MODEL")]
     output: PathBuf,
     #[command(flatten)]
     threads: Threads,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    output::check(Some(&args.output), &[])?;
+    model::check_output(&args.output, &[])?;
     args.threads.start()?;
     let mut merged = model::load(&args.models[0])?;
     for (index, path) in args.models.iter().enumerate().skip(1) {

@@ -1,16 +1,17 @@
 //! The flags that become the estimator's settings.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use besov_reg::{Preset, Settings};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::flags;
+use super::paper::PaperFlags;
 use crate::table::{Kind, Options};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The estimator")]
 pub struct SettingFlags {
-    /// default is the most accurate; averaged and paper have proved guarantees
+    /// default is the most accurate, averaged can certify its risk, paper is Algorithm 2
     #[arg(long, value_parser = PossibleValuesParser::new(["default", "averaged", "paper"]).try_map(|name| name.parse::<Preset>()))]
     preset: Option<Preset>,
     /// The seed of every random choice [default: 0]
@@ -30,6 +31,8 @@ pub struct SettingFlags {
     /// The memory past which resolution stops growing, such as 64M or 2G [default: 512M]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_cap: Option<u64>,
+    #[command(flatten)]
+    paper: PaperFlags,
 }
 
 impl SettingFlags {
@@ -55,7 +58,21 @@ impl SettingFlags {
         if let Some(bytes) = self.memory_cap {
             settings = settings.memory_cap(bytes);
         }
-        Ok(settings)
+        self.paper.apply(settings)
+    }
+
+    /// Refuses flags that would have no effect on a model of this preset.
+    pub fn check(&self, preset: Preset) -> Result<()> {
+        ensure!(
+            preset == Preset::Paper || self.paper == PaperFlags::default(),
+            "the paper's constants and grids need --preset paper"
+        );
+        Ok(())
+    }
+
+    /// Whether the settings lack a row count that they need.
+    pub fn need_row_count(&self) -> bool {
+        self.paper.printed_grids && self.expected_rows.is_none()
     }
 }
 

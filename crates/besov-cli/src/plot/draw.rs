@@ -1,6 +1,8 @@
 //! Lays a figure out as shapes.
 
-use super::scene::{Anchor, Colour, INK, Point, Scene, Shape, Text};
+use super::colours::{FRAME, GRID, OUTLIER, heat_colour, styles};
+use super::ranges::{Range, extent, ranges};
+use super::scene::{Anchor, Colour, Point, Scene, Shape, Text};
 use super::ticks::ticks;
 use super::{Figure, Heat, Layer, Panel, font};
 use crate::table::Kind;
@@ -10,41 +12,11 @@ const TICK_SIZE: f32 = 11.0;
 const LABEL_SIZE: f32 = 13.0;
 const LEGEND_ROW: f32 = 18.0;
 
-const GRID: Colour = [232, 232, 232, 255];
-const FRAME: Colour = [150, 150, 150, 255];
-const BAND: Colour = [0, 114, 178, 56];
-const OUTLIER: Colour = [213, 94, 0, 255];
-
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
-const LINES: [[u8; 3]; 10] = [
-    [0, 114, 178],
-    [213, 94, 0],
-    [0, 158, 115],
-    [204, 121, 167],
-    [230, 159, 0],
-    [86, 180, 233],
-    [0, 0, 0],
-    [120, 70, 160],
-    [130, 90, 50],
-    [140, 140, 140],
-];
-
-/// Points along the viridis colour scale.
-const HEAT: [[u8; 3]; 5] = [
-    [68, 1, 84],
-    [59, 82, 139],
-    [33, 145, 140],
-    [94, 201, 98],
-    [253, 231, 37],
-];
-
-type Range = [f64; 2];
-
 pub fn figure(figure: &Figure) -> Scene {
     let count = figure.panels.len().max(1);
     let columns = ((count as f64).sqrt().ceil() as usize).min(4);
     let cell = match &figure.panels[..] {
-        [panel] if heat_of(panel).is_some() => [760.0, 600.0],
+        [panel] if panel.heat().is_some() => [760.0, 600.0],
         [_] => [960.0, 500.0],
         [_, _] => [560.0, 400.0],
         _ => [420.0, 310.0],
@@ -59,7 +31,7 @@ pub fn figure(figure: &Figure) -> Scene {
     };
     let title = font::fit(&figure.title, 16.0, size[0] - 20.0);
     scene.text(title, [size[0] / 2.0, 26.0], Anchor::Middle, 16.0);
-    let has_curves = |panel: &&Panel| heat_of(panel).is_none();
+    let has_curves = |panel: &&Panel| panel.heat().is_none();
     let shared = extent(
         figure
             .panels
@@ -81,74 +53,6 @@ pub fn figure(figure: &Figure) -> Scene {
         scene.panel(panel, [x, y], corner, cell);
     }
     scene
-}
-
-fn heat_of(panel: &Panel) -> Option<&Heat> {
-    panel.layers.iter().find_map(|layer| {
-        if let Layer::Heat(heat) = layer {
-            Some(heat)
-        } else {
-            None
-        }
-    })
-}
-
-/// The range of the finite values, widened if it has no length.
-fn extent(values: impl IntoIterator<Item = f64>) -> Range {
-    let finite = values.into_iter().filter(|value| value.is_finite());
-    let [low, high] = finite.fold([f64::MAX, f64::MIN], |[low, high], value| {
-        [low.min(value), high.max(value)]
-    });
-    if low > high {
-        [0.0, 1.0]
-    } else if high - low <= 1e-14 * high.abs() {
-        let margin = if high == 0.0 { 1.0 } else { 0.05 * high.abs() };
-        [low - margin, high + margin]
-    } else {
-        [low, high]
-    }
-}
-
-fn ranges(panel: &Panel) -> [Range; 2] {
-    if let Some(heat) = heat_of(panel) {
-        return [extent(heat.x), extent(heat.y)];
-    }
-    let (mut xs, mut ys) = (Vec::new(), Vec::new());
-    for layer in &panel.layers {
-        match layer {
-            Layer::Points { points, .. } => {
-                xs.extend(points.iter().map(|point| point[0]));
-                ys.extend(without_outliers(
-                    points.iter().map(|point| point[1]).collect(),
-                ));
-            }
-            Layer::Line { points, .. } => {
-                xs.extend(points.iter().map(|point| point[0]));
-                ys.extend(points.iter().map(|point| point[1]));
-            }
-            Layer::Band { points, .. } => ys.extend(without_outliers(
-                points
-                    .iter()
-                    .flat_map(|point| [point[1], point[2]])
-                    .collect(),
-            )),
-            Layer::Heat(_) => {}
-        }
-    }
-    [(xs, 0.015), (ys, 0.04)].map(|(values, margin)| {
-        let [low, high] = extent(values);
-        [low - margin * (high - low), high + margin * (high - low)]
-    })
-}
-
-/// Drops values that lie beyond the central 96% by more than twice its length.
-fn without_outliers(mut values: Vec<f64>) -> Vec<f64> {
-    values.sort_by(f64::total_cmp);
-    let tail = values.len() / 50;
-    if let [low, .., high] = values[tail..values.len() - tail] {
-        values.retain(|&value| (low - value).max(value - high) <= 2.0 * (high - low));
-    }
-    values
 }
 
 /// The rectangle in which a panel's data are drawn, and the ranges that it spans.
@@ -178,35 +82,6 @@ fn share(value: f64, [low, high]: Range) -> f32 {
     } else {
         share.clamp(0.0, 1.0) as f32
     }
-}
-
-fn heat_colour(share: f32) -> Colour {
-    // Few enough shades that neighbouring cells often merge.
-    let position = (share * 127.0).round() / 127.0 * (HEAT.len() - 1) as f32;
-    let index = (position as usize).min(HEAT.len() - 2);
-    let mix = |channel: usize| {
-        let [from, to] = [index, index + 1].map(|stop| f32::from(HEAT[stop][channel]));
-        (from + (position - index as f32) * (to - from)).round() as u8
-    };
-    [mix(0), mix(1), mix(2), 255]
-}
-
-/// Each layer's label and colour.
-fn styles(panel: &Panel) -> Vec<(&str, Colour)> {
-    let mut lines = LINES
-        .iter()
-        .cycle()
-        .map(|&[red, green, blue]| [red, green, blue, 255]);
-    let styled = panel.layers.iter().map(|layer| match layer {
-        Layer::Points { label, points } => (
-            &**label,
-            [60, 60, 60, if points.len() > 1000 { 90 } else { 150 }],
-        ),
-        Layer::Line { label, .. } => (&**label, lines.next().unwrap_or(INK)),
-        Layer::Band { label, .. } => (&**label, BAND),
-        Layer::Heat(_) => ("", INK),
-    });
-    styled.collect()
 }
 
 fn widest(ticks: &[(f64, String)]) -> f32 {
@@ -247,14 +122,9 @@ impl Scene {
     }
 
     fn panel(&mut self, panel: &Panel, [x, y]: [Range; 2], corner: Point, [width, height]: Point) {
-        let y_ticks = ticks(panel.y.kind, y, (height / 55.0) as usize);
+        let y_ticks = ticks(panel.y.kind, y, (height / 42.0) as usize);
         let left = corner[0] + 40.0 + widest(&y_ticks).max(24.0);
-        let right = corner[0] + width
-            - if heat_of(panel).is_some() {
-                104.0
-            } else {
-                24.0
-            };
+        let right = corner[0] + width - if panel.heat().is_some() { 104.0 } else { 24.0 };
         let top = self.legend(panel, [left, corner[1] + 4.0], right) + 6.0;
         let frame = Frame {
             left,
@@ -291,7 +161,7 @@ impl Scene {
                 gap > (widest(&pair[..1]) + widest(&pair[1..])) / 2.0 + 14.0
             })
         };
-        let mut choices = (2..=(length / 65.0) as usize)
+        let mut choices = (2..=(length / 45.0) as usize)
             .rev()
             .map(|count| ticks(panel.x.kind, frame.x, count));
         for (value, label) in choices

@@ -2,9 +2,11 @@
 //!
 //! A [`Figure`] is laid out as plain shapes (`draw`, `scene`), which each format then renders.
 
+mod colours;
 mod draw;
 mod font;
 mod png;
+mod ranges;
 mod scene;
 mod svg;
 mod ticks;
@@ -77,6 +79,15 @@ pub fn path(text: &str) -> Result<PathBuf, &'static str> {
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension()
         .is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+impl Panel {
+    fn heat(&self) -> Option<&Heat> {
+        self.layers.iter().find_map(|layer| match layer {
+            Layer::Heat(heat) => Some(heat),
+            _ => None,
+        })
+    }
 }
 
 impl Figure {

@@ -6,6 +6,7 @@ use super::error::Problem;
 use super::notation::{Kind, Notation};
 use super::options::Options;
 use super::sample::{self, Line};
+use super::time::{self, DateOrder};
 
 /// A column, as its first rows show it.
 #[derive(Clone, Debug)]
@@ -84,19 +85,23 @@ pub fn detect(
 }
 
 fn find_names(lines: &[Line], expected: &[&str]) -> Option<usize> {
-    // A name such as "1" could as well be a value.
-    let telling = expected.iter().any(|name| name.parse::<f64>().is_err());
-    let has = |line: &Line, name: &str| line.cells.iter().any(|cell| fold(cell) == fold(name));
+    let candidates = match expected {
+        [] => return None,
+        // A name such as "1" could as well be a value.
+        _ if expected.iter().all(|name| name.parse::<f64>().is_ok()) => &lines[..1],
+        _ => lines,
+    };
     let width = sample::body(lines)
         .iter()
         .map(|line| line.cells.len())
         .min()?;
-    let fits = |line: &Line| line.written + 1 >= width && !line.is_comment();
-    let candidates = if telling { lines } else { &lines[..1] };
-    candidates
-        .iter()
-        .position(|line| fits(line) && expected.iter().all(|name| has(line, name)))
-        .filter(|_| !expected.is_empty())
+    let has = |line: &Line, name: &str| line.cells.iter().any(|cell| fold(cell) == fold(name));
+    // A title may hold a name too, but it is narrower than the table.
+    candidates.iter().position(|line| {
+        line.cells.len() >= width
+            && !line.is_comment()
+            && expected.iter().all(|name| has(line, name))
+    })
 }
 
 fn guess_header(lines: &[Line], notation: &Notation) -> Result<Option<usize>, Problem> {
@@ -211,9 +216,12 @@ fn columns(header: Option<&Line>, rows: &[Line], notation: &Notation) -> Vec<Col
             .into_iter()
             .max_by_key(|&kind| (count(kind), kind.is_some()));
         let kind = kind.flatten().filter(|_| cells().next().is_some());
+        let is_compact = cells().count() >= 3 && cells().all(is_compact_date);
+        let kind = if is_compact { Some(Kind::Time) } else { kind };
         let unnamed_first = at == 0 && header.is_some() && matches!(&*name, "" | "Unnamed: 0");
         Column {
             is_index: unnamed_first
+                && !is_compact
                 && (kind.is_none() || cells().all(|cell| cell.parse::<u64>().is_ok())),
             name: match name.is_empty() {
                 true if unnamed_first => "index".to_owned(),
@@ -228,6 +236,12 @@ fn columns(header: Option<&Line>, rows: &[Line], notation: &Notation) -> Vec<Col
         }
     };
     names.into_iter().enumerate().map(column).collect()
+}
+
+/// A date such as 20240131. Other numbers of eight digits hardly ever look so, row after row.
+fn is_compact_date(cell: &str) -> bool {
+    matches!(cell.parse(), Ok(18_000_000..22_000_000))
+        && time::parse(cell, DateOrder::Ymd, 0).is_some()
 }
 
 /// R's `write.table` gives every row a distinct label, and the header no cell for it.

@@ -333,7 +333,7 @@ impl Reader {
         if self.short_years {
             let first = self.notation.first_year;
             self.notes.push(format!(
-                "read two-digit years as {first} to {} (--first-year moves them)",
+                "read two-digit years as {first} to {} (--first-year moves them; if dates start with the year, give --dates ymd)",
                 first + 99
             ));
         }

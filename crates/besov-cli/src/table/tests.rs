@@ -206,6 +206,11 @@ fn an_ambiguous_cell_is_settled_by_a_later_one_or_by_a_flag() {
     );
     assert_eq!(read("t,y\n02.01.1970,1\n", ""), "t,y|86400,1");
     assert_eq!(read("t,y\n19700102,1\n", "--dates ymd"), "t,y|86400,1");
+    assert_eq!(
+        read("t\n19700101\n19700102\n19700103\n", ""),
+        "t|0|86400|172800"
+    );
+    assert_refused("t,y\n01/02/1970,1\n", "--dates ymd", &["--dates"]);
 }
 
 #[test]

@@ -197,10 +197,10 @@ impl<'a> Scanner<'a> {
         let third = self.digits();
         if first.len() == 4 || (order == DateOrder::Ymd && third.len() == 2) {
             Some((first, second, small(third)?))
-        } else if order == DateOrder::Mdy && named.is_none() {
-            Some((third, small(first)?, second))
-        } else {
+        } else if order == DateOrder::Dmy || named.is_some() {
             Some((third, second, small(first)?))
+        } else {
+            (order == DateOrder::Mdy).then_some((third, small(first)?, second))
         }
     }
 

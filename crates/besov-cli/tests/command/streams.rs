@@ -1,0 +1,105 @@
+use std::io::{Read, Write};
+use std::process::Stdio;
+
+use crate::{Folder, curve, rows};
+
+#[test]
+fn a_resumed_stream_equals_an_unbroken_one() {
+    // The default preset's rows outgrow its cap, so that pooling is resumed too.
+    for (flags, count) in [
+        ("--memory-cap 1M", 6000),
+        ("--preset averaged", 300),
+        ("--preset paper", 300),
+    ] {
+        let (first, second) = (curve(count, 1), rows(1, count / 2, 2));
+        let folder = Folder::with(&[
+            ("all.csv", &(first.clone() + &second)),
+            ("first.csv", &first),
+            ("second.csv", &second),
+        ]);
+        folder.run(&format!("fit all.csv -o unbroken --stream {flags}"));
+        folder.run(&format!("fit first.csv -o resumed --stream {flags}"));
+        folder.run("fit second.csv -o resumed --stream --resume resumed");
+        let predict = |model| folder.run(&format!("predict {model} --grid 200 --interval 0.9"));
+        assert_eq!(predict("unbroken"), predict("resumed"), "{flags}");
+    }
+}
+
+#[test]
+fn a_sorted_stream_gets_a_warning_where_order_matters() {
+    let sorted: String = (0..60).map(|x| format!("{x},{}\n", x % 7)).collect();
+    let folder = Folder::with(&[("sorted.csv", &sorted), ("random.csv", &curve(60, 1))]);
+    let warns = |args| {
+        folder
+            .output(&format!("fit -o m {args}"))
+            .2
+            .contains("random order")
+    };
+    assert!(warns("sorted.csv --stream --preset paper"));
+    assert!(
+        !warns("random.csv --stream --preset paper")
+            && !warns("sorted.csv --preset paper")
+            && !warns("sorted.csv --stream")
+    );
+}
+
+#[test]
+fn a_bad_row_does_not_cost_the_stream_before_it() {
+    let folder = Folder::with(&[("a.csv", &(curve(200, 1) + "0.5,oops\n")), ("m", "old")]);
+    folder.assert_refuses("fit a.csv -o m --stream", &["line 202", "m.partial"]);
+    assert_eq!(folder.json("inspect m.partial")["rows"], 200);
+    assert_eq!(folder.text("m"), "old");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_saves_the_whole_rows_of_a_silent_stream() {
+    let folder = Folder::with(&[]);
+    let mut child = folder
+        .command("fit - -o m --stream")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    pipe.write_all((rows(1, 300, 1) + "0.5,12").as_bytes())
+        .unwrap();
+    // The note about the missing header shows that the rows have arrived.
+    child
+        .stderr
+        .as_mut()
+        .unwrap()
+        .read_exact(&mut [0; 4])
+        .unwrap();
+    let kill = format!("kill -INT {0}; kill -INT {0}", child.id());
+    std::process::Command::new("sh")
+        .args(["-c", &kill])
+        .status()
+        .unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(folder.json("inspect m")["rows"], 300);
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let folder = Folder::with(&[("a.csv", &curve(20, 1))]);
+    folder.run("fit a.csv -o m");
+    let mut child = folder
+        .command("predict m --grid 100000000")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 10])
+        .unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{output:?}"
+    );
+}
