@@ -1,6 +1,7 @@
 //! The task runner: `cargo xtask <task>`. It starts other programs and holds no algorithm.
 
 mod bench;
+mod install;
 
 use std::env;
 use std::path::Path;
@@ -12,12 +13,14 @@ const USAGE: &str = "\
 Usage: cargo xtask <task>
 
 Tasks:
-  bench          Check the theorems and measure accuracy and speed (see `bench --help`)";
+  bench          Check the theorems and measure accuracy and speed (see `bench --help`)
+  install-check  Install the command and depend on each library, from outside the checkout";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match arguments.first().map(String::as_str) {
         Some("bench") => bench::run(&arguments[1..]),
+        Some("install-check") => install::run(),
         None | Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             Ok(())
