@@ -7,10 +7,14 @@ use wavelets::{Basis, Filter, Kind, Periodized};
 
 use crate::curve::{Grid, Shape};
 use crate::online::shuffled;
-use crate::{Curve, Error, Expert, MAX_TENSOR_INPUTS, Sample, parallel, tune};
+use crate::{Curve, Error, Expert, MAX_TENSOR_INPUTS, Sample, parallel};
 
 /// Residuals are clipped at this many of their recent deviations.
 const DEVIATIONS: f64 = 3.0;
+/// A gradient is also clipped as if its function rose to only this share of its narrow peak.
+const PEAK_SHARE: f64 = 0.5;
+/// The initial wealth of each level, which its coefficients share.
+const WEALTH: f64 = 4.0;
 /// The share of the basis's period that the data take. The rest keeps opposite faces apart.
 const FILL: f64 = 0.75;
 /// The quick expert's coefficient updates: so many a row, and so many in all.
@@ -149,17 +153,17 @@ impl Shifted {
     fn new(basis: &'static Periodized, depth: u32, shift: f64) -> Result<Self, Error> {
         let block = |kind: Kind, level: u32| {
             let height = (f64::from(level) * basis.dimension() as f64 / 2.0).exp2();
-            // With the same wealth on every level, the fine ones add noise that no number of rows removes.
-            let wealth = tune("swealth", 1.0) / height.powf(tune("spower", 2.0));
+            // With the same wealth for every coefficient, the fine ones add noise that no number of rows removes.
+            let wealth = WEALTH / (height * height);
             Ok(Block::new(basis.count(kind, level)?, 100.0 / height)
                 .wealth(wealth)
-                .scale(height * tune("sscale", 1.0) * basis.constants(kind).sup_norm))
+                .scale(height * PEAK_SHARE * basis.constants(kind).sup_norm))
         };
         let levels = (0..=depth).map(|level| block(Kind::Wavelet, level));
         let blocks = std::iter::once(block(Kind::Scaling, 0))
             .chain(levels)
             .collect::<Result<Vec<_>, Error>>()?;
-        let learner = ClippedLearner::new(blocks, tune("sdev", DEVIATIONS), Margin::fixed(0.0)?)?;
+        let learner = ClippedLearner::new(blocks, DEVIATIONS, Margin::fixed(0.0)?)?;
         // Irrational multiples move the edges of the cells on every level.
         let offset =
             [std::f64::consts::E, 3.316_624_790, 5.385_164_807].map(|step| (shift * step).fract());

@@ -28,7 +28,7 @@ pub enum StartValues {
 /// | start values | [`Shared`](StartValues::Shared) | [`Zero`](StartValues::Zero) |
 /// | margins | 0, 1, ..., `floor(sqrt T) + 1` | `B ln T` |
 /// | extra thresholds | none | `B / 4` and `B` |
-/// | finest level | `J` | `J`, but with 8 rows a function, and within the memory cap |
+/// | finest level | `J` | `J`, but with 32 rows a function, and within the memory cap |
 ///
 /// ```
 /// use besov_reg::paper::{Grids, StartValues};

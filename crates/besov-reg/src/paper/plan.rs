@@ -8,8 +8,8 @@ use crate::Error;
 /// What a stored coefficient takes, with the slack of its table, and what a group of them takes.
 const COEFFICIENT_BYTES: f64 = 160.0;
 const BLOCK_BYTES: f64 = 256.0;
-/// Thinned grids stop before the level whose functions have fewer rows each.
-const ROWS_PER_FUNCTION: u64 = 8;
+/// Thinned grids stop before the level whose functions have fewer rows each: they would hardly move.
+const ROWS_PER_FUNCTION: u64 = 32;
 
 /// A pool that fits in memory.
 pub(super) struct Plan<'a> {

@@ -223,6 +223,36 @@ fn given_everything_the_paper_preset_plays_from_the_first_row() -> Outcome {
     Ok(())
 }
 
+#[test]
+fn a_forged_model_is_refused_or_stays_finite() -> Outcome {
+    let (x, y) = table(1, 12, 14);
+    for settings in presets() {
+        let bytes = Regressor::fit(1, settings, &x, &y)?.to_bytes()?;
+        let (body, mut refused) = (bytes.len() - 4, 0);
+        for (trial, index) in (20..body).step_by(body / 1500 + 1).enumerate() {
+            let mut forged = bytes[..body].to_vec();
+            forged[index] = [0x00, 0x7f, 0xff, 0x01, 0x5f][trial % 5];
+            forged.extend(crc32fast::hash(&forged).to_le_bytes());
+            let Ok(mut model) = Regressor::from_bytes(&forged) else {
+                refused += 1;
+                continue;
+            };
+            let _ = model.learn_one(&[0.5], 0.0);
+            assert!(
+                model.predict_one(&[0.3]).map_or(true, f64::is_finite),
+                "byte {index}"
+            );
+            assert!(
+                model
+                    .certificate((-2.0, 2.0), 0.9)
+                    .map_or(true, |found| found.risk_bound() >= 0.0)
+            );
+        }
+        assert!(refused > 100);
+    }
+    Ok(())
+}
+
 /// Gives NaN once it has 20 rows.
 #[derive(Debug)]
 struct Faulty;
