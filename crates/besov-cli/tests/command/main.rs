@@ -1,5 +1,6 @@
 //! Runs the command as a user would.
 
+mod aggregating;
 mod fitting;
 mod plots;
 mod refusals;
