@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::order::z_order;
 use crate::store::Store;
-use crate::{Sample, noise, usable, wild};
+use crate::{MAX_VALUE, Sample, noise, usable, wild};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Frame {
@@ -15,7 +15,7 @@ pub(crate) struct Frame {
     axes: Vec<(usize, f64, f64)>,
     centre: f64,
     scale: f64,
-    /// Predictions stay within the targets seen.
+    /// Predictions stay within this range of the targets.
     range: (f64, f64),
 }
 
@@ -116,9 +116,25 @@ impl Frame {
 
     /// The nearest point of the unit cube. With no varying input, `unit` is left alone.
     pub(crate) fn to_unit(&self, x: &[f64], unit: &mut [f64]) {
-        for (unit, &(input, low, span)) in unit.iter_mut().zip(&self.axes) {
-            *unit = ((x[input] - low) / span).clamp(0.0, 1.0);
-        }
+        unit.iter_mut()
+            .zip(self.coordinates(x))
+            .for_each(|(unit, u)| *unit = u.clamp(0.0, 1.0));
+    }
+
+    /// A row's coordinates, which lie in `[0, 1]` inside the box.
+    pub(crate) fn coordinates(&self, x: &[f64]) -> impl Iterator<Item = f64> {
+        self.axes
+            .iter()
+            .map(|&(input, low, span)| (x[input] - low) / span)
+    }
+
+    /// Lets predictions go this many standardised units below and above the targets seen.
+    pub(crate) fn widen(&mut self, (below, above): (f64, f64)) {
+        let (low, high) = (
+            self.range.0 - self.scale * below,
+            self.range.1 + self.scale * above,
+        );
+        self.range = (low.max(-MAX_VALUE), high.min(MAX_VALUE));
     }
 
     /// A curve's value as a prediction in the user's units.

@@ -16,6 +16,7 @@ mod error;
 mod file;
 mod fit;
 mod frame;
+mod fringe;
 mod intervals;
 mod latest;
 mod noise;

@@ -259,7 +259,7 @@ impl Regressor {
         Ok(self.fit.get_or_init(|| fit))
     }
 
-    /// The prediction for one row. Outside the box of the data it is that of the box's nearest point.
+    /// The prediction for one row. Beyond the box of the data it levels off, and never wraps around.
     ///
     /// # Errors
     /// If nothing has been learnt, or the row has the wrong length or a value that is not finite.

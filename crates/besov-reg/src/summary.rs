@@ -34,8 +34,7 @@ impl Summary {
         self.points
     }
 
-    /// The range of each input over which the function is learnt. Outside it, the
-    /// prediction is that of the nearest point of the box.
+    /// The range of each input over which the function is learnt.
     pub fn input_box(&self) -> &[(f64, f64)] {
         &self.input_box
     }

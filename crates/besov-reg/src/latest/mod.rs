@@ -10,6 +10,7 @@ use self::clipping::Treatment;
 use self::folds::Folds;
 use crate::fit::Fit;
 use crate::frame::Frame;
+use crate::fringe::{self, Fringe};
 use crate::intervals::Spread;
 use crate::store::Store;
 use crate::{
@@ -21,7 +22,8 @@ const CLIPPED: &str = " (clipped)";
 
 /// Fits a store that is not empty.
 pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
-    let (frame, sample, wild_rows) = Frame::of(store, seed, pool.clipping);
+    let (mut frame, sample, wild_rows) = Frame::of(store, seed, pool.clipping);
+    frame.widen(fringe::widths(sample.y.iter().copied()));
     let Outcome {
         curve,
         residuals,
@@ -59,6 +61,7 @@ pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
     Ok(Fit {
         frame,
         curve: curve.compact().0,
+        fringe: Fringe::of(&sample),
         spread,
         summary,
     })

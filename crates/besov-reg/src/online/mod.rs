@@ -201,6 +201,7 @@ impl Online {
             .transpose()?;
         let spread = Spread::learn(&self.residuals(&frame, seed)?);
         Ok(Fit {
+            fringe: Default::default(),
             frame,
             curve: Sum::default(),
             spread,

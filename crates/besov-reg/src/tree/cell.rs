@@ -90,7 +90,7 @@ impl<const D: usize> Cell<D> {
     }
 
     /// The change of coordinates to one of this cell's halves, for powers up to `degree`.
-    pub(super) fn zoom(&self, half: &Self, axis: usize, degree: usize) -> Zoom {
+    pub(super) fn zoom<const N: usize>(&self, half: &Self, axis: usize, degree: usize) -> Zoom<N> {
         let radius = self.radius(axis);
         Zoom::new(
             axis,

@@ -18,7 +18,7 @@ pub(super) fn collapse<const D: usize>(
     weights: Lanes,
 ) -> Curve {
     let table = Monomials::of(D);
-    let negligible = crate::tune("negl", NEGLIGIBLE) * weights.iter().sum::<f64>();
+    let negligible = NEGLIGIBLE * weights.iter().sum::<f64>();
     let mut walk = Walk {
         tree,
         table,
@@ -28,7 +28,7 @@ pub(super) fn collapse<const D: usize>(
         knots: Vec::new(),
         leaves: Vec::new(),
     };
-    walk.visit(tree.nodes.len() - 1, root, weights, [[0.0]; MAX_TERMS]);
+    walk.visit(tree.nodes.len() - 1, root, weights, [0.0; MAX_TERMS]);
     Curve::from_shape(if D == 1 {
         walk.knots.push(1.0);
         Shape::Line(Line::new(walk.knots, degree + 1, walk.leaves))
@@ -37,7 +37,7 @@ pub(super) fn collapse<const D: usize>(
     })
 }
 
-type Polynomial = [[f64; 1]; MAX_TERMS];
+type Polynomial = [f64; MAX_TERMS];
 
 struct Walk<'a> {
     tree: &'a Tree,
@@ -64,7 +64,7 @@ impl Walk<'_> {
             let mut sum = sum;
             let own =
                 &tree.polynomials[node.polynomial.start as usize..node.polynomial.end as usize];
-            for ([sum], own) in sum.iter_mut().zip(own) {
+            for (sum, own) in sum.iter_mut().zip(own) {
                 *sum += (0..VARIANTS).map(|v| weights[v] * own[v]).sum::<f64>();
             }
             sum
@@ -84,7 +84,7 @@ impl Walk<'_> {
             };
             // A half with no rows keeps this cell's own fit.
             let above = with_own(if child.is_some() { stop } else { reach });
-            let mut below = [[0.0]; MAX_TERMS];
+            let mut below = [0.0; MAX_TERMS];
             self.table.lower(
                 &cell.zoom(&half, axis, self.degree),
                 &above[..terms],
@@ -97,7 +97,7 @@ impl Walk<'_> {
         }
     }
 
-    fn leaf<const D: usize>(&mut self, cell: &Cell<D>, polynomial: &[[f64; 1]]) {
+    fn leaf<const D: usize>(&mut self, cell: &Cell<D>, polynomial: &[f64]) {
         if D == 1 {
             self.knots.push(cell.low[0].max(0.0));
         } else {
@@ -107,6 +107,6 @@ impl Walk<'_> {
             self.leaves
                 .extend((0..D).flat_map(|axis| [cell.centre(axis), cell.radius(axis).recip()]));
         }
-        self.leaves.extend(polynomial.as_flattened());
+        self.leaves.extend(polynomial);
     }
 }

@@ -54,7 +54,7 @@ impl TreeExperts {
     /// A quick fit that shows only clear detail, with polynomials up to this degree.
     pub(crate) fn sketch(sample: &Sample, max_degree: usize) -> Curve {
         let curves = Self::new().forest(sample, 3, max_degree, &[alone(SPARSE)]);
-        Curve::blend(curves.into_iter().map(|curve| (1.0, curve))).compact()
+        Curve::blend(curves.into_iter().map(|curve| (1.0, curve)))
     }
 
     /// For each of `blends`, the mean over `count` trees of that blend of the variants.

@@ -115,7 +115,7 @@ impl Monomials {
     }
 
     /// Adds a child's moments to its parent's.
-    pub(super) fn lift(&self, zoom: &Zoom, child: &[f64], parent: &mut [f64]) {
+    pub(super) fn lift(&self, zoom: &Zoom<MAX_POWERS>, child: &[f64], parent: &mut [f64]) {
         for run in &self.runs[zoom.axis] {
             let mut own = [0.0; MAX_POWERS];
             for (power, &index) in run
@@ -133,26 +133,19 @@ impl Monomials {
         }
     }
 
-    /// Writes a parent's polynomials in its child's coordinates. `child` starts at zero.
-    pub(super) fn lower<const N: usize>(
-        &self,
-        zoom: &Zoom,
-        parent: &[[f64; N]],
-        child: &mut [[f64; N]],
-    ) {
+    /// Writes a parent's polynomial in its child's coordinates.
+    pub(super) fn lower(&self, zoom: &Zoom<{ MAX_DEGREE + 1 }>, parent: &[f64], child: &mut [f64]) {
         for run in &self.runs[zoom.axis] {
-            for (power, &index) in run
-                .iter()
-                .take_while(|&&index| index < parent.len())
-                .enumerate()
-            {
-                for (&target, factor) in run[..=power].iter().zip(&zoom.powers[power]) {
-                    child[target]
-                        .iter_mut()
-                        .zip(parent[index])
-                        .for_each(|(sum, c)| *sum += factor * c);
-                }
+            let mut own = [0.0; MAX_DEGREE + 1];
+            let run = &run[..run.partition_point(|&index| index < parent.len())];
+            for (&index, powers) in run.iter().zip(&zoom.powers) {
+                own.iter_mut()
+                    .zip(powers)
+                    .for_each(|(sum, factor)| *sum += factor * parent[index]);
             }
+            run.iter()
+                .zip(own)
+                .for_each(|(&index, value)| child[index] = value);
         }
     }
 }
@@ -175,15 +168,15 @@ fn powers_in_legendre(max_degree: usize) -> Vec<Vec<f64>> {
 }
 
 /// The change of one coordinate from a cell to a part of it: `u = centre + radius * v`.
-pub(super) struct Zoom {
+pub(super) struct Zoom<const N: usize> {
     axis: usize,
     /// Row `k` expands `u^k` in powers of `v`.
-    powers: [[f64; MAX_POWERS]; MAX_POWERS],
+    powers: [[f64; N]; N],
 }
 
-impl Zoom {
+impl<const N: usize> Zoom<N> {
     pub(super) fn new(axis: usize, centre: f64, radius: f64, degree: usize) -> Self {
-        let mut powers = [[0.0; MAX_POWERS]; MAX_POWERS];
+        let mut powers = [[0.0; N]; N];
         powers[0][0] = 1.0;
         for k in 1..=degree {
             powers[k][0] = centre * powers[k - 1][0];

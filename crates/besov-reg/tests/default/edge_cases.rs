@@ -28,12 +28,16 @@ fn a_noiseless_line_is_exact_to_both_ends() {
 }
 
 #[test]
-fn beyond_the_data_the_nearest_edge_holds() {
-    let regressor = Table::draw(1, 2000, 1, |x, rng| x[0] + 0.1 * gauss(rng)).fit();
-    let (low, high) = regressor.summary().unwrap().input_box()[0];
-    let at = |x: f64| regressor.predict_one(&[x]).unwrap();
-    assert_eq!((at(-1e100), at(7.0)), (at(low), at(high)));
-    assert!(at(low).abs() < 0.03 && (at(high) - 1.0).abs() < 0.03);
+fn just_beyond_the_data_the_slope_holds_and_then_levels_off() {
+    let x: Vec<f64> = (0..=100).map(f64::from).collect();
+    let at = |x_new: f64| fit(&x, &x).predict_one(&[x_new]).unwrap();
+    for (x_new, expected) in [(-1e100, -4.0), (-2.5, -2.5), (101.0, 101.0), (700.0, 104.0)] {
+        assert!(
+            (at(x_new) - expected).abs() < 1e-2,
+            "{} at {x_new}",
+            at(x_new)
+        );
+    }
 }
 
 #[test]
@@ -95,7 +99,7 @@ fn one_wild_target_leaves_the_curve_as_it_was() {
 }
 
 #[test]
-fn any_small_table_gives_finite_answers_within_its_targets() {
+fn any_small_table_gives_finite_answers_near_its_targets() {
     let mut rng = ChaCha8Rng::seed_from_u64(5);
     let awkward = [
         0.0,
@@ -125,13 +129,16 @@ fn any_small_table_gives_finite_answers_within_its_targets() {
         let y: Vec<f64> = (0..rows).map(&mut value).collect();
         let regressor = fit(&x[..rows * inputs], &y);
         let regressor = Regressor::from_bytes(&regressor.to_bytes().unwrap()).unwrap();
+        let least = y.iter().copied().fold(f64::INFINITY, f64::min);
+        let span = y.iter().map(|y| y - least).fold(0.0, f64::max);
+        let middle = least + span / 2.0;
         for point in x.chunks(inputs) {
             let (prediction, (low, high)) = (
                 regressor.predict_one(point).unwrap(),
                 regressor.predict_interval(point, 0.9).unwrap(),
             );
             assert!(
-                y.iter().any(|&y| y <= prediction) && y.iter().any(|&y| y >= prediction),
+                (prediction - middle).abs() <= span * (1.0 + 1e-9),
                 "round {round}"
             );
             assert!(
