@@ -1,0 +1,44 @@
+"""Checks on the types of settings. Their ranges are checked in Rust."""
+
+import os
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from sklearn.utils import check_random_state
+
+
+def count(name: str, value: Any) -> int:
+    if not isinstance(value, Integral) or not 0 <= int(value) < 2**64:
+        raise ValueError(f"{name} must be an integer from 0 to 2**64 - 1, not {value!r}")
+    return int(value)
+
+
+def number(name: str, value: Any) -> float:
+    if not isinstance(value, Real):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def seed(random_state: Any) -> int:
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        return int(check_random_state(random_state).randint(2**31 - 1))
+    return count("random_state", random_state)
+
+
+def threads(n_jobs: Any) -> int:
+    """Reads `n_jobs` as scikit-learn does. A result of 0 means one thread for each core."""
+    if n_jobs is None:
+        return 1
+    if not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be None or an integer other than 0, not {n_jobs!r}")
+    jobs, cores = int(n_jobs), os.cpu_count() or 1
+    if jobs == -1:
+        return 0
+    return min(jobs, cores) if jobs > 0 else max(1, cores + 1 + jobs)

@@ -1,0 +1,74 @@
+"""The package beside the `besov` command."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+import besov
+from besov import BesovRegressor
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def table(text):
+    return pd.read_csv(io.StringIO(text))
+
+
+@pytest.mark.parametrize("preset", ["default", "averaged"])
+def test_co2_gives_one_model_either_way(command, co2_path, tmp_path, preset):
+    weeks = pd.read_csv(co2_path, parse_dates=["date"])
+    known = weeks.dropna()
+    ours = BesovRegressor(preset=preset).fit(known[["date"]], known["co2"])
+    ours.save(tmp_path / "ours.besov")
+    command("fit", co2_path, "-o", tmp_path / "theirs.besov", "--preset", preset)
+    assert (tmp_path / "ours.besov").read_bytes() == (tmp_path / "theirs.besov").read_bytes()
+
+    expected = table(command("predict", tmp_path / "ours.besov", co2_path, "--interval", 0.9))
+    for model in [ours, BesovRegressor.load(tmp_path / "theirs.besov")]:
+        assert_array_equal(model.predict(weeks[["date"]]), expected["prediction"])
+        assert_array_equal(model.predict_interval(weeks[["date"]]), [expected["lower"], expected["upper"]])
+
+
+def test_the_command_opens_a_model_of_unnamed_arrays(command, draw, tmp_path):
+    X, y = draw(200, inputs=2)
+    model = BesovRegressor().fit(X, y)
+    model.save(tmp_path / "model.besov")
+    pd.DataFrame({"x2": X[:, 1], "x1": X[:, 0]}).to_csv(tmp_path / "rows.csv", index=False)
+    predicted = table(command("predict", tmp_path / "model.besov", tmp_path / "rows.csv"))
+    assert_array_equal(predicted["prediction"], model.predict(X))
+    assert_array_equal(BesovRegressor.load(tmp_path / "model.besov").predict(X), model.predict(X))
+
+
+def test_zones_and_fractions_of_seconds_are_read_alike(command, draw, tmp_path):
+    X, y = draw(200)
+    times = pd.date_range("2024-03-31 01:50", periods=200, freq="7123456us", tz="Europe/Paris")
+    frame = pd.DataFrame({"time": times, "y": X[:, 0]})
+    frame.assign(level=y).to_csv(tmp_path / "rows.csv", index=False)
+    command("fit", tmp_path / "rows.csv", "-o", tmp_path / "model.besov")
+    loaded = BesovRegressor.load(tmp_path / "model.besov")
+    assert_array_equal(loaded.predict(frame), BesovRegressor().fit(frame, y).predict(frame))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"method": "boa", "loss": "pinball", "quantile": 0.9, "forgetting": 0.01},
+        {"method": "fixed-share", "rate": 0.5, "share": 0.1},
+        {"method": "squint", "prior": [1, 2, 3]},
+    ],
+)
+def test_aggregate_is_the_commands(command, tmp_path, options):
+    random = np.random.default_rng(0)
+    y = random.normal(size=100)
+    forecasts = pd.DataFrame(y[:, None] + random.normal(size=(100, 3)) * [1, 2, 3], columns=["a", "b", "c"])
+    forecasts.iloc[10:20, 0] = forecasts.iloc[30] = y[40] = y[-1] = np.nan
+    forecasts.assign(y=y).to_csv(tmp_path / "rows.csv", index=False)
+    flags = [f"--{name}={','.join(map(str, np.atleast_1d(value)))}" for name, value in options.items()]
+    expected = table(command("aggregate", tmp_path / "rows.csv", "--weights", *flags))
+    found = besov.aggregate(forecasts, y, **options)
+    assert_array_equal(found.predictions, expected["prediction"])
+    assert_array_equal(found.weights, expected[[f"weight_{name}" for name in found.names]])

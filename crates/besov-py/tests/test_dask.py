@@ -1,0 +1,111 @@
+"""Fits on a cluster of local processes, all of whose ports are on the loopback address."""
+
+import os
+
+import dask.array as da
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_array_equal
+
+import besov
+from besov import BesovRegressor
+
+GRID = np.linspace(0, 1, 5000)[:, None]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def client():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **local) as cluster, Client(cluster) as client:
+        yield client
+
+
+def sorted_and_uneven(X, y):
+    order, rows = np.argsort(X[:, 0]), len(y)
+    sizes = [0, 1, rows // 2, 0, *[rows // 20] * 8]
+    chunks = (*sizes, rows - sum(sizes), 0)
+    return da.from_array(X[order], chunks=(chunks, 1)), da.from_array(y[order], chunks=rows // 3)
+
+
+def test_every_port_is_on_the_loopback_address():
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = [socket for process in processes for socket in process.net_connections()]
+    assert {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+def test_below_the_memory_cap_it_is_the_one_fit(draw):
+    X, y = draw(2000, inputs=2)
+    model, whole = besov.dask.fit(*sorted_and_uneven(X, y)), BesovRegressor().fit(X, y)
+    assert_array_equal(model.predict(X), whole.predict(X))
+    assert model.input_box_ == whole.input_box_
+
+
+def test_past_the_memory_cap_it_is_as_accurate(draw, truth):
+    X, y = draw(100_000)
+    settings = BesovRegressor(memory_cap=2**22)
+    model = besov.dask.fit(*sorted_and_uneven(X, y), settings)
+    assert model.n_samples_seen_ == 100_000
+    assert model.n_points_ < 20_000
+    ours, whole = (np.abs(fitted.predict(GRID) - truth(GRID)).mean() for fitted in [model, settings.fit(X, y)])
+    assert ours < 1.2 * whole
+
+
+@pytest.mark.parametrize("preset", ["averaged", "paper"])
+def test_presets_that_need_random_order(draw, truth, preset):
+    X, y = draw(8000)
+    settings = BesovRegressor(preset=preset)
+    model = besov.dask.fit(*sorted_and_uneven(X, y), settings)
+    assert model.n_samples_seen_ == 8000
+    ours, whole = (np.abs(fitted.predict(GRID) - truth(GRID)).mean() for fitted in [model, settings.fit(X, y)])
+    assert ours < 1.2 * whole
+
+
+def test_frames_keep_their_names_and_dates(co2_path):
+    weeks = pd.read_csv(co2_path, parse_dates=["date"]).dropna()[:600]
+    frame = dd.from_pandas(weeks, npartitions=6)
+    frame, weeks = frame[frame["date"] > "1962"], weeks[weeks["date"] > "1962"]
+    expected = BesovRegressor().fit(weeks[["date"]], weeks["co2"]).predict(weeks[["date"]])
+    for X, y in [(frame, "co2"), (frame[["date"]], frame["co2"]), (frame[["date"]], frame["co2"].to_dask_array())]:
+        model = besov.dask.fit(X, y)
+        assert list(model.feature_names_in_) == ["date"]
+        assert_array_equal(model.predict(weeks[["date"]]), expected)
+
+
+@pytest.mark.parametrize(
+    ("X", "y", "cause"),
+    [
+        (np.ones((4, 1)), da.ones(4), "must be a Dask array"),
+        (da.ones(4), da.ones(4), "two dimensions"),
+        (da.ones((4, 1)), da.ones(5), "4 rows, and y has 5"),
+        (da.ones((4, 1)), "y", "no column named 'y'"),
+        (da.ones((0, 1)), da.ones(0), "every partition is empty"),
+        (da.ones((4, 1), chunks=2), da.from_array([1, 1, 1, np.nan]), "partition 1: y is nan in row 1"),
+    ],
+)
+def test_bad_input(X, y, cause):
+    with pytest.raises(ValueError, match=cause):
+        besov.dask.fit(X, y)
+
+
+def test_a_worker_is_lost_midway(client, draw, tmp_path):
+    X, y = draw(2400)
+    log, died = tmp_path / "log", tmp_path / "died"
+
+    def read(block):
+        with log.open("a") as file:
+            print(os.getpid(), file=file)
+        # By its fifth partition, the worker holds models that are lost with it.
+        if log.read_text().split().count(str(os.getpid())) == 5 and not died.exists():
+            died.touch()
+            os._exit(1)
+        return block
+
+    inputs = da.from_array(X, chunks=100).map_blocks(read, meta=X[:0])
+    model = besov.dask.fit(inputs, da.from_array(y))
+    assert died.exists()
+    assert len(log.read_text().split()) > 25
+    assert_array_equal(model.predict(X), BesovRegressor().fit(X, y).predict(X))
