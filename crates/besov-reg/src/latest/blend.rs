@@ -5,48 +5,44 @@
 
 use experts::{Aggregator, MlPoly};
 
-use crate::{Error, Pool, Sample, parallel, tune};
+use crate::{Error, Pool, Sample, parallel};
 
 const BATCHES: usize = 32;
+const RUNS: usize = 8;
+const ROUNDS: u32 = 100;
+/// The share of the loss that is the experts' own and not their blend's, as in Q-aggregation.
+/// Without it, a noisy expert gets weight for happening to cancel the others' errors.
+const OWN_SHARE: f64 = 0.6;
+/// A pull towards equal weights, in units of one row's loss.
+const HEDGE: f64 = 3.0;
 /// An expert with less weight than this is dropped: it would cost a fit, and may be wild somewhere.
-const LEAST_WEIGHT: f64 = 0.03;
+const LEAST_WEIGHT: f64 = 0.05;
 
 /// A weight for each column of predictions of the late rows.
 ///
-/// The aggregator runs several times, each on a different half of the batches counting more. The
-/// mean of those runs hedges between experts that the rows cannot tell apart.
+/// The aggregator runs several times, each with a different half of the batches counting more.
+/// The mean of those runs hedges between experts that the rows cannot tell apart.
 pub(super) fn weights(columns: &[Vec<f64>], late: &Sample, pool: &Pool) -> Result<Vec<f64>, Error> {
     let count = columns.len();
     let batches = parallel::map(BATCHES, |batch| products(columns, late, batch));
-    let runs = tune("runs", 8.0) as usize;
     let mut weights = vec![0.0; count];
-    for run in 0..runs {
+    for run in 0..RUNS {
         let mut total = vec![0.0; count * count];
         for (batch, products) in batches.iter().enumerate() {
             // Walsh patterns, each followed by its opposite.
-            let is_favoured =
-                ((batch & (run / 2 + 1)).count_ones() as usize + run).is_multiple_of(2);
-            let share = if is_favoured { 1.0 } else { tune("unfav", 0.2) };
-            total
-                .iter_mut()
-                .zip(products)
-                .for_each(|(total, product)| *total += share * product);
+            let is_favoured = ((batch & (run / 2 + 1)).count_ones() as usize + run).is_multiple_of(2);
+            let share = if is_favoured { 5.0 / 3.0 } else { 1.0 / 3.0 } / late.len() as f64;
+            total.iter_mut().zip(products).for_each(|(total, product)| *total += share * product);
         }
-        let aggregator: Box<dyn Aggregator> = match &pool.aggregator {
+        let aggregator = match &pool.aggregator {
             Some(start) => start(count)?,
             None => Box::new(MlPoly::new(count)?),
         };
-        weights
-            .iter_mut()
-            .zip(play(aggregator, &total)?)
-            .for_each(|(sum, weight)| *sum += weight);
+        let played = play(aggregator, &total, late.len())?;
+        weights.iter_mut().zip(played).for_each(|(sum, weight)| *sum += weight / RUNS as f64);
     }
-    let floor = (tune("least", LEAST_WEIGHT) * runs as f64)
-        .min(weights.iter().copied().fold(0.0, f64::max));
-    weights
-        .iter_mut()
-        .filter(|weight| **weight < floor)
-        .for_each(|weight| *weight = 0.0);
+    let floor = LEAST_WEIGHT.min(weights.iter().copied().fold(0.0, f64::max));
+    weights.iter_mut().filter(|weight| **weight < floor).for_each(|weight| *weight = 0.0);
     let total: f64 = weights.iter().sum();
     Ok(weights.into_iter().map(|weight| weight / total).collect())
 }
@@ -74,26 +70,20 @@ fn products(columns: &[Vec<f64>], late: &Sample, batch: usize) -> Vec<f64> {
     sums
 }
 
-/// Plays the gradient trick, with round `t` counting `t^2`, and averages the weights by `t^4`.
-fn play(mut aggregator: Box<dyn Aggregator>, products: &[f64]) -> Result<Vec<f64>, Error> {
+/// Plays the gradient trick on the mean products of `rows` rows.
+/// Round `t` counts `t^2`, so that the first rounds do not decide for ever, and weights are averaged by `t^4`.
+fn play(mut aggregator: Box<dyn Aggregator>, products: &[f64], rows: usize) -> Result<Vec<f64>, Error> {
     let count = aggregator.experts();
+    let own: Vec<f64> = products.iter().step_by(count + 1).copied().collect();
+    let hedge = HEDGE * own.iter().copied().fold(f64::INFINITY, f64::min) / rows as f64;
     let (mut losses, mut average, mut total) = (vec![0.0; count], vec![0.0; count], 0.0);
-    let rounds = tune("iters", 200.0) as u32;
-    for t in (1..=rounds).map(f64::from) {
+    for t in (1..=ROUNDS).map(f64::from) {
         let weights = aggregator.weights();
-        for (loss, row) in losses.iter_mut().zip(products.chunks_exact(count)) {
-            *loss = t
-                * t
-                * row
-                    .iter()
-                    .zip(weights)
-                    .map(|(product, weight)| product * weight)
-                    .sum::<f64>();
+        for (k, row) in products.chunks_exact(count).enumerate() {
+            let blended: f64 = row.iter().zip(weights).map(|(product, weight)| product * weight).sum();
+            losses[k] = t * t * ((1.0 - OWN_SHARE) * blended + OWN_SHARE * own[k] / 2.0 + hedge * weights[k]);
         }
-        average
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(sum, weight)| *sum += t.powi(4) * weight);
+        average.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += t.powi(4) * weight);
         total += t.powi(4);
         aggregator.update(&losses)?;
     }
