@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::run::Run;
 use crate::synthetic::Rows;
-use crate::tools;
+use crate::tools::{self, root};
 
 /// What a quick run scores unless it is told: small cases whose best peers are quick too.
 const QUICK: [&str; 3] = ["blocks-d1-n1024-", "rough-d1-n1024-", "line-d1-n50-"];
@@ -35,12 +35,7 @@ pub fn gather(run: &Run) -> Result<Vec<Case>> {
         None => Vec::new(),
     };
     let script = if options.second { "second" } else { "generate" };
-    let folder = tools::target()?.join("bench/suites").join(script);
-    if folder.exists() {
-        fs::remove_dir_all(&folder)?;
-    }
-    tools::output(tools::python(&format!("suite/{script}.py"))?.arg(&folder))?;
-    cases.splice(..0, list(&folder, false)?);
+    cases.splice(..0, list(&generate(script)?, false)?);
     match &options.case {
         Some(text) => {
             cases.retain(|case| case.name.contains(text));
@@ -52,6 +47,21 @@ pub fn gather(run: &Run) -> Result<Vec<Case>> {
         None => {}
     }
     Ok(cases)
+}
+
+/// The folder of a script's suite, which is written again whenever the scripts have changed.
+fn generate(script: &str) -> Result<PathBuf> {
+    let folder = tools::target()?.join("bench/suites").join(script);
+    let source = |name| fs::read_to_string(root().join(format!("benches/suite/{name}.py")));
+    let (sources, stamp) = (source("generate")? + &source(script)?, folder.join("sources.txt"));
+    if fs::read_to_string(&stamp).ok().as_ref() != Some(&sources) {
+        if folder.exists() {
+            fs::remove_dir_all(&folder)?;
+        }
+        tools::output(tools::python(&format!("suite/{script}.py"))?.arg(&folder))?;
+        fs::write(stamp, sources)?;
+    }
+    Ok(folder)
 }
 
 fn list(folder: &Path, extra: bool) -> Result<Vec<Case>> {
