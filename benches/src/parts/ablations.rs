@@ -40,7 +40,7 @@ fn variants() -> Vec<(&'static str, Pool)> {
 }
 
 pub fn run(run: &Run) -> Result<()> {
-    let (rows, runs) = run.size((256, 1), (4096, 6));
+    let (rows, runs) = run.size((256, 1), (4096, 4));
     let cases = [
         (Function::signal(Signal::Doppler)?, Noise::Gaussian),
         (Function::signal(Signal::Blocks)?, Noise::Gaussian),

@@ -22,32 +22,27 @@ enum Sweep {
     Noiseless,
 }
 
+/// The sizes of the experiments in one dimension.
 struct Plan {
     sizes: &'static [f64],
     /// The rows of the sweep over the noise.
     rows: usize,
     runs: usize,
-    test_rows: usize,
-    /// The depth of the functions: see [`Ball::function`].
-    bits: u32,
+}
+
+impl Plan {
+    fn new(run: &Run, d: usize) -> Self {
+        // A fit in two dimensions costs several times as much, and its risk varies less.
+        let full: (&[f64], _, _) = match d {
+            1 => (&[512.0, 2048.0, 8192.0, 32768.0], 8192, 4),
+            _ => (&[256.0, 1024.0, 4096.0, 16384.0], 4096, 2),
+        };
+        let (sizes, rows, runs) = run.size((&[128.0, 256.0, 512.0][..], 256, 2), full);
+        Self { sizes, rows, runs }
+    }
 }
 
 pub fn run(run: &Run) -> Result<()> {
-    let quick = Plan {
-        sizes: &[128.0, 256.0, 512.0],
-        rows: 256,
-        runs: 2,
-        test_rows: 512,
-        bits: 12,
-    };
-    let full = Plan {
-        sizes: &[512.0, 2048.0, 8192.0, 32768.0],
-        rows: 8192,
-        runs: 3,
-        test_rows: 8192,
-        bits: 20,
-    };
-    let plan = run.size(quick, full);
     let smoothness = run
         .size(&[SMOOTHNESS[2], SMOOTHNESS[3]][..], &SMOOTHNESS)
         .to_vec();
@@ -56,44 +51,29 @@ pub fn run(run: &Run) -> Result<()> {
         smoothness.iter().flat_map(each).collect()
     };
     let hoelder = balls(&[f64::INFINITY]);
-    Sweep::Rows.report(
-        run,
-        &plan,
-        &balls(run.size(&[1.0], &[1.0, 2.0, f64::INFINITY])),
-    )?;
-    Sweep::Noise.report(run, &plan, &hoelder)?;
-    Sweep::Noiseless.report(run, &plan, &hoelder)
+    Sweep::Rows.report(run, &balls(run.size(&[1.0], &[1.0, 2.0, f64::INFINITY])))?;
+    Sweep::Noise.report(run, &hoelder)?;
+    Sweep::Noiseless.report(run, &hoelder)
 }
 
 impl Sweep {
-    fn report(self, run: &Run, plan: &Plan, balls: &[Ball]) -> Result<()> {
-        let Plan {
-            sizes, rows, runs, ..
-        } = plan;
-        let (name, x, settings) = match self {
-            Self::Rows => ("rates", "T", format!("T in {sizes:.0?}, with σ = {SIGMA}")),
-            Self::Noise => (
-                "rates-noise",
-                "σ",
-                format!("σ in {SIGMAS:?}, with T = {rows}"),
-            ),
-            Self::Noiseless => (
-                "rates-noiseless",
-                "T",
-                format!("T in {sizes:.0?}, with σ = 0"),
-            ),
+    fn report(self, run: &Run, balls: &[Ball]) -> Result<()> {
+        let (name, x) = match self {
+            Self::Rows => ("rates", "T"),
+            Self::Noise => ("rates-noise", "σ"),
+            Self::Noiseless => ("rates-noiseless", "T"),
         };
         let mut table = Table::with_series(name, &["d", "s", "p", "s > d/p", "theory"], PRESETS);
         let mut panels = Vec::new();
         let bar = run.progress(balls.len());
         for &ball in bar.wrap_iter(balls.iter()) {
-            let function = ball.function(plan.bits)?;
+            let function = ball.function(run.size(12, 20))?;
             let theory = if self == Self::Noise {
                 2.0 * ball.rate()
             } else {
                 -ball.rate()
             };
-            let series = self.risks(run, plan, &function)?;
+            let series = self.risks(run, &function)?;
             let mut row = vec![
                 ball.d.to_string(),
                 ball.s.to_string(),
@@ -113,13 +93,23 @@ impl Sweep {
             });
         }
         drop(bar);
-        table.note(format!("{runs} runs at each {settings}."));
+        table.note([1, 2].map(|d| self.describe(run, d)).join(" "));
         run.plot(&Chart {
             name,
             y: "risk",
             panels,
         })?;
         run.publish(&table)
+    }
+
+    fn describe(self, run: &Run, d: usize) -> String {
+        let Plan { sizes, rows, runs } = Plan::new(run, d);
+        let settings = match self {
+            Self::Rows => format!("T in {sizes:.0?}, with σ = {SIGMA}"),
+            Self::Noise => format!("σ in {SIGMAS:?}, with T = {rows}"),
+            Self::Noiseless => format!("T in {sizes:.0?}"),
+        };
+        format!("For d = {d}, {runs} runs at each {settings}.")
     }
 
     /// The risk is worse than theory if it falls more slowly as the rows grow or the noise shrinks.
@@ -131,8 +121,9 @@ impl Sweep {
     }
 
     /// Every preset learns the same samples.
-    fn risks(self, run: &Run, plan: &Plan, function: &Function) -> Result<Vec<Series>> {
-        let test = function.sample(plan.test_rows, &mut rng("test"))?;
+    fn risks(self, run: &Run, function: &Function) -> Result<Vec<Series>> {
+        let plan = Plan::new(run, function.dimension);
+        let test = function.sample(run.size(512, 8192), &mut rng("test"))?;
         let values = if self == Self::Noise {
             &SIGMAS
         } else {

@@ -1,7 +1,7 @@
 //! The risk of eight merged models, beside that of one fit on all their rows.
 
 use anyhow::Result;
-use besov_reg::{Preset, Settings};
+use besov_reg::{Preset, Regressor, Settings};
 use wavelets::Signal;
 
 use crate::report::{Table, met, number};
@@ -52,10 +52,11 @@ pub fn run(run: &Run) -> Result<()> {
                 SIGMA,
                 &mut rng(("shards", seed)),
             )?;
-            let shards = split(&all, sliced);
-            let mut merged = shards[0].fit(settings.clone())?;
-            for shard in &shards[1..] {
-                merged.merge(&shard.fit(settings.clone())?)?;
+            let mut merged = Regressor::new(all.dimension, settings.clone())?;
+            for shard in split(&all, sliced) {
+                let mut model = Regressor::new(all.dimension, settings.clone())?;
+                model.learn_many(&shard.x, &shard.y)?;
+                merged.merge(&model)?;
             }
             Ok([
                 test.error(&all.fit(settings.clone())?)?,

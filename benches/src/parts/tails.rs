@@ -14,7 +14,7 @@ const SIGMA: f64 = 0.5;
 const TARGET: f64 = 3.0;
 
 pub fn run(run: &Run) -> Result<()> {
-    let (rows, runs) = run.size((256, 20), (1024, 600));
+    let (rows, runs) = run.size((256, 20), (512, 600));
     let function = Function::signal(Signal::HeaviSine)?;
     let test = function.sample(4096, &mut rng("test"))?;
     let header = [

@@ -158,8 +158,13 @@ impl Rows {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
+        self.save_under(&Self::header(self.dimension), path)
+    }
+
+    /// Saves the rows under a first line of the caller's own.
+    pub fn save_under(&self, header: &str, path: &Path) -> Result<()> {
         let mut out = BufWriter::new(File::create(path)?);
-        out.write_all(Self::header(self.dimension).as_bytes())?;
+        out.write_all(header.as_bytes())?;
         self.write(&mut out)
     }
 }

@@ -53,7 +53,10 @@ pub fn gather(run: &Run) -> Result<Vec<Case>> {
 fn generate(script: &str) -> Result<PathBuf> {
     let folder = tools::target()?.join("bench/suites").join(script);
     let source = |name| fs::read_to_string(root().join(format!("benches/suite/{name}.py")));
-    let (sources, stamp) = (source("generate")? + &source(script)?, folder.join("sources.txt"));
+    let (sources, stamp) = (
+        source("generate")? + &source(script)?,
+        folder.join("sources.txt"),
+    );
     if fs::read_to_string(&stamp).ok().as_ref() != Some(&sources) {
         if folder.exists() {
             fs::remove_dir_all(&folder)?;

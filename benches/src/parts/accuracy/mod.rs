@@ -64,7 +64,11 @@ pub fn run(run: &Run) -> Result<()> {
 fn fit_seconds(train: &Rows) -> Result<f64> {
     let best_of = |tries| one_thread(|| cpu_seconds(tries, || train.fit(Settings::new())));
     let first = best_of(1)?;
-    Ok(if first > 0.5 { first } else { first.min(best_of(2)?) })
+    Ok(if first > 0.5 {
+        first
+    } else {
+        first.min(best_of(2)?)
+    })
 }
 
 fn each_case(name: &str, scores: &[Score]) -> Table {
