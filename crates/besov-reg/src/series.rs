@@ -18,8 +18,8 @@ const WEALTH: f64 = 4.0;
 /// The share of the basis's period that the data take. The rest keeps opposite faces apart.
 const FILL: f64 = 0.75;
 /// The quick expert's coefficient updates: so many a row, and so many in all.
-const UPDATES_PER_ROW: usize = 32;
-const MOST_UPDATES: usize = 1 << 16;
+const UPDATES_PER_ROW: usize = 14;
+const MOST_UPDATES: usize = 1 << 15;
 /// The most functions on the finest level.
 const MOST_FUNCTIONS: usize = 1 << 16;
 
