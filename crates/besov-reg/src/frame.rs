@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::order::z_order;
 use crate::store::Store;
-use crate::{MAX_VALUE, Sample, noise, usable, wild};
+use crate::{MAX_VALUE, Sample, noise, parallel, usable, wild};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Frame {
@@ -46,9 +46,9 @@ impl Frame {
     }
 
     fn ordered(&self, store: &Store, seed: u64) -> Sample {
-        let (table, inputs) = (store.table(), store.inputs());
-        let point = |key: &(u64, usize)| &table[key.1 * (inputs + 2)..][..inputs + 2];
-        let mut keys = z_order(&table, inputs + 2, store.ranges());
+        let inputs = store.inputs();
+        let point = |key: &(u64, usize)| store.point(key.1).0;
+        let mut keys = z_order(store.points(), |index| store.point(index).0, store.ranges());
         // Ties are sorted, so that the order of arrival has no effect, and then shuffled,
         // so that neighbours in the sample have independent noise.
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -66,13 +66,17 @@ impl Frame {
             }
         }
         let dimension = self.dimension();
-        let mut x = vec![0.0; keys.len() * dimension];
-        let (y, weights) = (keys.iter().map(point).zip(x.chunks_exact_mut(dimension)))
-            .map(|(point, unit)| {
-                self.to_unit(point, unit);
-                (point[inputs], point[inputs + 1])
-            })
-            .unzip();
+        let (mut x, block) = (vec![0.0; keys.len() * dimension], dimension << 14);
+        parallel::blocks(&mut x, block, |start, units| {
+            for (key, unit) in keys[start / dimension..]
+                .iter()
+                .zip(units.chunks_exact_mut(dimension))
+            {
+                self.to_unit(point(key), unit);
+            }
+        });
+        let y = parallel::collect(keys.len(), |i| point(&keys[i])[inputs]);
+        let weights = parallel::collect(keys.len(), |i| store.point(keys[i].1).1);
         Sample {
             dimension,
             x,

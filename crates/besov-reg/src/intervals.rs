@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::curve::Sum;
 use crate::stats::median;
-use crate::{Curve, MAX_TENSOR_INPUTS, Sample, TreeExperts, tune};
+use crate::{Curve, MAX_TENSOR_INPUTS, Sample, TreeExperts};
 
 /// Residuals beyond this many add little to a quantile.
 const MOST_RESIDUALS: usize = 1 << 15;
@@ -75,9 +75,8 @@ fn scale(log: f64) -> f64 {
 fn log_scale(residuals: &Sample) -> Curve {
     let mut sizes: Vec<f64> = residuals.y.iter().map(|r| r.abs()).collect();
     // The offset tames the logarithm's long lower tail.
-    let offset = tune("offset", 0.15) * median(&mut sizes)
-        + 0.02 * sizes.iter().sum::<f64>() / sizes.len() as f64
-        + 1e-12;
+    let offset =
+        0.15 * median(&mut sizes) + 0.02 * sizes.iter().sum::<f64>() / sizes.len() as f64 + 1e-12;
     let mut logs = Sample {
         y: residuals
             .y

@@ -81,3 +81,7 @@ fn tune(name: &str, default: f64) -> f64 {
         .find(|pair| pair.0 == name)
         .map_or(default, |pair| pair.1)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

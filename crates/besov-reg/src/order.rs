@@ -2,23 +2,28 @@
 
 use crate::parallel;
 
-/// The key and index of each point, by key. A point starts every `stride` values,
-/// with one coordinate for each of `ranges`. Keys share a prefix when points share a dyadic cell.
-pub(crate) fn z_order(points: &[f64], stride: usize, ranges: &[(f64, f64)]) -> Vec<(u64, usize)> {
-    let varying: Vec<_> = ranges
-        .iter()
-        .enumerate()
-        .filter(|(_, (low, high))| low < high)
+/// The key and index of each of `count` points, by key. A point has a coordinate for each of `ranges`.
+/// Keys share a prefix when points share a dyadic cell.
+pub(crate) fn z_order<'a>(
+    count: usize,
+    point: impl Fn(usize) -> &'a [f64] + Sync,
+    ranges: &[(f64, f64)],
+) -> Vec<(u64, usize)> {
+    let varying: Vec<_> = (0..ranges.len())
+        .filter(|&axis| ranges[axis].0 < ranges[axis].1)
         .collect();
-    let mut keys = vec![(0, 0); points.len() / stride];
-    parallel::blocks(&mut keys, 1 << 14, |start, block| {
-        let mut positions = vec![0; varying.len()];
-        for (index, key) in (start..).zip(block) {
-            for (position, &(axis, &(low, high))) in positions.iter_mut().zip(&varying) {
-                *position = quantise((points[index * stride + axis] - low) / (high - low));
-            }
-            *key = (interleave(&positions), index);
-        }
+    let mut keys = parallel::collect(count, |index| {
+        let point = point(index);
+        let position = |&axis: &usize| {
+            quantise((point[axis] - ranges[axis].0) / (ranges[axis].1 - ranges[axis].0))
+        };
+        let key = match &varying[..] {
+            [] => 0,
+            [only] => position(only),
+            [first, second] => spread(position(first) >> 32) << 1 | spread(position(second) >> 32),
+            _ => interleave(varying.iter().map(position)),
+        };
+        (key, index)
     });
     parallel::sort(&mut keys);
     keys
@@ -29,18 +34,12 @@ fn quantise(unit: f64) -> u64 {
     (((0.003_141_59 + 0.992_718_28 * unit) * (1u64 << 63) as f64) as i64 as u64) << 1
 }
 
-fn interleave(positions: &[u64]) -> u64 {
-    match *positions {
-        [] => 0,
-        [only] => only,
-        [first, second] => spread(first >> 32) << 1 | spread(second >> 32),
-        _ => {
-            let levels = 64 / positions.len();
-            let bits =
-                (0..levels).flat_map(|level| positions.iter().map(move |p| p >> (63 - level) & 1));
-            bits.fold(0, |key, bit| key << 1 | bit) << (64 % positions.len())
-        }
-    }
+fn interleave(positions: impl ExactSizeIterator<Item = u64>) -> u64 {
+    let axes = positions.len();
+    let bits = |(axis, position): (usize, u64)| {
+        (0..64 / axes).map(move |level| (position << level & 1 << 63) >> (level * axes + axis))
+    };
+    positions.enumerate().flat_map(bits).sum()
 }
 
 /// Moves bit `i` of a 32-bit value to bit `2 i`.
@@ -57,7 +56,7 @@ mod tests {
     #[test]
     fn quadrants_come_one_after_another() {
         let points = [0.9, 0.9, 0.1, 0.9, 0.9, 0.1, 0.1, 0.1, 0.3, 0.2];
-        let order: Vec<_> = z_order(&points, 2, &[(0.0, 1.0); 2])
+        let order: Vec<_> = z_order(5, |i| &points[2 * i..], &[(0.0, 1.0); 2])
             .iter()
             .map(|key| key.1)
             .collect();

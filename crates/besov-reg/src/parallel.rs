@@ -11,6 +11,34 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send
     (0..count).map(work).collect()
 }
 
+/// Loops this short are not worth sharing, when each step is a few instructions.
+#[cfg(feature = "rayon")]
+const GRAIN: usize = 1 << 14;
+
+/// As [`map`], for many cheap steps.
+pub(crate) fn collect<T: Send>(count: usize, step: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    #[cfg(feature = "rayon")]
+    if count > GRAIN {
+        return (0..count)
+            .into_par_iter()
+            .with_min_len(GRAIN)
+            .map(step)
+            .collect();
+    }
+    (0..count).map(step).collect()
+}
+
+/// The results of two pieces of work.
+pub(crate) fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "rayon")]
+    return rayon::join(first, second);
+    #[cfg(not(feature = "rayon"))]
+    (first(), second())
+}
+
 /// Calls `work` on each block of `values`, with the index at which the block starts.
 pub(crate) fn blocks<T: Send>(
     values: &mut [T],
@@ -33,10 +61,21 @@ pub(crate) fn blocks<T: Send>(
 /// Sorts values that are all distinct.
 pub(crate) fn sort<T: Ord + Send>(values: &mut [T]) {
     #[cfg(feature = "rayon")]
-    if values.len() > 1 << 14 && rayon::current_num_threads() > 1 {
-        let (low, _, high) = values.select_nth_unstable(values.len() / 2);
-        rayon::join(|| low.sort_unstable(), || high.sort_unstable());
-        return;
+    if values.len() > GRAIN && rayon::current_num_threads() > 1 {
+        return sort_in_parts(values, 2 * rayon::current_num_threads());
     }
     values.sort_unstable();
+}
+
+/// Rayon's own sort is slower on each part than the standard library's.
+#[cfg(feature = "rayon")]
+fn sort_in_parts<T: Ord + Send>(values: &mut [T], parts: usize) {
+    if parts < 2 || values.len() <= GRAIN {
+        return values.sort_unstable();
+    }
+    let (low, _, high) = values.select_nth_unstable(values.len() / 2);
+    join(
+        || sort_in_parts(low, parts / 2),
+        || sort_in_parts(high, parts / 2),
+    );
 }

@@ -55,7 +55,7 @@ impl Sample {
 
     /// The points at these indices, which must increase.
     pub(crate) fn subset(&self, indices: &[usize]) -> Self {
-        let pick = |values: &[f64]| indices.iter().map(|&i| values[i]).collect();
+        let pick = |values: &[f64]| crate::parallel::collect(indices.len(), |i| values[indices[i]]);
         let x = match self.dimension {
             1 => pick(&self.x),
             _ => indices

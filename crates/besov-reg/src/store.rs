@@ -60,14 +60,17 @@ impl Store {
         self.single.len() / (self.inputs() + 1)
     }
 
-    /// The inputs, the target and the row count of every point.
-    pub(crate) fn table(&self) -> Vec<f64> {
-        let mut table = Vec::with_capacity(self.points() * (self.inputs() + 2));
-        for row in self.single.chunks_exact(self.inputs() + 1) {
-            table.extend(row.iter().copied().chain([1.0]));
+    /// The inputs and target of a point, and its row count.
+    #[inline]
+    pub(crate) fn point(&self, index: usize) -> (&[f64], f64) {
+        let width = self.inputs() + 1;
+        match self.single.get(index * width..(index + 1) * width) {
+            Some(row) => (row, 1.0),
+            None => {
+                let cell = &self.pooled[(index - self.singles()) * (width + 1)..];
+                (&cell[..width], cell[width])
+            }
         }
-        table.extend(&self.pooled);
-        table
     }
 
     pub(crate) fn push(&mut self, x: &[f64], y: f64) {
@@ -140,7 +143,11 @@ impl Store {
     /// Pools into the finest dyadic cells of which at most `most` are occupied.
     fn pool(&mut self, most: usize) {
         let stride = self.inputs() + 2;
-        let keys = z_order(&self.pooled, stride, &self.ranges);
+        let keys = z_order(
+            self.pooled.len() / stride,
+            |i| &self.pooled[i * stride..],
+            &self.ranges,
+        );
         let mut parting_at = [0; 65];
         for pair in keys.windows(2) {
             parting_at[(pair[0].0 ^ pair[1].0).leading_zeros() as usize] += 1;
@@ -223,10 +230,10 @@ mod tests {
         store.merge(&other);
         store.check(2, &settings).unwrap();
         assert!(store.points() as u64 <= store.capacity);
-        let table = store.table();
-        assert_eq!(table.chunks(4).map(|point| point[3]).sum::<f64>(), 60_000.0);
+        let table: Vec<_> = (0..store.points()).map(|i| store.point(i)).collect();
+        assert_eq!(table.iter().map(|point| point.1).sum::<f64>(), 60_000.0);
         for column in 0..3 {
-            let kept: f64 = table.chunks(4).map(|point| point[column] * point[3]).sum();
+            let kept: f64 = table.iter().map(|point| point.0[column] * point.1).sum();
             let seen: f64 = (0..60_000).map(|i| row(i)[column]).sum();
             assert!((kept - seen).abs() < 1e-6, "{kept} against {seen}");
         }

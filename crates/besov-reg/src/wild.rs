@@ -2,8 +2,8 @@
 //!
 //! Clipping needs a first fit to clip around. These rows would ruin that fit, so they go first.
 
-use crate::Sample;
 use crate::stats::{median, ranked};
+use crate::{Sample, parallel};
 
 /// A wild row departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
 const FACTOR: f64 = 8.0;
@@ -44,11 +44,11 @@ pub(crate) fn remove(sample: &mut Sample) -> u64 {
             >= REACH
             && departure(i) > limit.max(FACTOR * ranked(&mut around.map(departure), 2 * REACH - 2))
     };
-    let tame: Vec<usize> = (0..count).filter(|&i| !is_wild(i)).collect();
-    if tame.len() < count {
-        *sample = sample.subset(&tame);
+    let wild = parallel::collect(count, is_wild);
+    if wild.contains(&true) {
+        *sample = sample.subset(&(0..count).filter(|&i| !wild[i]).collect::<Vec<_>>());
     }
-    (count - tame.len()) as u64
+    (count - sample.len()) as u64
 }
 
 /// For each point, the second lowest and the second highest target among its neighbours.

@@ -93,24 +93,39 @@ impl Line {
             .max()
             .unwrap_or(1);
         let mut coefficients = vec![0.0; (knots.len() - 1) * order];
-        for (weight, line) in lines {
-            let (own, mut piece) = (&line.pieces.knots, 0);
-            for (edges, sum) in knots.windows(2).zip(coefficients.chunks_exact_mut(order)) {
-                while own[piece + 1] <= edges[0] {
-                    piece += 1;
-                }
-                let width = own[piece + 1] - own[piece];
-                let centre = ((edges[0] - own[piece]) + (edges[1] - own[piece + 1])) / width;
-                add_zoomed(
-                    line.piece(piece),
-                    centre,
-                    (edges[1] - edges[0]) / width,
+        crate::parallel::blocks(&mut coefficients, order << 10, |start, block| {
+            for (weight, line) in lines {
+                line.add_pieces(
                     *weight,
-                    sum,
+                    &knots[start / order..],
+                    block.chunks_exact_mut(order),
                 );
             }
-        }
+        });
         Self::new(knots, order, coefficients)
+    }
+
+    /// Adds a multiple of this line to the pieces between `knots`, which include all its own.
+    fn add_pieces<'a>(
+        &self,
+        weight: f64,
+        knots: &[f64],
+        sums: impl Iterator<Item = &'a mut [f64]>,
+    ) {
+        let own = &self.pieces.knots;
+        let mut piece = own.partition_point(|&knot| knot <= knots[0]) - 1;
+        for (edges, sum) in knots.windows(2).zip(sums) {
+            piece += usize::from(own[piece + 1] <= edges[0]);
+            let width = own[piece + 1] - own[piece];
+            let centre = ((edges[0] - own[piece]) + (edges[1] - own[piece + 1])) / width;
+            add_zoomed(
+                self.piece(piece),
+                centre,
+                (edges[1] - edges[0]) / width,
+                weight,
+                sum,
+            );
+        }
     }
 
     /// The least mean width of a few pieces in a row. One alone can be a sliver.

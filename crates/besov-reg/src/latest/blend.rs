@@ -30,19 +30,29 @@ pub(super) fn weights(columns: &[Vec<f64>], late: &Sample, pool: &Pool) -> Resul
         let mut total = vec![0.0; count * count];
         for (batch, products) in batches.iter().enumerate() {
             // Walsh patterns, each followed by its opposite.
-            let is_favoured = ((batch & (run / 2 + 1)).count_ones() as usize + run).is_multiple_of(2);
+            let is_favoured =
+                ((batch & (run / 2 + 1)).count_ones() as usize + run).is_multiple_of(2);
             let share = if is_favoured { 5.0 / 3.0 } else { 1.0 / 3.0 } / late.len() as f64;
-            total.iter_mut().zip(products).for_each(|(total, product)| *total += share * product);
+            total
+                .iter_mut()
+                .zip(products)
+                .for_each(|(total, product)| *total += share * product);
         }
         let aggregator = match &pool.aggregator {
             Some(start) => start(count)?,
             None => Box::new(MlPoly::new(count)?),
         };
         let played = play(aggregator, &total, late.len())?;
-        weights.iter_mut().zip(played).for_each(|(sum, weight)| *sum += weight / RUNS as f64);
+        weights
+            .iter_mut()
+            .zip(played)
+            .for_each(|(sum, weight)| *sum += weight / RUNS as f64);
     }
     let floor = LEAST_WEIGHT.min(weights.iter().copied().fold(0.0, f64::max));
-    weights.iter_mut().filter(|weight| **weight < floor).for_each(|weight| *weight = 0.0);
+    weights
+        .iter_mut()
+        .filter(|weight| **weight < floor)
+        .for_each(|weight| *weight = 0.0);
     let total: f64 = weights.iter().sum();
     Ok(weights.into_iter().map(|weight| weight / total).collect())
 }
@@ -72,7 +82,11 @@ fn products(columns: &[Vec<f64>], late: &Sample, batch: usize) -> Vec<f64> {
 
 /// Plays the gradient trick on the mean products of `rows` rows.
 /// Round `t` counts `t^2`, so that the first rounds do not decide for ever, and weights are averaged by `t^4`.
-fn play(mut aggregator: Box<dyn Aggregator>, products: &[f64], rows: usize) -> Result<Vec<f64>, Error> {
+fn play(
+    mut aggregator: Box<dyn Aggregator>,
+    products: &[f64],
+    rows: usize,
+) -> Result<Vec<f64>, Error> {
     let count = aggregator.experts();
     let own: Vec<f64> = products.iter().step_by(count + 1).copied().collect();
     let hedge = HEDGE * own.iter().copied().fold(f64::INFINITY, f64::min) / rows as f64;
@@ -80,10 +94,19 @@ fn play(mut aggregator: Box<dyn Aggregator>, products: &[f64], rows: usize) -> R
     for t in (1..=ROUNDS).map(f64::from) {
         let weights = aggregator.weights();
         for (k, row) in products.chunks_exact(count).enumerate() {
-            let blended: f64 = row.iter().zip(weights).map(|(product, weight)| product * weight).sum();
-            losses[k] = t * t * ((1.0 - OWN_SHARE) * blended + OWN_SHARE * own[k] / 2.0 + hedge * weights[k]);
+            let blended: f64 = row
+                .iter()
+                .zip(weights)
+                .map(|(product, weight)| product * weight)
+                .sum();
+            losses[k] = t
+                * t
+                * ((1.0 - OWN_SHARE) * blended + OWN_SHARE * own[k] / 2.0 + hedge * weights[k]);
         }
-        average.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += t.powi(4) * weight);
+        average
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(sum, weight)| *sum += t.powi(4) * weight);
         total += t.powi(4);
         aggregator.update(&losses)?;
     }

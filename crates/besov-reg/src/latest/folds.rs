@@ -11,13 +11,18 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use crate::pool::bad_expert;
-use crate::{Curve, Error, Expert, Sample, parallel, tune};
+use crate::{Curve, Error, Expert, Sample, parallel};
+
+/// No more folds are played once this many rows have been predicted.
+const ENOUGH: usize = 16_000;
 
 pub(super) struct Folds {
     /// The fold of each point.
     labels: Vec<u8>,
-    /// The points of each fold that is played.
-    played: Vec<Vec<usize>>,
+    /// The number of folds that are played, from the first.
+    played: usize,
+    /// The points of those folds, in increasing order.
+    pub(super) late: Vec<usize>,
 }
 
 /// One curve's predictions of some late rows.
@@ -29,33 +34,23 @@ impl Folds {
     /// For a sample of at least two points.
     pub(super) fn new(sample: &Sample) -> Self {
         let points = sample.len();
-        let folds = points.min(if points < 1000 {
-            tune("fsmall", 10.0)
-        } else {
-            tune("flarge", 5.0)
-        } as usize);
+        // On very few rows, each one withheld is missed.
+        let folds = points.min(if points < 300 { 10 } else { 5 });
         let mut labels: Vec<u8> = (0..folds as u8).cycle().take(points).collect();
-        let mut rng = ChaCha8Rng::seed_from_u64(sample.seed);
-        labels
-            .chunks_mut(1 << 16)
-            .for_each(|block| block.shuffle(&mut rng));
-        let played = folds.min((tune("rounds", 16000.0) as usize * folds).div_ceil(points));
-        let members = |fold: usize| {
-            (0..points)
-                .filter(|&i| usize::from(labels[i]) == fold)
-                .collect()
-        };
+        parallel::blocks(&mut labels, 1 << 16, |start, block| {
+            let mut rng = ChaCha8Rng::seed_from_u64(sample.seed);
+            rng.set_stream(start as u64);
+            block.shuffle(&mut rng);
+        });
+        let played = folds.min((ENOUGH * folds).div_ceil(points));
+        let late = (0..points)
+            .filter(|&i| usize::from(labels[i]) < played)
+            .collect();
         Self {
-            played: (0..played).map(members).collect(),
             labels,
+            played,
+            late,
         }
-    }
-
-    /// The points that are predicted, in increasing order.
-    pub(super) fn late(&self) -> Vec<usize> {
-        (0..self.labels.len())
-            .filter(|&i| usize::from(self.labels[i]) < self.played.len())
-            .collect()
     }
 
     /// For every curve of every expert, in order, its predictions of the [`late`](Self::late) points.
@@ -65,11 +60,10 @@ impl Folds {
         sample: &Sample,
         prepare: Prepare,
     ) -> Result<Vec<Forecast>, Error> {
-        let folds = parallel::map(self.played.len(), |fold| {
+        let folds = parallel::map(self.played, |fold| {
             self.play(fold, experts, sample, prepare)
         });
         let folds = folds.into_iter().collect::<Result<Vec<_>, _>>()?;
-        let late = self.late();
         let gather = |curve: usize| {
             let mut next = vec![0; folds.len()];
             let value = |&i: &usize| {
@@ -77,9 +71,9 @@ impl Folds {
                 next[fold] += 1;
                 folds[fold][curve][next[fold] - 1]
             };
-            late.iter().map(value).collect()
+            self.late.iter().map(value).collect()
         };
-        Ok((0..folds[0].len()).map(gather).collect())
+        Ok(parallel::map(folds[0].len(), gather))
     }
 
     fn play(
@@ -89,13 +83,10 @@ impl Folds {
         sample: &Sample,
         prepare: Prepare,
     ) -> Result<Vec<Forecast>, Error> {
-        let early: Vec<usize> = (0..sample.len())
-            .filter(|&i| usize::from(self.labels[i]) != fold)
-            .collect();
-        let (early, late) = (
-            prepare(sample.subset(&early)),
-            sample.subset(&self.played[fold]),
-        );
+        let in_fold = |i: &usize| usize::from(self.labels[*i]) == fold;
+        let early: Vec<usize> = (0..sample.len()).filter(|i| !in_fold(i)).collect();
+        let late: Vec<usize> = self.late.iter().copied().filter(in_fold).collect();
+        let (early, late) = (prepare(sample.subset(&early)), sample.subset(&late));
         let forecasts = parallel::map(experts.len(), |index| {
             let expert = &*experts[index];
             let curves = expert.learn(&early);

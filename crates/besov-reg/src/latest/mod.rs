@@ -26,15 +26,12 @@ pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
     frame.widen(fringe::widths(sample.y.iter().copied()));
     let Outcome {
         curve,
-        residuals,
         spread,
         weights,
         margin,
+        error_variance,
         noise_variance,
     } = run(&sample, pool)?;
-    let errors = residuals.of_single_rows().y;
-    let error_variance =
-        errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
     let inputs = |term: Vec<usize>| {
         term.into_iter()
             .map(|coordinate| frame.input(coordinate))
@@ -69,11 +66,11 @@ pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
 
 struct Outcome {
     curve: Curve,
-    /// Of the rows predicted before they were learnt.
-    residuals: Sample,
     spread: Spread,
     weights: Vec<(String, f64)>,
     margin: Option<f64>,
+    /// On the rows predicted before they were learnt.
+    error_variance: f64,
     noise_variance: f64,
 }
 
@@ -90,14 +87,15 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
         let (curve, spread) = (Curve::default(), Spread::learn(sample));
         return Ok(Outcome {
             curve,
-            residuals: sample.clone(),
+            error_variance: 0.0,
             spread,
             weights,
             margin: None,
             noise_variance: 0.0,
         });
     }
-    let experts = pool.tuned(sample)?;
+    let (experts, folds) = parallel::join(|| pool.tuned(sample), || Folds::new(sample));
+    let experts = experts?;
     let first_fit = |sample: &Sample| match sample.dimension {
         ..=MAX_TENSOR_INPUTS => TreeExperts::sketch(sample, usize::MAX),
         _ => experts[0]
@@ -106,18 +104,18 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
             .next()
             .unwrap_or_default(),
     };
-    let treated = if pool.clipping && crate::tune("clip", 1.0) > 0.0 {
-        Treatment::choose(sample, &first_fit)
-    } else {
-        None
-    };
+    let (forecasts, treated) = parallel::join(
+        || folds.forecast(&experts, sample, &|early| early),
+        || {
+            pool.clipping
+                .then(|| Treatment::choose(sample, &first_fit))
+                .flatten()
+        },
+    );
+    let mut forecasts = forecasts?;
     let margin = treated
         .as_ref()
         .and_then(|(treatment, _)| treatment.margin());
-
-    let folds = Folds::new(sample);
-    let late = sample.subset(&folds.late());
-    let mut forecasts = folds.forecast(&experts, sample, &|early| early)?;
     let mut teams = vec![Team {
         sample,
         experts: experts.clone(),
@@ -126,29 +124,39 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
     if let Some((treatment, treated)) = &treated {
         let experts = pool.tuned(treated)?;
         forecasts.extend(folds.forecast(&experts, sample, &|early| treatment.apply(early))?);
+        let suffix = if margin.is_some() {
+            CLIPPED
+        } else {
+            " (local noise)"
+        };
         teams.push(Team {
             sample: treated,
             experts,
-            suffix: if margin.is_some() {
-                CLIPPED
-            } else {
-                " (local noise)"
-            },
+            suffix,
         });
     }
-    let weights = blend::weights(&forecasts, &late, pool)?;
-    let residuals = blend::residuals(forecasts, &weights, late);
 
-    let (curve, weights) = learn_all(&teams, &weights);
-    let is_clipping = weights.iter().any(|(name, _)| name.ends_with(CLIPPED));
-    let margin = margin.filter(|_| is_clipping);
-    let (spread, noise_variance) = (Spread::learn(&residuals), noise::reported(sample));
+    let late = sample.subset(&folds.late);
+    let weights = blend::weights(&forecasts, &late, pool)?;
+    let ((curve, weights), (spread, error_variance, noise_variance)) = parallel::join(
+        || learn_all(&teams, &weights),
+        || {
+            let residuals = blend::residuals(forecasts, &weights, late).of_single_rows();
+            let squares: f64 = residuals.y.iter().map(|error| error * error).sum();
+            (
+                Spread::learn(&residuals),
+                squares / residuals.len() as f64,
+                noise::reported(sample),
+            )
+        },
+    );
+    let margin = margin.filter(|_| weights.iter().any(|(name, _)| name.ends_with(CLIPPED)));
     Ok(Outcome {
         curve,
-        residuals,
         spread,
         weights,
         margin,
+        error_variance,
         noise_variance,
     })
 }

@@ -215,7 +215,7 @@ impl Online {
         let predictions = self.predict_many(&recent, stride)?;
         let (count, dimension) = (predictions.len(), frame.dimension());
         let (mut x, mut y) = (vec![0.0; count * dimension], Vec::with_capacity(count));
-        for ((_, row), unit) in z_order(&recent, stride, self.store.ranges())
+        for ((_, row), unit) in z_order(count, |row| &recent[row * stride..], self.store.ranges())
             .into_iter()
             .zip(x.chunks_exact_mut(dimension))
         {

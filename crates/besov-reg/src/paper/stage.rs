@@ -157,8 +157,8 @@ impl Stage {
 
     /// The stage that follows the stored rows, and the row count at which it ends.
     pub(crate) fn start(store: &Store, settings: &Settings) -> Result<(Self, u64), Error> {
-        let (inputs, table) = (store.inputs(), store.table());
-        let rows = || table.chunks_exact(inputs + 2);
+        let inputs = store.inputs();
+        let rows = || (0..store.points()).map(|index| store.point(index).0);
         let input_box = settings
             .input_box
             .clone()

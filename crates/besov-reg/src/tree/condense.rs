@@ -62,7 +62,7 @@ impl Run {
 
 /// The sample's rows, with each run that is straight, as are its neighbours, replaced by its mean.
 pub(super) fn rows(sample: &Sample) -> Vec<Row<1>> {
-    let size = sample.len().isqrt() / crate::tune("cond", 12.0) as usize;
+    let size = sample.len().isqrt() / 12;
     if size < 4 {
         return Row::all(sample);
     }

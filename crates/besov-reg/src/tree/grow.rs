@@ -45,8 +45,7 @@ pub(super) struct Grower<'a, const D: usize> {
 impl<'a, const D: usize> Grower<'a, D> {
     pub(super) fn grow(prior: &'a Prior, noise: f64, rows: &mut [Row<D>], root: Cell<D>) -> Tree {
         let direct = 64 << (D - 1);
-        let lazy = ((rows.len() as f64).sqrt() as usize / crate::tune("lazy", 8.0) as usize)
-            .clamp(crate::tune("minlazy", 8.0) as usize, direct);
+        let lazy = (rows.len().isqrt() / 8).clamp(8, direct);
         let tree = Tree {
             nodes: Vec::new(),
             polynomials: Vec::new(),
@@ -234,14 +233,13 @@ impl<'a, const D: usize> Grower<'a, D> {
 
     fn weigh_split(&mut self, mut node: Node, own: Lanes, split: Lanes) -> Lanes {
         let evidence = std::array::from_fn(|v| {
-            let split = split[v];
-            let total = 1.0 + decay((own[v] - split).abs());
-            node.stop[v] = if own[v] > split {
+            let total = 1.0 + decay((own[v] - split[v]).abs());
+            node.stop[v] = if own[v] > split[v] {
                 total.recip()
             } else {
                 1.0 - total.recip()
             } as f32;
-            own[v].max(split) + total.ln()
+            own[v].max(split[v]) + total.ln()
         });
         self.tree.nodes.push(node);
         evidence

@@ -14,7 +14,7 @@ use self::collapse::collapse;
 use self::grow::{Grower, Tree};
 use self::prior::{BALANCED, Lanes, NAMES, Prior, SPARSE, VARIANTS, alone};
 pub(crate) use self::windows::local_variances;
-use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample, parallel, tune};
+use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample, parallel};
 
 /// Experts that are sharp at jumps and spikes, for up to three inputs.
 ///
@@ -130,11 +130,7 @@ impl Expert for TreeExperts {
         if !self.accepts(sample) {
             return vec![Curve::constant(sample.mean()); VARIANTS];
         }
-        let count = if sample.len() < 1 << 17 {
-            tune("vtrees", 5.0) as usize
-        } else {
-            3
-        };
+        let count = if sample.len() < 1 << 17 { 5 } else { 3 };
         self.forest(
             sample,
             count,
