@@ -45,7 +45,7 @@ pub struct SeriesExpert {
 
 impl SeriesExpert {
     /// The series expert of the standard pool. It has two shifts, and pools neighbouring rows so
-    /// that it costs about a microsecond a row and a few milliseconds at most.
+    /// that it costs a few milliseconds at most: under a microsecond a row on all but small tables.
     pub fn new() -> Self {
         Self::default()
     }
