@@ -1,10 +1,18 @@
 //! A second sample for the experts: residuals clipped around a first fit, and rows weighted by their local noise.
 
 use crate::intervals::Spread;
-use crate::{Curve, Sample, noise, tune, wild};
+use crate::{Curve, Sample, noise, wild};
 
 /// The margins tried, in local scales. A scale is about two thirds of a Gaussian deviation.
 const MARGINS: [f64; 7] = [1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0];
+/// The first fit sees no target more than this many deviations beyond the bulk of its neighbours.
+const LEEWAY: f64 = 1.2;
+/// Neighbours that are this many local scales from the first fit show that it is wrong there.
+const MISFIT: f64 = 5.0;
+/// A margin must leave this share of the rows as they are.
+const LEAST_UNCLIPPED: f64 = 0.6;
+/// Clipping and weighting are tried where they should divide the variance by more than this.
+const WORTHWHILE: f64 = 1.15;
 /// This many rows are enough to show that the noise needs no second sample.
 const GLANCE: usize = 1 << 14;
 
@@ -25,8 +33,7 @@ impl<'a> Treatment<'a> {
     pub(super) fn choose(sample: &Sample, first_fit: FirstFit<'a>) -> Option<(Self, Sample)> {
         let diagnose = |noise: &Noise| {
             let margin = best_margin(&noise.shape);
-            let is_uneven =
-                mean_power(&noise.scales, 2) * mean_power(&noise.scales, -2) > tune("uneven", 1.15);
+            let is_uneven = is_uneven(&noise.scales);
             let mean_scale = mean_power(&noise.scales, 1);
             (margin.is_some() || is_uneven).then_some(Self {
                 first_fit,
@@ -53,12 +60,7 @@ impl<'a> Treatment<'a> {
             noise.clip(&mut sample, margin);
         }
         if self.is_uneven {
-            let precision = mean_power(&noise.scales, -2);
-            sample
-                .weights
-                .iter_mut()
-                .zip(&noise.scales)
-                .for_each(|(weight, scale)| *weight /= precision * scale * scale);
+            weigh(&mut sample, &noise.scales);
         }
         sample.noise_variance = noise::variance(&sample);
         sample
@@ -81,29 +83,20 @@ struct Noise {
 
 impl Noise {
     fn of(sample: &Sample, first_fit: FirstFit) -> Self {
-        // Left as they are, outliers would become spikes of the first fit.
         let bulks: Vec<_> = wild::bulks(sample).collect();
-        let (wins, witness) = (tune("wins", 1.5), tune("witness", 5.0));
-        let mut tamed = sample.clone();
-        for ((y, weight), (low, high)) in tamed.y.iter_mut().zip(&sample.weights).zip(&bulks) {
-            let margin = wins * (sample.noise_variance / weight).sqrt();
-            *y = y.clamp(low - margin, high + margin);
+        let (mut centres, mut residuals, mut scales) =
+            fit_tamed(sample, sample.clone(), &bulks, first_fit);
+        if is_uneven(&scales) {
+            // A fit that took the noise for even has followed it where it is large.
+            let mut weighted = sample.clone();
+            weigh(&mut weighted, &scales);
+            weighted.noise_variance = noise::variance(&weighted);
+            (centres, residuals, scales) = fit_tamed(sample, weighted, &bulks, first_fit);
         }
-        let mut centres = first_fit(&tamed).values(&sample.x, sample.dimension);
-        let residuals = Sample {
-            y: sample
-                .y
-                .iter()
-                .zip(&centres)
-                .map(|(y, centre)| y - centre)
-                .collect(),
-            ..tamed
-        };
-        let scales = Spread::learn(&residuals).scales(sample);
 
         // Where its neighbours bear a row out against the first fit, the fit is at fault and not the row.
         // Only on a line are neighbours close enough for their targets to say so; elsewhere their residuals must.
-        let on_line = sample.dimension == 1 || tune("ybulk", 0.0) > 0.0;
+        let on_line = sample.dimension == 1;
         let bulks = if on_line {
             bulks
         } else {
@@ -115,7 +108,7 @@ impl Noise {
             } else {
                 residuals.y[i].clamp(low, high)
             };
-            if borne_out.abs() > witness * scales[i] {
+            if borne_out.abs() > MISFIT * scales[i] {
                 *centre += borne_out;
             }
         }
@@ -134,13 +127,12 @@ impl Noise {
 
     /// Dividing by the share left unclipped makes this a Newton step on Huber's loss.
     fn clip(&self, sample: &mut Sample, margin: f64) {
-        let slope = unclipped(&self.shape, margin).max(tune("slope", 0.6));
+        let slope = unclipped(&self.shape, margin).max(LEAST_UNCLIPPED);
         let clip = |z: f64| z.clamp(-margin, margin) / slope;
         // Clipping skewed noise moves its mean, which is put back as far as the move is significant.
         let lost: Vec<f64> = self.shape.iter().map(|&z| z - clip(z)).collect();
         let (mean, square) = (mean_power(&lost, 1), mean_power(&lost, 2));
-        let shift =
-            mean * (1.0 - tune("skew", 2.0) * square / (lost.len() as f64 * mean * mean)).max(0.0);
+        let shift = mean * (1.0 - 2.0 * square / (lost.len() as f64 * mean * mean)).max(0.0);
         for (i, y) in sample.y.iter_mut().enumerate() {
             let z = (*y - self.centres[i]) / self.scales[i];
             // The mean of a pooled cell has lighter tails than a row, and is only kept within the margin.
@@ -152,6 +144,48 @@ impl Noise {
             *y = self.centres[i] + kept * self.scales[i];
         }
     }
+}
+
+/// A first fit of `tamed`, once its outliers are pulled in: left as they are, they would become spikes.
+/// Gives its value, the sample's residual and the local scale at each point.
+fn fit_tamed(
+    sample: &Sample,
+    mut tamed: Sample,
+    bulks: &[(f64, f64)],
+    first_fit: FirstFit,
+) -> (Vec<f64>, Sample, Vec<f64>) {
+    for ((y, weight), (low, high)) in tamed.y.iter_mut().zip(&tamed.weights).zip(bulks) {
+        let margin = LEEWAY * (tamed.noise_variance / weight).sqrt();
+        *y = y.clamp(low - margin, high + margin);
+    }
+    let centres = first_fit(&tamed).values(&sample.x, sample.dimension);
+    let y = sample
+        .y
+        .iter()
+        .zip(&centres)
+        .map(|(y, centre)| y - centre)
+        .collect();
+    let residuals = Sample {
+        y,
+        weights: sample.weights.clone(),
+        ..tamed
+    };
+    let scales = Spread::learn(&residuals).scales(sample);
+    (centres, residuals, scales)
+}
+
+/// Whether weighting rows by their local noise would clearly lower the variance of their mean.
+fn is_uneven(scales: &[f64]) -> bool {
+    mean_power(scales, 2) * mean_power(scales, -2) > WORTHWHILE
+}
+
+fn weigh(sample: &mut Sample, scales: &[f64]) {
+    let precision = mean_power(scales, -2);
+    sample
+        .weights
+        .iter_mut()
+        .zip(scales)
+        .for_each(|(weight, scale)| *weight /= precision * scale * scale);
 }
 
 fn mean_power(values: &[f64], power: i32) -> f64 {
@@ -174,8 +208,8 @@ fn best_margin(shape: &[f64]) -> Option<f64> {
         .into_iter()
         .map(|margin| (margin, unclipped(shape, margin)));
     let variances = slopes
-        .filter(|pair| pair.1 >= tune("slope", 0.6))
+        .filter(|pair| pair.1 >= LEAST_UNCLIPPED)
         .map(|(margin, slope)| (margin, squares(margin) / (slope * slope)));
     let (margin, variance) = variances.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    (variance < tune("heavy", 0.88) * squares(f64::INFINITY)).then_some(margin)
+    (variance < squares(f64::INFINITY) / WORTHWHILE).then_some(margin)
 }
