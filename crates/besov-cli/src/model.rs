@@ -56,17 +56,6 @@ pub fn schema(model: &Regressor) -> Schema {
     })
 }
 
-/// The inputs and then the target.
-pub fn columns(model: &Regressor) -> Vec<Column> {
-    let schema = schema(model);
-    schema
-        .inputs()
-        .iter()
-        .chain([schema.target()])
-        .cloned()
-        .collect()
-}
-
 pub fn column(name: &str, kind: Kind) -> Column {
     match kind {
         Kind::Number => Column::new(name, besov_reg::Kind::Number),

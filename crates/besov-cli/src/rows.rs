@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use besov_reg::{Column, MAX_VALUE};
+use besov_reg::{Column, MAX_VALUE, Regressor};
 
 use crate::interrupt::Interrupt;
 use crate::model;
@@ -51,19 +51,26 @@ impl Rows {
         })
     }
 
-    /// Opens a table and selects a model's `columns`: by name, or by place if it has no header.
+    /// Opens a table and selects a model's inputs, and then its target if that is wanted.
+    /// They are found by name, or by place if either side has no names.
     pub fn open_for(
         path: &Path,
         options: &Options,
-        columns: &[Column],
+        model: &Regressor,
+        with_target: bool,
         interrupt: Option<&Interrupt>,
     ) -> Result<Self> {
-        let names: Vec<&str> = columns.iter().map(Column::name).collect();
+        let schema = model::schema(model);
+        let columns: Vec<&Column> = schema
+            .inputs()
+            .iter()
+            .chain(with_target.then(|| schema.target()))
+            .collect();
+        let names: Vec<&str> = columns.iter().map(|column| column.name()).collect();
         let mut rows = Self::open(path, options, &names, interrupt)?;
         let table = &mut rows.table;
-        let width = table.columns().len();
-        let by_place = !table.has_header()
-            && width == columns.len()
+        let by_place = !(table.has_header() && model.schema().is_some())
+            && table.columns().len() == columns.len()
             && names.iter().any(|name| table.find(name).is_err());
         if by_place {
             note(format_args!(
@@ -82,7 +89,7 @@ impl Rows {
                 "{}: one column matches two of the model's: {names:?}",
                 table.name()
             );
-            table.select(at, Some(model::kind(column)));
+            table.select(at, model.schema().map(|_| model::kind(column)));
         }
         Ok(rows)
     }

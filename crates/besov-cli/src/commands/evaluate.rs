@@ -37,7 +37,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     output::check(args.plot.as_deref(), &[&args.model, &args.data])?;
     let model = model::load(&args.model)?;
-    let mut rows = Rows::open_for(&args.data, &args.table, &model::columns(&model), None)?;
+    let mut rows = Rows::open_for(&args.data, &args.table, &model, true, None)?;
     let (mut score, mut scatter) = (Score::default(), Scatter::new());
     while let Some(row @ [x @ .., y]) = rows.next_complete()? {
         score.add(

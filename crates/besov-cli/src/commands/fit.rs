@@ -192,7 +192,7 @@ impl Args {
                 == *settings,
             "a resumed model keeps its settings, and the flags ask for others: leave them out"
         );
-        let rows = Rows::open_for(&self.data, &self.table, &model::columns(resumed), interrupt)?;
+        let rows = Rows::open_for(&self.data, &self.table, resumed, true, interrupt)?;
         ensure!(
             self.columns.agrees_with(&rows.table)?,
             "a resumed model keeps its columns, and the flags ask for others: leave them out"

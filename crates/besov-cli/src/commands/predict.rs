@@ -87,12 +87,7 @@ fn extend_table(
     predictor: &mut Predictor,
     mut writer: Writer<impl Write>,
 ) -> Result<()> {
-    let mut rows = Rows::open_for(
-        data,
-        &args.table,
-        model::schema(predictor.model).inputs(),
-        None,
-    )?;
+    let mut rows = Rows::open_for(data, &args.table, predictor.model, false, None)?;
     rows.progress.yield_to_output(args.output.as_deref());
     let names = predictor.names();
     writer.extend_header(&rows.table, names)?;

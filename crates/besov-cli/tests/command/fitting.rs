@@ -70,6 +70,18 @@ fn prediction_finds_inputs_by_name_and_keeps_every_row() {
 }
 
 #[test]
+fn a_model_without_names_takes_columns_by_place() {
+    let folder = Folder::with(&[("new.csv", "when\n1970-01-01\n")]);
+    let model =
+        besov_reg::Regressor::fit(1, besov_reg::Settings::new(), &[0.0, 1.0], &[5.0, 5.0]).unwrap();
+    folder.write("m", model.to_bytes().unwrap());
+    assert_eq!(
+        folder.run("predict m new.csv"),
+        "when,prediction\n1970-01-01,5.0\n"
+    );
+}
+
+#[test]
 fn titles_indices_and_ignored_columns_stay_out_of_the_model() {
     let folder = Folder::with(&[
         ("clean.csv", "x,y\n1,2\n2,4\n3,5\n"),
