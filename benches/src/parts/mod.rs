@@ -4,6 +4,7 @@
 mod ablations;
 mod accuracy;
 mod clipping;
+mod edges;
 mod gallery;
 mod intervals;
 mod rates;
@@ -11,6 +12,7 @@ mod regret;
 mod shards;
 mod speed;
 mod tails;
+mod transforms;
 
 use anyhow::{Context, Result, ensure};
 
@@ -81,6 +83,18 @@ pub const ALL: &[Part] = &[
         about: "eight merged shards beside one fit",
         peers: Peers::Unused,
         run: shards::run,
+    },
+    Part {
+        name: "edges",
+        about: "Algorithm 2 in the interval basis beside the periodized one",
+        peers: Peers::Unused,
+        run: edges::run,
+    },
+    Part {
+        name: "transforms",
+        about: "the wavelet transform's speed beside PyWavelets, ndwt and osclet",
+        peers: Peers::Needed,
+        run: transforms::run,
     },
     Part {
         name: "gallery",
