@@ -67,7 +67,7 @@ impl Prior {
         } else {
             tune("mostterm", 250.0)
         } as usize)
-            .min(60 + 2 * points.len());
+            .min(tune("floor", 200.0) as usize + 2 * points.len());
         let limits = Limits {
             smooth,
             rough: if points.dimension == 2 {
@@ -109,8 +109,10 @@ impl Prior {
     pub(super) fn is_rough(&self) -> bool {
         match self {
             Self::Straight(_) | Self::Seasonal(_) => false,
-            Self::Markov(prior) => prior.order() < tune("rougho", 3.0) as usize,
-            Self::Spectral(prior) => prior.power() < tune("roughpow", 4.0),
+            Self::Markov(prior) => prior.order() < tune("rougho", 2.0) as usize,
+            Self::Spectral(prior) => {
+                prior.basis.margins.len() > 1 && prior.power() < tune("roughpow", 4.0)
+            }
             Self::Lattice(_) => true,
         }
     }

@@ -158,7 +158,7 @@ impl Seasonal {
             for harmonic in 1..=season.harmonics {
                 let steady = own[0] - own[1] * (harmonic as f64).ln();
                 let drifting = (1..season.drifts)
-                    .map(|k| steady + own[2] - tune("dfall", 2.0) * (k as f64).ln());
+                    .map(|k| steady + own[2] - tune("dfall", 3.0) * (k as f64).ln());
                 logs.extend(
                     [steady]
                         .into_iter()

@@ -31,6 +31,7 @@ pub(crate) struct Smoother {
     /// Rows are pooled into this many cells along each axis.
     cells: usize,
     parts: Vec<Part>,
+    rough: bool,
 }
 
 impl Smoother {
@@ -39,6 +40,7 @@ impl Smoother {
         Self {
             cells: 1,
             parts: Vec::new(),
+            rough: false,
         }
     }
 
@@ -89,6 +91,10 @@ impl Smoother {
                 );
             }
         }
+        let rough = searches
+            .iter()
+            .flatten()
+            .any(|found| found.2.is_rough() && found.0 > best - tune("roughw", 4.0));
         let weight = |gain: f64| {
             Some(((gain - best) * tune("temper", 1.0)).exp())
                 .filter(|&weight| weight > LEAST_WEIGHT)
@@ -119,6 +125,7 @@ impl Smoother {
         Self {
             cells: needed.map_or(cells, |needed| needed.min(cells)),
             parts,
+            rough,
         }
     }
 
@@ -128,12 +135,7 @@ impl Smoother {
 
     /// Whether the rows may well hold a jump or a kink.
     pub(crate) fn is_rough(&self) -> bool {
-        self.parts
-            .iter()
-            .filter(|part| part.prior.is_rough())
-            .map(|part| part.weight)
-            .sum::<f64>()
-            > tune("roughw", 0.4)
+        self.rough
     }
 
     /// The posterior mean.

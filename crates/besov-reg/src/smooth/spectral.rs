@@ -32,10 +32,10 @@ struct Spectrum<'a>(&'a [f64]);
 impl Spectrum<'_> {
     fn beliefs(dimension: usize) -> Vec<Belief> {
         let mut beliefs = vec![
-            (0.0, 8.0),
+            (0.0, tune("hsd", 8.0)),
             (tune("pow", 2.0), tune("powsd", 1.5)),
             (tune("prod", 0.0), tune("prodsd", 2.0)),
-            (0.0, tune("intsd", 1.5)),
+            (0.0, tune("intsd", 3.0)),
         ];
         beliefs.resize(4 + dimension, (tune("len", -1.5), tune("lensd", 1.5)));
         beliefs
@@ -104,14 +104,24 @@ impl Spectrum<'_> {
     /// Also gives the signal over the noise at the cut.
     fn basis(self, weight: f64, most: usize) -> (Cosines, f64) {
         let dimension = self.0.len() - 4;
-        let mut log_level = (tune("faint", 0.01) / weight).ln().min(self.0[0] - 3.0);
+        let mut log_level = (tune("faint", 0.03) / weight).ln().min(self.0[0] - 3.0);
+        let (faint, widest) = (log_level, tune("maxmargin", 1.0));
         loop {
             let reaches: Vec<f64> = (0..dimension)
                 .map(|axis| self.reach(axis, log_level).min(1e4))
                 .collect();
+            // Wide margins make the cosines redundant, which a tight budget cannot afford.
+            let (wide, narrow) = (tune("margin", 11.0), tune("margin2", 3.5));
+            let phase =
+                narrow + (wide - narrow) * (-(log_level - faint) * tune("mrate", 0.3)).exp();
+            let g = tune("geo", 0.5);
             let margins = reaches
                 .iter()
-                .map(|reach| (tune("margin", 8.0) / reach).clamp(0.02, tune("maxmargin", 1.0)))
+                .enumerate()
+                .map(|(axis, reach)| {
+                    (phase / (reach.powf(1.0 - g) * self.reach(axis, faint).powf(g)))
+                        .clamp(0.02, widest)
+                })
                 .collect();
             let mut basis = Cosines {
                 margins,
@@ -151,7 +161,7 @@ impl Spectral {
     /// The prior that best explains the points, and its evidence.
     /// `noise` is a local estimate of the noise: a fit that leaves much more has missed fine detail.
     pub(super) fn search(points: &Points, limits: Limits, noise: f64) -> Option<(f64, Self)> {
-        let first = [24, 80, 120][points.dimension - 1];
+        let first = [24.0, tune("f2", 80.0), tune("f3", 180.0)][points.dimension - 1] as usize;
         let mut best = Self::grow(points, 0.15, first.min(limits.smooth), limits)?;
         if best.0.noise > tune("retry", 1.5) * noise && best.1.omitted < 1.0 {
             best = Self::grow(points, 0.03, limits.smooth / 2, limits)
@@ -174,10 +184,16 @@ impl Spectral {
         let mut parameters = vec![height, 1.0, 0.0, 0.0];
         parameters.resize(beliefs.len(), length.ln());
         let mut best: Option<(Posterior, Self)> = None;
-        for round in 0..5 {
-            let basis = Spectrum(&parameters).basis(weight, size).0;
+        let mut last_rounds = 0;
+        for _ in 0..5 {
+            // No axis is written off before it has had a cosine to show itself in.
+            let mut hedged = parameters.clone();
+            hedged[4..]
+                .iter_mut()
+                .for_each(|log_length| *log_length = log_length.min(0.0));
+            let basis = Spectrum(&hedged).basis(weight, size).0;
             let steps = if basis.waves.len() > 256 {
-                tune("bigsteps", 4.0) as usize
+                tune("bigsteps", 6.0) as usize
             } else {
                 12
             };
@@ -218,7 +234,8 @@ impl Spectral {
             } else {
                 limits.smooth
             };
-            if gain < tune("grow", 2.0) || (size >= most && (round > 0 || omitted > 1.0)) {
+            last_rounds += usize::from(size >= most);
+            if gain < tune("grow", 2.0) || last_rounds > usize::from(points.dimension == 3) {
                 break;
             }
             size = (size * 5 / 2).min(most.max(size));
