@@ -4,7 +4,7 @@ use super::linear::{Linear, Slope};
 use super::pairs::Screen;
 use super::view::{Residuals, View};
 use crate::smooth::{Role, Smoother};
-use crate::{Curve, Sample, tune};
+use crate::{Curve, Sample};
 
 const MOST_PAIRS: usize = 24;
 const MOST_SWEEPS: usize = 12;
@@ -88,11 +88,12 @@ impl<'a> Backfit<'a> {
         backfit
     }
 
+    /// The log odds against a term in this many inputs: the more candidates, the more one may fit by luck.
     fn doubt(&self, inputs: usize) -> f64 {
         let dimension = self.sample.dimension as f64;
         match inputs {
-            1 => tune("doubt1", 1.0) + dimension.ln(),
-            _ => tune("doubt2", -1.0) + (dimension * (dimension - 1.0) / 2.0).ln(),
+            1 => 1.0 + dimension.ln(),
+            _ => (dimension * (dimension - 1.0) / 2.0).ln() - 1.0,
         }
     }
 
@@ -107,12 +108,12 @@ impl<'a> Backfit<'a> {
         self.settle();
     }
 
-    /// Tries the likeliest pairs that have not been tried, and tells whether any was kept.
+    /// Tries the likeliest pairs that are not yet terms, and tells whether any was kept.
     pub(super) fn add_pairs(&mut self, screen: &Screen) -> bool {
         let (doubt, before) = (self.doubt(2), self.terms.len());
         let mut failures = 0;
         for (score, pair) in screen.ranked(&self.residuals) {
-            if score < doubt.max(2.0) + tune("screen", 0.0)
+            if score < doubt.max(2.0)
                 || failures == 3
                 || self.terms.len() >= self.sample.dimension + MOST_PAIRS
             {
@@ -154,7 +155,7 @@ impl<'a> Backfit<'a> {
                 .zip(&self.residuals.values)
                 .for_each(|(old, new)| *old -= new);
             if change.variance() * self.sample.len() as f64
-                <= tune("settle", 0.1) * (1 + self.terms.len()) as f64 * self.residuals.variance()
+                <= 0.1 * (1 + self.terms.len()) as f64 * self.residuals.variance()
             {
                 break;
             }

@@ -6,7 +6,12 @@ use super::view::{Residuals, column};
 use crate::cholesky::{Cholesky, Symmetric, dot};
 use crate::curve::{Shape, Warp};
 use crate::smooth::{evening, ramp};
-use crate::{Curve, Sample, tune};
+use crate::{Curve, Sample};
+
+/// The slab is at least this many times as wide, in variance, as the noise of a slope.
+const LEAST_SIGNAL: f64 = 6.0;
+/// A slope that is less likely than this to be real is dropped.
+const LEAST_CHANCE: f64 = 0.3;
 
 /// An input, perhaps warped, and the prior variance of its slope over that of the noise.
 #[derive(Clone, Copy, Debug)]
@@ -159,16 +164,15 @@ impl Linear {
                 cross * cross / spread,
             );
             let signal = (explained * (rows - 2.0) / (left - explained).max(1e-10 * left) - 1.0)
-                .clamp(tune("slab", 6.0), 1e11 * spread / self.gram[i][i]);
+                .clamp(LEAST_SIGNAL, 1e11 * spread / self.gram[i][i]);
             let shrink = signal / (1.0 + signal);
             let gain = -0.5
                 * (signal.ln_1p()
                     + (rows - 1.0) * (1.0 - shrink * (explained / left).min(1.0)).ln());
             let others: f64 = chances.iter().sum();
-            let odds = (others + 0.5) / (count as f64 - others)
-                * (gain - tune("lindoubt", 1.0)).min(50.0).exp();
+            let odds = (others + 0.5) / (count as f64 - others) * (gain - 1.0).min(50.0).exp();
             chances[i] = odds / (1.0 + odds);
-            if chances[i] > tune("linleast", 0.2) {
+            if chances[i] > LEAST_CHANCE {
                 self.slopes[i].variance =
                     chances[i] * shrink / (1.0 - chances[i] * shrink) / spread;
             }

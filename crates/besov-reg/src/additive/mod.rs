@@ -1,9 +1,12 @@
 //! Additive experts: sums of terms in one and two inputs, chosen from the rows.
 
 mod backfit;
+mod boost;
 mod linear;
 mod pairs;
 mod sharpen;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use self::backfit::{Backfit, Term};
@@ -11,17 +14,18 @@ use self::linear::Slope;
 use self::pairs::Screen;
 use self::sharpen::{Shares, sharpen};
 use crate::smooth::Smoother;
-use crate::{Curve, Expert, Sample, parallel};
+use crate::{Curve, Expert, MAX_TENSOR_INPUTS, Sample, parallel};
 
 /// Terms are chosen on at most this many rows.
 const MOST_ROWS: usize = 1 << 17;
 /// Each round of the search for pairs looks at what the last one left.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 4;
 
 /// Experts for two to 32 inputs. They are the only ones for more than three.
 ///
 /// They fit a sum of terms in one input and in two. A term must earn its place by its marginal
 /// likelihood, so an irrelevant input costs little. Terms with jumps are handed to trees.
+/// Where it is competitive, a second expert boosts trees that are two splits deep.
 ///
 /// ```
 /// use besov_reg::{AdditiveExperts, Pool, Regressor, Settings};
@@ -51,11 +55,14 @@ impl AdditiveExperts {
 struct Plan {
     slopes: Vec<Slope>,
     terms: Vec<(Vec<usize>, Smoother, Option<Shares>)>,
+    /// The rounds of boosting, unless it does far worse than the terms.
+    boosting: Option<usize>,
 }
 
 impl Plan {
     fn new(sample: &Sample) -> Self {
-        let sample = &sample.thinned(MOST_ROWS);
+        let is_alone = sample.dimension > MAX_TENSOR_INPUTS;
+        let sample = &sample.thinned(if is_alone { MOST_ROWS } else { MOST_ROWS / 8 });
         let mut backfit = Backfit::main_effects(sample);
         // A term in both of two inputs would be no sum at all.
         let screen = (sample.dimension > 2).then(|| Screen::new(sample));
@@ -63,7 +70,15 @@ impl Plan {
             let grew = screen
                 .as_ref()
                 .is_some_and(|screen| backfit.add_pairs(screen));
-            if !grew && round > 0 {
+            if !is_alone && backfit.residuals.variance() > 1.5 * sample.noise_variance {
+                // The function is far from a sum, and other experts will take it.
+                return Self {
+                    slopes: backfit.linear.chosen(),
+                    terms: Vec::new(),
+                    boosting: None,
+                };
+            }
+            if !grew && round > usize::from(is_alone) {
                 break;
             }
             backfit.tune();
@@ -76,50 +91,43 @@ impl Plan {
             terms.push((term.inputs.clone(), term.smoother.clone(), shares.clone()));
             shares
         });
-        if crate::tune("adebug", 0.0) > 0.0 {
-            eprintln!(
-                "{:?} {:.2?}",
-                backfit
-                    .linear
-                    .chosen()
-                    .iter()
-                    .map(|s| s.input)
-                    .collect::<Vec<_>>(),
-                terms.iter().map(|t| (&t.0, &t.2)).collect::<Vec<_>>()
-            );
-        }
+        // The terms were fitted to these rows, so on few rows their residuals flatter them.
+        let bar = backfit.residuals.variance() * (1.03 + 1000.0 / sample.len() as f64);
+        let boosted = (sample.dimension > 2 && sample.len() >= 40).then(|| boost::rounds(sample));
         Self {
             slopes: backfit.linear.chosen(),
             terms,
+            boosting: boosted.filter(|found| found.1 < bar).map(|found| found.0),
         }
     }
 
-    /// The smooth sum, and the same with its jumps sharpened.
-    fn fit(&self, sample: &Sample) -> Vec<Curve> {
+    fn fit(&self, sample: &Sample) -> Curve {
         let terms = parallel::map(self.terms.len(), |i| {
             Term::new(sample, &self.terms[i].0, self.terms[i].1.clone())
         });
         let backfit = Backfit::new(sample, self.slopes.clone(), terms);
-        let (smooth, correction) = (
-            backfit.curve(),
-            sharpen(&backfit, |index, _, _| self.terms[index].2.clone()),
-        );
-        vec![
-            smooth.clone(),
-            Curve::blend([(1.0, smooth), (1.0, correction)]).compact(),
-        ]
+        let correction = sharpen(&backfit, |index, _, _| self.terms[index].2.clone());
+        Curve::blend([(1.0, backfit.curve()), (1.0, correction)]).compact()
     }
 }
 
 impl Expert for AdditiveExperts {
     fn names(&self) -> Vec<String> {
-        vec!["additive, smooth".into(), "additive, sharp".into()]
+        let boosting = self.plan.as_ref().and_then(|plan| plan.boosting);
+        ["additive"]
+            .into_iter()
+            .chain(boosting.map(|_| "additive, boosted"))
+            .map(String::from)
+            .collect()
     }
 
     fn learn(&self, sample: &Sample) -> Vec<Curve> {
         match &self.plan {
-            Some(plan) => plan.fit(sample),
-            None => Plan::new(sample).fit(sample),
+            Some(plan) => [plan.fit(sample)]
+                .into_iter()
+                .chain(plan.boosting.map(|rounds| boost::fit(sample, rounds)))
+                .collect(),
+            None => vec![Plan::new(sample).fit(sample)],
         }
     }
 

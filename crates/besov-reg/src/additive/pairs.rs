@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::view::{Residuals, ranks};
-use crate::{Sample, parallel, tune};
+use crate::{Sample, parallel};
 
 /// Each input is cut into this many bins of equal count.
 const BINS: usize = 12;
@@ -75,7 +75,7 @@ impl Screen {
                 .sum::<f64>()
                 / terms)
                 .max(1.0);
-            0.5 * terms * (mean - 1.0 - mean.ln()) - tune("sizecost", 0.5) * (size as f64).ln()
+            0.5 * terms * (mean - 1.0 - mean.ln()) - 0.5 * (size as f64).ln()
         };
         (1..=WAVES).map(gain).fold(0.0, f64::max)
     }

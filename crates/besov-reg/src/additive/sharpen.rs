@@ -2,7 +2,11 @@
 
 use super::backfit::{Backfit, Term};
 use crate::cholesky::{add_multiple, dot};
-use crate::{Curve, Expert, Sample, TreeExperts, tune};
+use crate::{Curve, Expert, Sample, TreeExperts};
+
+const FOLDS: usize = 4;
+/// Trees that earn less of a term than this are not worth their time.
+const LEAST_SHARE: f64 = 0.25;
 
 /// How much of a term is handed to each variant of the trees.
 pub(super) type Shares = Vec<f64>;
@@ -49,8 +53,7 @@ pub(super) fn sharpen(
 
 /// The shares that cross-validate best, if the trees earn any. `whole` is the smooth fit on the sample's points.
 pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shares> {
-    let folds = tune("sfolds", 4.0) as usize;
-    if sample.len() < 8 * folds || !term.smoother.is_rough() {
+    if sample.len() < 8 * FOLDS || !term.smoother.is_rough() {
         return None;
     }
     let trees = TreeExperts::new();
@@ -59,9 +62,9 @@ pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shar
     add_multiple(&mut own.y, 1.0, &term.values);
     // The smoother's errors, and how far each tree variant departs from it.
     let (mut errors, mut departures) = (Vec::new(), vec![Vec::new(); trees.names().len()]);
-    for fold in 0..folds {
+    for fold in 0..FOLDS {
         let (late, early): (Vec<usize>, Vec<usize>) =
-            (0..sample.len()).partition(|i| i % folds == fold);
+            (0..sample.len()).partition(|i| i % FOLDS == fold);
         let misses = |curve: Curve, late: &Sample| {
             let values = curve.values(&late.x, late.dimension);
             (0..late.len())
@@ -112,5 +115,5 @@ pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shar
         add_multiple(&mut blend, length, &direction);
         add_multiple(&mut errors, -length, &direction);
     }
-    (shares.iter().sum::<f64>() > tune("minshare", 0.25)).then_some(shares)
+    (shares.iter().sum::<f64>() > LEAST_SHARE).then_some(shares)
 }

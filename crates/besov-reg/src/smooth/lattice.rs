@@ -8,11 +8,12 @@ use std::f64::consts::PI;
 use super::points::{Points, evidence};
 use crate::cholesky::{Cholesky, Symmetric, dot};
 use crate::curve::{Spline, Warp};
-use crate::tune;
 
 /// The reach of both a cubic B-spline and the highest power of the Laplacian.
 const REACH: usize = 3;
 const SPAN: usize = 2 * REACH + 1;
+/// The most coefficients. The cost of a solve grows as their square.
+const MOST_NODES: usize = 4400;
 type Stencil = [[f64; SPAN]; SPAN];
 
 /// The spectral density is `exp(log_height) * (1 + sum of (length * frequency)^2)^-power`.
@@ -33,10 +34,8 @@ impl Lattice {
         power: i32,
         log_density: impl Fn(f64) -> f64,
     ) -> Option<(f64, Self)> {
-        let count = (tune("per", 3.0) * points.len() as f64).min(tune("lattice", 4400.0));
-        let aspect = (lengths[1] / lengths[0])
-            .clamp(1.0 / 16.0, 16.0)
-            .powf(tune("aspect", 0.5));
+        let count = MOST_NODES.min(3 * points.len()) as f64;
+        let aspect = (lengths[1] / lengths[0]).clamp(1.0 / 16.0, 16.0).sqrt();
         let sides =
             [aspect, 1.0 / aspect].map(|stretch| ((count.sqrt() * stretch) as usize).max(SPAN));
         let probe = 0.5 * sides[0] as f64;
@@ -50,16 +49,13 @@ impl Lattice {
         };
         let (gram, crosses) = start.normal(points);
         let at = |log_height: f64| {
-            let (factor, log_prior) = Self {
-                log_height,
-                ..start
-            }
-            .factor(gram.clone())?;
-            let half = factor.forward(crosses.clone());
-            let squares = (points.squares() - dot(&half, &half)).max(0.0);
             Some((
                 log_height,
-                evidence(points.rows, squares, factor.log_determinant() - log_prior),
+                Self {
+                    log_height,
+                    ..start
+                }
+                .evidence(points, gram.clone(), crosses.clone())?,
             ))
         };
         // Walks uphill until the top is bracketed, and takes the top of a parabola.
@@ -78,15 +74,24 @@ impl Lattice {
             }
             (behind, middle) = (middle, ahead);
         }
-        if tune("debug", 0.0) > 0.0 {
-            eprintln!("{start:.2?} {middle:.1?}");
-        }
+
         Some((
             middle.1,
             Self {
                 log_height: middle.0,
                 ..start
             },
+        ))
+    }
+
+    fn evidence(&self, points: &Points, gram: Symmetric, crosses: Vec<f64>) -> Option<f64> {
+        let (factor, log_prior) = self.factor(gram)?;
+        let half = factor.forward(crosses);
+        let squares = (points.squares() - dot(&half, &half)).max(0.0);
+        Some(evidence(
+            points.rows,
+            squares,
+            factor.log_determinant() - log_prior,
         ))
     }
 
@@ -214,4 +219,54 @@ fn stencil(couplings: [f64; 2], power: i32) -> Stencil {
         });
     }
     stencil
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::smooth::tests::{kriging, weighted_points};
+
+    #[test]
+    fn the_band_gives_the_gaussian_process_of_the_lattice_spectrum() {
+        let points = weighted_points(2);
+        for (sides, power) in [([7, 9], 2), ([10, 7], 3)] {
+            let lattice = Lattice {
+                sides,
+                lengths: [0.2, 0.4],
+                power,
+                log_height: 1.0,
+            };
+            // An eigenvector along one axis, of mean square 1 per cell, as a spline.
+            let wave = |axis: usize, k: usize, x: f64| {
+                let ((first, values), side) = (Spline::basis(x, sides[axis]), sides[axis] as f64);
+                let sum: f64 = (first..)
+                    .zip(values)
+                    .map(|(i, value)| value * (PI * k as f64 * (i as f64 + 0.5) / side).cos())
+                    .sum();
+                sum * (if k == 0 { 1.0 } else { 2.0 } * (side - 3.0) / side).sqrt()
+            };
+            let stiffness = |axis: usize, k: usize| {
+                (2.0 * lattice.lengths[axis]
+                    * (sides[axis] - 3) as f64
+                    * (PI * k as f64 / (2 * sides[axis]) as f64).sin())
+                .powi(2)
+            };
+            let term = |[i, j]: [usize; 2], a: &[f64], b: &[f64]| {
+                wave(0, i, a[0]) * wave(0, i, b[0]) * wave(1, j, a[1]) * wave(1, j, b[1])
+                    / (1.0 + stiffness(0, i) + stiffness(1, j)).powi(power)
+            };
+            let (expected, mean) = kriging(&points, |a, b| {
+                1.0_f64.exp() * lattice.nodes().map(|node| term(node, a, b)).sum::<f64>()
+            });
+            let (gram, crosses) = lattice.normal(&points);
+            assert!((lattice.evidence(&points, gram, crosses).unwrap() - expected).abs() < 1e-8);
+            let spline = lattice.fit(&points, &[Warp::Identity; 2]).unwrap();
+            assert!(
+                points
+                    .x
+                    .chunks(2)
+                    .all(|x| (spline.value(&[x[0], x[1], 0.0]) - mean(x)).abs() < 1e-9)
+            );
+        }
+    }
 }

@@ -59,7 +59,7 @@ impl Markov {
                 0.9,
             )
         };
-        let mut best = at(crate::tune("rate0", 0.5));
+        let mut best = at(0.5);
         let mut rate = best.1.rate;
         // Past the points' spacing, signal could not be told from noise.
         while rate < 0.5 * points.len() as f64 {
@@ -269,4 +269,47 @@ fn whiten<const M: usize>(prior: &Markov, points: &Points, table: &mut [f64]) ->
         }
     }
     log_determinant
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::smooth::tests::{kriging, weighted_points};
+
+    #[test]
+    fn the_filter_gives_the_matern_gaussian_process() {
+        let points = weighted_points(1);
+        for order in ORDERS {
+            let (rate, amplitude) = (7.0, 30.0_f64);
+            let (evidence, mean) = kriging(&points, |a, b| {
+                let r = rate * (a[0] - b[0]).abs();
+                amplitude
+                    * (-r).exp()
+                    * [1.0, (1.0 + r) / 2.0, 0.375 * (1.0 + r + r * r / 3.0)][order - 1]
+            });
+            let prior = Markov {
+                order,
+                rate,
+                log_amplitude: amplitude.ln(),
+            };
+            let lanes = [evidences::<1>, evidences::<2>, evidences::<3>][order - 1](
+                &points,
+                rate,
+                [amplitude; LANES],
+            );
+            let whitened = prior
+                .whitened(&points, 0, |_, _| {})
+                .posterior(&[])
+                .unwrap();
+            assert!(
+                (lanes[0] - evidence).abs() < 1e-8 && (whitened.evidence - evidence).abs() < 1e-8
+            );
+            for Knot { at, value, slope } in prior.fit(&points) {
+                assert!((value - mean(&[at])).abs() < 1e-9);
+                assert!(slope.is_none_or(|slope| {
+                    (slope - (mean(&[at + 1e-6]) - mean(&[at - 1e-6])) / 2e-6).abs() < 1e-5
+                }));
+            }
+        }
+    }
 }

@@ -13,6 +13,8 @@ mod seasons;
 mod smoother;
 mod spectral;
 mod spread;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(crate) use self::knots::ramp;
 pub(crate) use self::smoother::{Role, Smoother};

@@ -2,8 +2,6 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::tune;
-
 /// The transform spans this many unit intervals, which sets how finely it samples each peak.
 const PADDING: f64 = 4.0;
 /// Slower waves than this many cycles are left to the trend.
@@ -22,8 +20,7 @@ pub(super) fn strongest(places: &[f64], values: &[f64], highest: f64) -> Option<
     let peak = range.max_by(|&a, &b| power(a).total_cmp(&power(b)))?;
     let (below, top, above) = (power(peak - 1), power(peak), power(peak + 1));
     let level: f64 = values.iter().map(|value| value * value).sum();
-    let stands_out =
-        top > level * ((highest / PI).ln() + tune("peak", 1.5)) && top > below.max(above);
+    let stands_out = top > level * ((highest / PI).ln() + 1.5) && top > below.max(above);
     stands_out.then(|| {
         (peak as f64 + 0.5 * (above - below) / (2.0 * top - above - below)) * TAU / PADDING
     })

@@ -6,8 +6,13 @@ use super::markov::{self, Markov};
 use super::points::{Points, evidence};
 use super::seasons::Seasonal;
 use super::spectral::{Limits, Spectral};
+use crate::Curve;
 use crate::curve::{Shape, Warp};
-use crate::{Curve, tune};
+
+/// For each order, the log evidence that it gains by having its parameters fitted and not averaged over.
+const MARKOV_COSTS: [f64; 3] = [2.0, 1.0, 1.0];
+/// So many cosines cost little, whatever the points.
+const FEW_COSINES: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(super) enum Prior {
@@ -30,12 +35,11 @@ impl Prior {
             return found;
         }
         let trends = markov::ORDERS.map(|order| Markov::search(points, order));
-        // What a family gains by having its parameters fitted and not averaged over.
-        let costs = [tune("c1", 2.0), tune("c2", 1.0), tune("c3", 1.0)];
+
         found.extend(
             trends
                 .iter()
-                .zip(costs)
+                .zip(MARKOV_COSTS)
                 .map(|(&(evidence, trend), cost)| (evidence - cost, Self::Markov(trend))),
         );
         let spectral = Spectral::search(
@@ -46,14 +50,12 @@ impl Prior {
             },
             noise,
         );
-        found.extend(
-            spectral.map(|(evidence, prior)| (evidence - tune("cs", 0.0), Self::Spectral(prior))),
-        );
+        found.extend(spectral.map(|(evidence, prior)| (evidence, Self::Spectral(prior))));
         if with_seasons && points.len() >= 24 {
             let (evidence, trend) = markov::best(trends);
             found.extend(
                 Seasonal::search(points, trend, evidence)
-                    .map(|(evidence, prior)| (evidence - costs[1], Self::Seasonal(prior))),
+                    .map(|(evidence, prior)| (evidence - MARKOV_COSTS[1], Self::Seasonal(prior))),
             );
         }
         found
@@ -62,16 +64,11 @@ impl Prior {
     /// For two or three inputs. Without `in_full`, detail is given up for speed.
     pub(super) fn across(points: &Points, noise: f64, in_full: bool) -> Found {
         let has_lattice = in_full && points.dimension == 2;
-        let smooth = (if in_full {
-            tune("most", 600.0)
-        } else {
-            tune("mostterm", 250.0)
-        } as usize)
-            .min(tune("floor", 200.0) as usize + 2 * points.len());
+        let smooth = if in_full { 600 } else { 250 }.min(FEW_COSINES + 2 * points.len());
         let limits = Limits {
             smooth,
             rough: if points.dimension == 2 {
-                smooth.min(tune("mostrough", 200.0) as usize)
+                FEW_COSINES
             } else {
                 smooth
             },
@@ -82,24 +79,15 @@ impl Prior {
             return Vec::new();
         };
         let mut found = Vec::new();
-        if has_lattice
-            && spectral.omitted > tune("omit", 0.15)
-            && spectral.power() < tune("latpow", 6.0)
-        {
-            let power = if spectral.power() < tune("three", 2.5) {
-                2
-            } else {
-                3
-            };
+        // The cosines ran out before the signal did, and it is not analytic.
+        if has_lattice && spectral.omitted > 0.15 && spectral.power() < 6.0 {
+            let power = if spectral.power() < 2.5 { 2 } else { 3 };
             let lengths =
                 [0, 1].map(|axis| (spectral.length(axis) / f64::from(power).sqrt()).min(1.0));
             let lattice = Lattice::search(points, lengths, power, |frequency| {
                 spectral.log_density([frequency, 0.0, 0.0])
             });
-            found.extend(
-                lattice
-                    .map(|(evidence, prior)| (evidence - tune("clat", 2.0), Self::Lattice(prior))),
-            );
+            found.extend(lattice.map(|(evidence, prior)| (evidence - 2.0, Self::Lattice(prior))));
         }
         found.push((evidence, Self::Spectral(spectral)));
         found
@@ -109,10 +97,8 @@ impl Prior {
     pub(super) fn is_rough(&self) -> bool {
         match self {
             Self::Straight(_) | Self::Seasonal(_) => false,
-            Self::Markov(prior) => prior.order() < tune("rougho", 2.0) as usize,
-            Self::Spectral(prior) => {
-                prior.basis.margins.len() > 1 && prior.power() < tune("roughpow", 4.0)
-            }
+            Self::Markov(prior) => prior.order() == 1,
+            Self::Spectral(prior) => prior.basis.margins.len() > 1 && prior.power() < 4.0,
             Self::Lattice(_) => true,
         }
     }
@@ -177,7 +163,7 @@ fn straight(points: &Points) -> (f64, Prior) {
     let signal = (explained / (noise + 1e-300) - 1.0).clamp(1.0, super::MOST_SIGNAL);
     let left = (squares - explained).max(0.0) + explained / (1.0 + signal);
     (
-        evidence(points.rows, left, signal.ln_1p()) + tune("cl", 0.0),
+        evidence(points.rows, left, signal.ln_1p()),
         Prior::Straight(signal / spread),
     )
 }

@@ -8,10 +8,13 @@ use super::periodogram::strongest;
 use super::points::Points;
 use super::ridge::{Belief, Normal};
 use crate::cholesky::dot;
-use crate::tune;
 
 const MOST_SEASONS: usize = 3;
 const MOST_HARMONICS: usize = 12;
+/// The most harmonics times drifts of a season.
+const MOST_WAVES: usize = 40;
+/// A season is refined if, with the trend as it was, it loses less log evidence than this.
+const HOPE: f64 = 6.0;
 /// For each season: the log variance of its first harmonic, how fast later ones fall, and the log share of drift.
 const BELIEFS: [Belief; 3] = [(0.0, 8.0), (3.0, 2.5), (-4.0, 4.0)];
 
@@ -38,7 +41,7 @@ impl Seasonal {
         // On evenly spaced points, higher frequencies are aliases of lower ones.
         let highest = 1.001 * PI / crate::stats::median(&mut gaps).max(0.5 / points.len() as f64);
         // The prior on a frequency is spread over as many as the points can tell apart.
-        let cost = highest.ln() + tune("fcost", 1.0);
+        let cost = highest.ln() + 1.0;
         let (mut best, mut rest) = (
             Self {
                 trend,
@@ -75,18 +78,16 @@ impl Seasonal {
             else {
                 break;
             };
-            if found < evidence - tune("hope", 6.0) {
+            if found < evidence - HOPE {
                 break;
             }
-            for _ in 0..tune("alts", 2.0) as usize {
+            for _ in 0..2 {
                 let mut refined = next.refined(points, &coefficients, highest);
                 let Some((higher, new)) = refined.climb(points) else {
                     break;
                 };
                 let higher = higher - cost * refined.seasons.len() as f64;
-                if tune("debug", 0.0) > 0.0 {
-                    eprintln!("{evidence:.1} {found:.1} {higher:.1} {refined:.2?}");
-                }
+
                 if higher < found {
                     break;
                 }
@@ -126,8 +127,8 @@ impl Seasonal {
                 .min(MOST_HARMONICS)
                 .min((highest / season.frequency) as usize)
                 .max(1);
-            let most = ((season.frequency / (2.0 * PI) * tune("dcyc", 0.7)) as usize)
-                .min(tune("feat", 40.0) as usize / season.harmonics);
+            let most =
+                ((season.frequency / (2.0 * PI) * 0.7) as usize).min(MOST_WAVES / season.harmonics);
             season.drifts = wanted(signal + drift, 2.0).min(most).max(2);
         }
         next
@@ -157,8 +158,7 @@ impl Seasonal {
         {
             for harmonic in 1..=season.harmonics {
                 let steady = own[0] - own[1] * (harmonic as f64).ln();
-                let drifting = (1..season.drifts)
-                    .map(|k| steady + own[2] - tune("dfall", 3.0) * (k as f64).ln());
+                let drifting = (1..season.drifts).map(|k| steady + own[2] - 3.0 * (k as f64).ln());
                 logs.extend(
                     [steady]
                         .into_iter()

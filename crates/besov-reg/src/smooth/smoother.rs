@@ -4,10 +4,13 @@ use super::points::{Points, evidence};
 use super::prior::Prior;
 use super::spread;
 use crate::curve::Warp;
-use crate::{Curve, Sample, parallel, tune};
+use crate::{Curve, Sample, parallel};
 
 /// A prior with less than this share of the best one's weight is dropped.
 const LEAST_WEIGHT: f64 = 0.03;
+
+/// A prior within this much log evidence of the best is not ruled out.
+const PLAUSIBLE: f64 = 4.0;
 
 /// What a smoother is tuned for.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,9 +71,7 @@ impl Smoother {
             } else {
                 Prior::across(&points, noise, role == Role::Whole)
             };
-            let flat = evidence(points.rows, points.squares(), 0.0)
-                + doubt
-                + index as f64 * tune("cw", 0.0);
+            let flat = evidence(points.rows, points.squares(), 0.0) + doubt;
             priors
                 .into_iter()
                 .map(|(evidence, prior)| (evidence - flat, warps, prior))
@@ -81,24 +82,12 @@ impl Smoother {
             .flatten()
             .map(|found| found.0)
             .fold(0.0, f64::max);
-        if tune("debug", 0.0) > 0.0 {
-            for f in searches.iter().flatten() {
-                eprintln!(
-                    "{cells} {:.1} {} {:.90}",
-                    f.0 - best,
-                    f.1[0] != Warp::Identity,
-                    format!("{:.2?}", f.2)
-                );
-            }
-        }
+
         let rough = searches
             .iter()
             .flatten()
-            .any(|found| found.2.is_rough() && found.0 > best - tune("roughw", 4.0));
-        let weight = |gain: f64| {
-            Some(((gain - best) * tune("temper", 1.0)).exp())
-                .filter(|&weight| weight > LEAST_WEIGHT)
-        };
+            .any(|found| found.2.is_rough() && found.0 > best - PLAUSIBLE);
+        let weight = |gain: f64| Some((gain - best).exp()).filter(|&weight| weight > LEAST_WEIGHT);
         let part = |(gain, warps, prior): (f64, &Vec<Warp>, Prior)| {
             Some(Part {
                 weight: weight(gain)?,
@@ -111,7 +100,7 @@ impl Smoother {
             parts.iter().map(|part| part.weight).sum::<f64>(),
             weight(0.0).unwrap_or(0.0),
         );
-        if total < tune("keep", 1.0) * flat {
+        if total < flat {
             return Self::flat();
         }
         parts

@@ -3,8 +3,13 @@
 use super::cosines::Cosines;
 use super::points::Points;
 use super::ridge::{Belief, Posterior};
-use crate::tune;
 
+/// A cosine is left out if its prior variance is below this share of its noise.
+const FAINT: f64 = 0.03;
+/// The radians that the fastest cosine turns through in a margin: when few cosines are allowed, and when all are.
+const MARGINS: (f64, f64) = (3.5, 11.0);
+/// A spectrum that falls with a lower power than this is rough.
+const ROUGH: f64 = 3.0;
 /// The most cosines along one axis.
 const LONGEST: usize = 96;
 
@@ -31,13 +36,8 @@ struct Spectrum<'a>(&'a [f64]);
 
 impl Spectrum<'_> {
     fn beliefs(dimension: usize) -> Vec<Belief> {
-        let mut beliefs = vec![
-            (0.0, tune("hsd", 8.0)),
-            (tune("pow", 2.0), tune("powsd", 1.5)),
-            (tune("prod", 0.0), tune("prodsd", 2.0)),
-            (0.0, tune("intsd", 3.0)),
-        ];
-        beliefs.resize(4 + dimension, (tune("len", -1.5), tune("lensd", 1.5)));
+        let mut beliefs = vec![(0.0, 8.0), (2.0, 1.5), (0.0, 2.0), (0.0, 3.0)];
+        beliefs.resize(4 + dimension, (-1.5, 1.5));
         beliefs
     }
 
@@ -104,25 +104,18 @@ impl Spectrum<'_> {
     /// Also gives the signal over the noise at the cut.
     fn basis(self, weight: f64, most: usize) -> (Cosines, f64) {
         let dimension = self.0.len() - 4;
-        let mut log_level = (tune("faint", 0.03) / weight).ln().min(self.0[0] - 3.0);
-        let (faint, widest) = (log_level, tune("maxmargin", 1.0));
+        let mut log_level = (FAINT / weight).ln().min(self.0[0] - 3.0);
+        let faint = log_level;
         loop {
             let reaches: Vec<f64> = (0..dimension)
                 .map(|axis| self.reach(axis, log_level).min(1e4))
                 .collect();
             // Wide margins make the cosines redundant, which a tight budget cannot afford.
-            let (wide, narrow) = (tune("margin", 11.0), tune("margin2", 3.5));
-            let phase =
-                narrow + (wide - narrow) * (-(log_level - faint) * tune("mrate", 0.3)).exp();
-            let g = tune("geo", 0.5);
-            let margins = reaches
-                .iter()
-                .enumerate()
-                .map(|(axis, reach)| {
-                    (phase / (reach.powf(1.0 - g) * self.reach(axis, faint).powf(g)))
-                        .clamp(0.02, widest)
-                })
-                .collect();
+            let turn = MARGINS.0 + (MARGINS.1 - MARGINS.0) * (0.3 * (faint - log_level)).exp();
+            let margin = |axis: usize| {
+                (turn / (reaches[axis] * self.reach(axis, faint)).sqrt()).clamp(0.02, 1.0)
+            };
+            let margins = (0..dimension).map(margin).collect();
             let mut basis = Cosines {
                 margins,
                 waves: Vec::new(),
@@ -161,9 +154,9 @@ impl Spectral {
     /// The prior that best explains the points, and its evidence.
     /// `noise` is a local estimate of the noise: a fit that leaves much more has missed fine detail.
     pub(super) fn search(points: &Points, limits: Limits, noise: f64) -> Option<(f64, Self)> {
-        let first = [24.0, tune("f2", 80.0), tune("f3", 180.0)][points.dimension - 1] as usize;
+        let first = [24, 80, 180][points.dimension - 1];
         let mut best = Self::grow(points, 0.15, first.min(limits.smooth), limits)?;
-        if best.0.noise > tune("retry", 1.5) * noise && best.1.omitted < 1.0 {
+        if best.0.noise > 1.5 * noise && best.1.omitted < 1.0 {
             best = Self::grow(points, 0.03, limits.smooth / 2, limits)
                 .filter(|fine| fine.0.evidence > best.0.evidence)
                 .unwrap_or(best);
@@ -192,11 +185,7 @@ impl Spectral {
                 .iter_mut()
                 .for_each(|log_length| *log_length = log_length.min(0.0));
             let basis = Spectrum(&hedged).basis(weight, size).0;
-            let steps = if basis.waves.len() > 256 {
-                tune("bigsteps", 6.0) as usize
-            } else {
-                12
-            };
+            let steps = if basis.waves.len() > 256 { 6 } else { 12 };
             let Some(found) = basis
                 .normal(points)
                 .climb(&mut parameters, &beliefs, steps, |p| {
@@ -209,16 +198,7 @@ impl Spectral {
                 .as_ref()
                 .map_or(f64::INFINITY, |best| found.evidence - best.0.evidence);
             let omitted = Spectrum(&parameters).basis(weight, size).1;
-            if tune("debug", 0.0) > 0.0 {
-                eprintln!(
-                    "{} {:?} {:.2?} {:.1} {:.2?} {omitted:.2}",
-                    basis.waves.len(),
-                    basis.waves.last(),
-                    basis.margins,
-                    found.evidence,
-                    parameters
-                );
-            }
+
             if gain > 0.0 {
                 best = Some((
                     found,
@@ -229,13 +209,14 @@ impl Spectral {
                     },
                 ));
             }
-            let most = if Spectrum(&parameters).power() < tune("rlim", 3.0) {
+            let most = if Spectrum(&parameters).power() < ROUGH {
                 limits.rough
             } else {
                 limits.smooth
             };
+            // In three inputs the largest basis is still tight, so it is chosen twice.
             last_rounds += usize::from(size >= most);
-            if gain < tune("grow", 2.0) || last_rounds > usize::from(points.dimension == 3) {
+            if gain < 2.0 || last_rounds > usize::from(points.dimension == 3) {
                 break;
             }
             size = (size * 5 / 2).min(most.max(size));

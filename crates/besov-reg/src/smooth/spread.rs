@@ -1,7 +1,10 @@
 //! Warps for inputs that crowd into a small part of their range.
 
+use crate::Sample;
 use crate::curve::Warp;
-use crate::{Sample, tune};
+
+/// The log likelihood, per value, by which a warp must beat even spacing.
+const CLEAR_GAIN: f64 = 0.1;
 
 /// The sets of warps worth trying. The first changes nothing.
 pub(super) fn candidates(sample: &Sample) -> Vec<Vec<Warp>> {
@@ -32,7 +35,7 @@ pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
     }
     let probes: Vec<f64> = (0..16).map(|i| values[(2 * i + 1) * count / 32]).collect();
     let bulk = (values[3 * count / 4] - values[count / 4]).max(1e-30);
-    let mut best = (tune("crowd", 0.1) + 2.0 / count as f64, Warp::Identity);
+    let mut best = (CLEAR_GAIN + 2.0 / count as f64, Warp::Identity);
     for centre in [
         0.0,
         values[count / 4],
@@ -40,7 +43,7 @@ pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
         values[3 * count / 4],
         1.0,
     ] {
-        for scale in [1.0, 0.5, 0.25, tune("tight", 0.125)] {
+        for scale in [1.0, 0.5, 0.25, 0.125] {
             let warp = Warp::around(centre, scale * bulk);
             // The slope is a density on the unit interval, so this is a log likelihood.
             let fit = probes.iter().map(|&x| warp.slope(x).ln()).sum::<f64>() / probes.len() as f64;
