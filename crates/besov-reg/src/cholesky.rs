@@ -237,16 +237,42 @@ mod tests {
 
     #[test]
     fn it_agrees_with_elimination_at_any_size_and_band() {
-        for (size, band) in (1..30).flat_map(|size| [0, 1, 4, 5, 13, size].map(|band| (size, band))) {
-            let entry = |i: usize, j: usize| f64::from(i.abs_diff(j) <= band) * ((i * j + i + j) as f64).sin() + f64::from(i == j) * 30.0;
-            let dense: Vec<Vec<f64>> = (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect();
+        for (size, band) in (1..30).flat_map(|size| [0, 1, 4, 5, 13, size].map(|band| (size, band)))
+        {
+            let entry = |i: usize, j: usize| {
+                f64::from(i.abs_diff(j) <= band) * ((i * j + i + j) as f64).sin()
+                    + f64::from(i == j) * 30.0
+            };
+            let dense: Vec<Vec<f64>> = (0..size)
+                .map(|i| (0..size).map(|j| entry(i, j)).collect())
+                .collect();
             let mut matrix = Symmetric::zeros(size, band);
-            (0..size).for_each(|i| matrix.row_mut(i).iter_mut().zip(&dense[i][i..]).for_each(|(own, value)| *own = *value));
-            let (factor, unit) = (matrix.factor().unwrap(), (0..size).map(|i| f64::from(i == size / 2)).collect::<Vec<_>>());
+            (0..size).for_each(|i| {
+                matrix
+                    .row_mut(i)
+                    .iter_mut()
+                    .zip(&dense[i][i..])
+                    .for_each(|(own, value)| *own = *value)
+            });
+            let (factor, unit) = (
+                matrix.factor().unwrap(),
+                (0..size)
+                    .map(|i| f64::from(i == size / 2))
+                    .collect::<Vec<_>>(),
+            );
             let (column, log_determinant) = eliminate(dense, unit.clone());
-            assert!(factor.backward(factor.forward(unit)).iter().zip(&column).all(|(a, b)| (a - b).abs() < 1e-14));
+            assert!(
+                factor
+                    .backward(factor.forward(unit))
+                    .iter()
+                    .zip(&column)
+                    .all(|(a, b)| (a - b).abs() < 1e-14)
+            );
             assert!((factor.log_determinant() - log_determinant).abs() < 1e-11);
-            assert!(band < size || (factor.inverse_diagonal()[size / 2] - column[size / 2]).abs() < 1e-14);
+            assert!(
+                band < size
+                    || (factor.inverse_diagonal()[size / 2] - column[size / 2]).abs() < 1e-14
+            );
         }
     }
 }

@@ -91,7 +91,10 @@ fn log_scale(residuals: &Sample) -> Curve {
     let shape = if logs.dimension <= MAX_TENSOR_INPUTS {
         TreeExperts::sketch(&logs, 2)
     } else {
-        crate::additive::main_effects(&logs)
+        // The offset also flattens the logarithm, by this factor on average.
+        let slopes = sizes.iter().map(|size| size / (size + offset));
+        let slope = (slopes.sum::<f64>() / sizes.len() as f64).max(0.5);
+        Curve::blend([(1.0 / slope, crate::additive::main_effects(&logs))])
     };
     Curve::blend([(1.0, shape), (mean, Curve::constant(1.0))]).compact()
 }
