@@ -66,22 +66,6 @@ fn usable(value: f64) -> bool {
     value.abs() <= MAX_VALUE
 }
 
-#[allow(clippy::all)]
-fn tune(name: &str, default: f64) -> f64 {
-    static SET: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let set = SET.get_or_init(|| {
-        let text = std::env::var("TUNE").unwrap_or_default();
-        text.split(',')
-            .filter_map(|p| p.split_once('='))
-            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
-            .collect()
-    });
-    set.iter()
-        .rev()
-        .find(|pair| pair.0 == name)
-        .map_or(default, |pair| pair.1)
-}
-
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
