@@ -25,7 +25,7 @@ const ROUNDS: usize = 4;
 ///
 /// They fit a sum of terms in one input and in two. A term must earn its place by its marginal
 /// likelihood, so an irrelevant input costs little. Terms with jumps are handed to trees.
-/// Where it is competitive, a second expert boosts trees that are two splits deep.
+/// Where it is competitive, a second expert averages that sum with boosted trees that are two splits deep.
 ///
 /// ```
 /// use besov_reg::{AdditiveExperts, Pool, Regressor, Settings};
@@ -122,13 +122,16 @@ impl Expert for AdditiveExperts {
     }
 
     fn learn(&self, sample: &Sample) -> Vec<Curve> {
-        match &self.plan {
-            Some(plan) => [plan.fit(sample)]
-                .into_iter()
-                .chain(plan.boosting.map(|rounds| boost::fit(sample, rounds)))
-                .collect(),
-            None => vec![Plan::new(sample).fit(sample)],
-        }
+        let Some(plan) = &self.plan else {
+            return vec![Plan::new(sample).fit(sample)];
+        };
+        let terms = plan.fit(sample);
+        // The two err in different ways, so their mean is usually better than the boosting alone.
+        let boosted = |rounds| {
+            Curve::blend([(0.5, terms.clone()), (0.5, boost::fit(sample, rounds))]).compact()
+        };
+        let boosted = plan.boosting.map(boosted);
+        [terms].into_iter().chain(boosted).collect()
     }
 
     fn accepts(&self, sample: &Sample) -> bool {
