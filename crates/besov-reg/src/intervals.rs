@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::curve::Sum;
-use crate::stats::median;
+use crate::stats::{mean, median};
 use crate::{Curve, MAX_TENSOR_INPUTS, Sample, TreeExperts};
 
 /// Residuals beyond this many add little to a quantile.
@@ -73,30 +73,57 @@ fn scale(log: f64) -> f64 {
 
 /// Regresses the log of the residuals' sizes, whose own noise is the same everywhere.
 fn log_scale(residuals: &Sample) -> Curve {
-    let mut sizes: Vec<f64> = residuals.y.iter().map(|r| r.abs()).collect();
-    // The offset tames the logarithm's long lower tail.
-    let offset =
-        0.15 * median(&mut sizes) + 0.02 * sizes.iter().sum::<f64>() / sizes.len() as f64 + 1e-12;
-    let mut logs = Sample {
-        y: residuals
-            .y
+    let sizes: Vec<f64> = residuals.y.iter().map(|r| r.abs()).collect();
+    // An offset tames the logarithm's long lower tail, but also flattens the fit where the noise is least.
+    let offset = 0.15 * median(&mut sizes.clone()) + 0.02 * mean(&sizes) + 1e-12;
+    let first = regress(
+        residuals,
+        sizes.iter().map(|size| (size + offset).ln()).collect(),
+    );
+    let logs = first.values(&residuals.x, residuals.dimension);
+    let level = mean(&logs);
+    if logs.iter().map(|log| (log - level).powi(2)).sum::<f64>() < 0.01 * logs.len() as f64 {
+        return first;
+    }
+
+    // So, if the noise is uneven, a Newton step follows with an offset in proportion to the local scale.
+    let ratios: Vec<f64> = sizes
+        .iter()
+        .zip(&logs)
+        .map(|(size, &log)| size / scale(log))
+        .collect();
+    let scores: Vec<f64> = ratios.iter().map(|ratio| (ratio + 0.5).ln()).collect();
+    let slope = mean(
+        &ratios
             .iter()
-            .map(|r| (r.abs() + offset).ln())
+            .map(|ratio| ratio / (ratio + 0.5))
+            .collect::<Vec<_>>(),
+    )
+    .max(0.5);
+    let centre = mean(&scores);
+    regress(
+        residuals,
+        logs.iter()
+            .zip(scores)
+            .map(|(log, score)| log + (score - centre) / slope)
             .collect(),
-        ..residuals.clone()
+    )
+}
+
+/// A rough fit of other targets at the sample's points.
+fn regress(points: &Sample, mut y: Vec<f64>) -> Curve {
+    let level = mean(&y);
+    y.iter_mut().for_each(|y| *y -= level);
+    let mut sample = Sample {
+        y,
+        ..points.clone()
     };
-    let mean = logs.mean();
-    logs.y.iter_mut().for_each(|log| *log -= mean);
-    logs.noise_variance = crate::noise::variance(&logs).max(0.1);
-    let shape = if logs.dimension <= MAX_TENSOR_INPUTS {
-        TreeExperts::sketch(&logs, 2)
-    } else {
-        // The offset also flattens the logarithm, by this factor on average.
-        let slopes = sizes.iter().map(|size| size / (size + offset));
-        let slope = (slopes.sum::<f64>() / sizes.len() as f64).max(0.5);
-        Curve::blend([(1.0 / slope, crate::additive::main_effects(&logs))])
+    sample.noise_variance = crate::noise::variance(&sample).max(0.1);
+    let shape = match sample.dimension {
+        ..=MAX_TENSOR_INPUTS => TreeExperts::sketch(&sample, 2),
+        _ => crate::additive::main_effects(&sample),
     };
-    Curve::blend([(1.0, shape), (mean, Curve::constant(1.0))]).compact()
+    Curve::blend([(1.0, shape), (level, Curve::constant(1.0))]).compact()
 }
 
 /// Interpolates between order statistics. Beyond the outermost, the tail is taken to be exponential.

@@ -1,4 +1,9 @@
-//! Order statistics.
+//! Means and order statistics.
+
+/// The mean of a slice that is not empty.
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
 
 /// The value of this rank, from 0. The slice is reordered.
 pub(crate) fn ranked(values: &mut [f64], rank: usize) -> f64 {

@@ -38,15 +38,9 @@ pub(super) fn weights(columns: &[Vec<f64>], late: &Sample, pool: &Pool) -> Resul
                 .zip(products)
                 .for_each(|(total, product)| *total += share * product);
         }
-        let aggregator = match &pool.aggregator {
-            Some(start) => start(count)?,
-            None => Box::new(MlPoly::new(count)?),
-        };
-        let played = play(aggregator, &total, late.len())?;
-        weights
-            .iter_mut()
-            .zip(played)
-            .for_each(|(sum, weight)| *sum += weight / RUNS as f64);
+        for (expert, weight) in play_off(pool, &total, count, late.len())? {
+            weights[expert] += weight / RUNS as f64;
+        }
     }
     let floor = LEAST_WEIGHT.min(weights.iter().copied().fold(0.0, f64::max));
     weights
@@ -78,6 +72,47 @@ fn products(columns: &[Vec<f64>], late: &Sample, batch: usize) -> Vec<f64> {
         }
     }
     sums
+}
+
+/// Plays again without the experts that were left behind, until none is. Gives the others with their weights.
+///
+/// An aggregator's steps are sized to the worst expert, and are too coarse to choose among the best.
+fn play_off(
+    pool: &Pool,
+    products: &[f64],
+    count: usize,
+    rows: usize,
+) -> Result<Vec<(usize, f64)>, Error> {
+    let mut field: Vec<usize> = (0..count).collect();
+    loop {
+        let aggregator: Box<dyn Aggregator> = match &pool.aggregator {
+            Some(start) => start(field.len())?,
+            None => Box::new(MlPoly::new(field.len())?),
+        };
+        if aggregator.experts() != field.len() {
+            return Err(Error::Length {
+                what: "weights from the aggregator",
+                expected: field.len(),
+                found: aggregator.experts(),
+            });
+        }
+        let among: Vec<f64> = field
+            .iter()
+            .flat_map(|i| field.iter().map(move |j| products[i * count + j]))
+            .collect();
+        let weights = play(aggregator, &among, rows)?;
+        let floor = 0.05 * weights.iter().copied().fold(0.0, f64::max);
+        let left: Vec<_> = field
+            .iter()
+            .copied()
+            .zip(weights)
+            .filter(|pair| pair.1 >= floor)
+            .collect();
+        if left.len() == field.len() || left.len() <= 1 {
+            return Ok(left);
+        }
+        field = left.into_iter().map(|pair| pair.0).collect();
+    }
 }
 
 /// Plays the gradient trick on the mean products of `rows` rows.

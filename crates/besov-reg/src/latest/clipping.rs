@@ -158,7 +158,12 @@ fn fit_tamed(
         let margin = LEEWAY * (tamed.noise_variance / weight).sqrt();
         *y = y.clamp(low - margin, high + margin);
     }
-    let centres = first_fit(&tamed).values(&sample.x, sample.dimension);
+    let mut centres = first_fit(&tamed).values(&sample.x, sample.dimension);
+    // A broken expert is reported by name when it forecasts.
+    centres
+        .iter_mut()
+        .filter(|centre| !centre.is_finite())
+        .for_each(|centre| *centre = 0.0);
     let y = sample
         .y
         .iter()
