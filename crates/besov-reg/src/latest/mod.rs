@@ -23,7 +23,14 @@ const CLIPPED: &str = " (clipped)";
 /// Fits a store that is not empty.
 pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
     let (mut frame, sample, wild_rows) = Frame::of(store, seed, pool.clipping);
-    frame.widen(fringe::widths(sample.y.iter().copied()));
+    let fringes = || {
+        (
+            Fringe::of(&sample),
+            fringe::widths(sample.y.iter().copied()),
+        )
+    };
+    let (outcome, (fringe, headroom)) = parallel::join(|| run(&sample, pool), fringes);
+    frame.widen(headroom);
     let Outcome {
         curve,
         spread,
@@ -31,7 +38,7 @@ pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
         margin,
         error_variance,
         noise_variance,
-    } = run(&sample, pool)?;
+    } = outcome?;
     let inputs = |term: Vec<usize>| {
         term.into_iter()
             .map(|coordinate| frame.input(coordinate))
@@ -58,7 +65,7 @@ pub(crate) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Fit, Error> {
     Ok(Fit {
         frame,
         curve: curve.compact().0,
-        fringe: Fringe::of(&sample),
+        fringe,
         spread,
         summary,
     })
