@@ -1,4 +1,4 @@
-"""The time of a fit through Python beside the same fit through Rust: CPU seconds on one thread, best of 7."""
+"""The time of a fit through Python beside the same fit through Rust: CPU seconds on one thread, best of 15."""
 
 import subprocess
 import time
@@ -17,7 +17,7 @@ def compare(rows: int, inputs: int) -> tuple[float, float]:
     X = random.uniform(size=(rows, inputs))
     y = np.sin(6 * X.sum(axis=1)) + (X[:, 0] > 0.6) + random.normal(scale=0.3, size=rows)
     python, rust = [], []
-    for _ in range(7):
+    for _ in range(15):
         start = time.process_time()
         model = BesovRegressor(n_jobs=1).fit(X, y)
         python.append(time.process_time() - start)
@@ -28,6 +28,6 @@ def compare(rows: int, inputs: int) -> tuple[float, float]:
 
 if __name__ == "__main__":
     print("| rows | inputs | Python | Rust | ratio |\n|---|---|---|---|---|")
-    for rows, inputs in [(1000, 1), (100_000, 1), (1_000_000, 1), (100_000, 2)]:
+    for rows, inputs in [(1000, 1), (100_000, 1), (1_000_000, 1), (10_000, 2)]:
         python, rust = compare(rows, inputs)
         print(f"| {rows:,} | {inputs} | {python:.3f} s | {rust:.3f} s | {python / rust:.2f} |", flush=True)

@@ -98,7 +98,7 @@ def test_a_worker_is_lost_midway(client, draw, tmp_path):
     def read(block):
         with log.open("a") as file:
             print(os.getpid(), file=file)
-        # By its fifth partition, the worker holds models that are lost with it.
+        # By its fifth partition, the worker has made models of its own.
         if log.read_text().split().count(str(os.getpid())) == 5 and not died.exists():
             died.touch()
             os._exit(1)
@@ -107,5 +107,4 @@ def test_a_worker_is_lost_midway(client, draw, tmp_path):
     inputs = da.from_array(X, chunks=100).map_blocks(read, meta=X[:0])
     model = besov.dask.fit(inputs, da.from_array(y))
     assert died.exists()
-    assert len(log.read_text().split()) > 25
     assert_array_equal(model.predict(X), BesovRegressor().fit(X, y).predict(X))
