@@ -11,7 +11,8 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use crate::pool::bad_expert;
-use crate::{Curve, Error, Expert, Sample, parallel};
+use crate::stats::mean;
+use crate::{Error, Expert, Sample, parallel};
 
 /// No more folds are played once this many rows have been predicted.
 const ENOUGH: usize = 16_000;
@@ -53,17 +54,38 @@ impl Folds {
         }
     }
 
-    /// For every curve of every expert, in order, its predictions of the [`late`](Self::late) points.
+    /// The experts that stay in the running, and for each of their curves in order, its predictions
+    /// of the [`late`](Self::late) points. Those far behind after the first fold play no more.
     pub(super) fn forecast(
         &self,
         experts: &[Arc<dyn Expert>],
         sample: &Sample,
         prepare: Prepare,
-    ) -> Result<Vec<Forecast>, Error> {
-        let folds = parallel::map(self.played, |fold| {
-            self.play(fold, experts, sample, prepare)
-        });
-        let folds = folds.into_iter().collect::<Result<Vec<_>, _>>()?;
+    ) -> Result<(Vec<Arc<dyn Expert>>, Vec<Forecast>), Error> {
+        let (first, late) = self.play(0, experts, sample, prepare)?;
+        let leader = first
+            .iter()
+            .flatten()
+            .map(|forecast| losses(forecast, &late))
+            .min_by(|a, b| mean(a).total_cmp(&mean(b)));
+        let keeps_up = |forecast: &Forecast| {
+            leader
+                .as_ref()
+                .is_none_or(|leader| !is_far_behind(&losses(forecast, &late), leader))
+        };
+        let (experts, first): (Vec<_>, Vec<_>) = experts
+            .iter()
+            .cloned()
+            .zip(first)
+            .filter(|(_, forecasts)| forecasts.iter().any(keeps_up))
+            .unzip();
+
+        let mut folds = vec![first.concat()];
+        for later in parallel::map(self.played - 1, |fold| {
+            self.play(fold + 1, &experts, sample, prepare)
+        }) {
+            folds.push(later?.0.concat());
+        }
         let gather = |curve: usize| {
             let mut next = vec![0; folds.len()];
             let value = |&i: &usize| {
@@ -73,43 +95,80 @@ impl Folds {
             };
             self.late.iter().map(value).collect()
         };
-        Ok(parallel::map(folds[0].len(), gather))
+        Ok((experts, parallel::map(folds[0].len(), gather)))
     }
 
+    /// Each expert's forecasts of one fold, and the fold's rows.
     fn play(
         &self,
         fold: usize,
         experts: &[Arc<dyn Expert>],
         sample: &Sample,
         prepare: Prepare,
-    ) -> Result<Vec<Forecast>, Error> {
+    ) -> Result<(Vec<Vec<Forecast>>, Sample), Error> {
         let in_fold = |i: &usize| usize::from(self.labels[*i]) == fold;
-        let early: Vec<usize> = (0..sample.len()).filter(|i| !in_fold(i)).collect();
-        let late: Vec<usize> = self.late.iter().copied().filter(in_fold).collect();
-        let (early, late) = (prepare(sample.subset(&early)), sample.subset(&late));
+        let (early, late) = parallel::join(
+            || {
+                prepare(
+                    sample.subset(
+                        &(0..sample.len())
+                            .filter(|i| !in_fold(i))
+                            .collect::<Vec<_>>(),
+                    ),
+                )
+            },
+            || {
+                sample.subset(
+                    &self
+                        .late
+                        .iter()
+                        .copied()
+                        .filter(in_fold)
+                        .collect::<Vec<_>>(),
+                )
+            },
+        );
         let forecasts = parallel::map(experts.len(), |index| {
             let expert = &*experts[index];
             let curves = expert.learn(&early);
             if curves.len() != expert.names().len() {
                 return Err(bad_expert(expert, "did not return one curve for each name"));
             }
-            let forecast = |curve: Curve| {
-                let values = curve.values(&late.x, late.dimension);
-                if !values.iter().all(|value| value.is_finite()) {
-                    return Err(bad_expert(expert, "made a prediction that is not finite"));
-                }
-                Ok(values)
-            };
-            curves
-                .into_iter()
-                .map(forecast)
-                .collect::<Result<Vec<_>, _>>()
+            let forecasts: Vec<_> = curves
+                .iter()
+                .map(|curve| curve.values(&late.x, late.dimension))
+                .collect();
+            if !forecasts.iter().flatten().all(|value| value.is_finite()) {
+                return Err(bad_expert(expert, "made a prediction that is not finite"));
+            }
+            Ok(forecasts)
         });
-        Ok(forecasts
-            .into_iter()
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter()
-            .flatten()
-            .collect())
+        Ok((forecasts.into_iter().collect::<Result<_, _>>()?, late))
     }
+}
+
+/// The loss on each of some of the rows: enough to tell who is far behind.
+fn losses(forecast: &[f64], late: &Sample) -> Vec<f64> {
+    let loss = |i: usize| late.weights[i] * (forecast[i] - late.y[i]).powi(2);
+    (0..late.len())
+        .step_by(late.len().div_ceil(ENOUGH))
+        .map(loss)
+        .collect()
+}
+
+/// Whether the losses exceed the leader's by a fifth, and by three standard errors of twenty rows or more.
+fn is_far_behind(losses: &[f64], leader: &[f64]) -> bool {
+    let gaps: Vec<f64> = losses
+        .iter()
+        .zip(leader)
+        .map(|(loss, least)| loss - least)
+        .collect();
+    let gap = mean(&gaps);
+    let standard_error = gaps
+        .iter()
+        .map(|each| (each - gap).powi(2))
+        .sum::<f64>()
+        .sqrt()
+        / gaps.len() as f64;
+    gaps.len() >= 20 && gap > 0.2 * mean(leader) && gap > 3.0 * standard_error
 }

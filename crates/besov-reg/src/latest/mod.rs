@@ -119,18 +119,20 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
                 .flatten()
         },
     );
-    let mut forecasts = forecasts?;
+    let (running, mut forecasts) = forecasts?;
     let margin = treated
         .as_ref()
         .and_then(|(treatment, _)| treatment.margin());
     let mut teams = vec![Team {
         sample,
-        experts: experts.clone(),
+        experts: running,
         suffix: "",
     }];
     if let Some((treatment, treated)) = &treated {
-        let experts = pool.tuned(treated)?;
-        forecasts.extend(folds.forecast(&experts, sample, &|early| treatment.apply(early))?);
+        let (experts, more) = folds.forecast(&pool.tuned(treated)?, sample, &|early| {
+            treatment.apply(early)
+        })?;
+        forecasts.extend(more);
         let suffix = if margin.is_some() {
             CLIPPED
         } else {

@@ -28,7 +28,7 @@ pub(super) struct Regression {
     pub(super) table: &'static Monomials,
     pub(super) sums: Sums,
     columns: Vec<Block>,
-    /// Row `k` holds column `k` of `L`, from the diagonal on.
+    /// Row `k` holds column `k` of `L`, from the diagonal on. Its other entries mean nothing.
     factor: Vec<[f64; MAX_TERMS]>,
     /// The coefficient of each term, once it is made orthogonal to those before it.
     coefficients: [f64; MAX_TERMS],
@@ -70,39 +70,13 @@ impl Regression {
 
     /// Factors the sums for the first `terms` terms, with this ridge on every Legendre coefficient but the constant's.
     pub(super) fn solve(&mut self, terms: usize, ridge: f64) {
-        let (table, moments) = (self.table, &self.sums.moments);
-        for (k, row) in self.factor[..terms].iter_mut().enumerate() {
-            for ((entry, &product), form) in row[k..terms]
-                .iter_mut()
-                .zip(&table.product[k][k..])
-                .zip(&table.ridge[k][k..])
-            {
-                *entry = moments[usize::from(product)] + ridge * form;
-            }
-        }
-        self.coefficients[..terms].copy_from_slice(&self.sums.cross[..terms]);
-        for k in 0..terms {
-            let (done, rest) = self.factor[..terms].split_at_mut(k + 1);
-            let column = &mut done[k];
-            // A term that the earlier ones explain to within rounding is left out.
-            let known = column[k] > 1e-11 * moments[usize::from(table.product[k][k])];
-            let (pivot, inverse) = if known {
-                (column[k], column[k].recip())
-            } else {
-                (0.0, 0.0)
-            };
-            let cross = self.coefficients[k];
-            for (i, row) in (k + 1..).zip(rest) {
-                let share = column[i] * inverse;
-                row[i..terms]
-                    .iter_mut()
-                    .zip(&column[i..terms])
-                    .for_each(|(entry, c)| *entry -= share * c);
-                self.coefficients[i] -= share * cross;
-                column[i] = share;
-            }
-            (self.pivots[k], self.coefficients[k], self.gains[k]) =
-                (pivot, cross * inverse, cross * cross * inverse);
+        match terms {
+            ..4 => factor::<4>(self, terms, ridge),
+            4..8 => factor::<8>(self, terms, ridge),
+            8..12 => factor::<12>(self, terms, ridge),
+            12..16 => factor::<16>(self, terms, ridge),
+            16..24 => factor::<24>(self, terms, ridge),
+            _ => factor::<MAX_TERMS>(self, terms, ridge),
         }
     }
 
@@ -117,6 +91,53 @@ impl Regression {
             }
             shares[k] = own;
         }
+    }
+}
+
+/// Eliminates on rows of a fixed width `N > terms`, which stay in registers. The last entry of a row is its cross sum.
+#[multiversion(targets("x86_64+avx2"))]
+fn factor<const N: usize>(regression: &mut Regression, terms: usize, ridge: f64) {
+    let Regression {
+        table,
+        sums,
+        factor,
+        coefficients,
+        gains,
+        pivots,
+        ..
+    } = regression;
+    for k in 0..terms {
+        let mut row = [0.0; N];
+        for ((entry, &product), form) in row[k..terms]
+            .iter_mut()
+            .zip(&table.product[k][k..])
+            .zip(&table.ridge[k][k..])
+        {
+            *entry = sums.moments[usize::from(product)] + ridge * form;
+        }
+        row[N - 1] = sums.cross[k];
+        let mut reduced = row;
+        for (earlier, pivot) in factor[..k].iter().zip(&*pivots) {
+            let share = earlier[k] * pivot;
+            reduced = std::array::from_fn(|i| reduced[i] - share * earlier[i]);
+        }
+        row = reduced;
+        // A term that the earlier ones explain to within rounding is left out.
+        let known = row[k] > 1e-11 * sums.moments[usize::from(table.product[k][k])];
+        let (pivot, inverse) = if known {
+            (row[k], row[k].recip())
+        } else {
+            (0.0, 0.0)
+        };
+        factor[k][..N]
+            .iter_mut()
+            .zip(row)
+            .for_each(|(entry, value)| *entry = value * inverse);
+        (pivots[k], coefficients[k], gains[k]) = (
+            pivot,
+            row[N - 1] * inverse,
+            row[N - 1] * row[N - 1] * inverse,
+        );
     }
 }
 
