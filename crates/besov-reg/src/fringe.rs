@@ -23,7 +23,7 @@ impl Fringe {
     }
 
     /// The change of `curve` from `edge`, the nearest point of the cube, out to the point `beyond`.
-    /// It carries on the slope over one fringe's width inwards, and stops at the end of the fringe.
+    /// It stops at the end of the fringe. The slope is taken over twice the distance, or the fringe's width if less.
     pub(crate) fn rise(
         &self,
         edge: &[f64],
@@ -40,6 +40,7 @@ impl Fringe {
         if share == 0.0 {
             return 0.0;
         }
+        let share = share.max(0.5);
         let inner: Vec<f64> = edge
             .iter()
             .zip(steps)
