@@ -9,6 +9,7 @@ mod synthetic;
 mod timing;
 mod tools;
 
+use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
@@ -17,7 +18,15 @@ use clap::Parser;
 use crate::options::Options;
 use crate::run::Run;
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    let Err(error) = start() else {
+        return ExitCode::SUCCESS;
+    };
+    eprintln!("error: {error:#}");
+    ExitCode::FAILURE
+}
+
+fn start() -> Result<()> {
     let options = Options::parse();
     let chosen = parts::choose(&options)?;
     let run = Run::new(options)?;

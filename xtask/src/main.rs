@@ -5,7 +5,7 @@ mod install;
 
 use std::env;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -16,7 +16,15 @@ Tasks:
   bench          Check the theorems and measure accuracy and speed (see `bench --help`)
   install-check  Install the command and depend on each library, from outside the checkout";
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    let Err(error) = start() else {
+        return ExitCode::SUCCESS;
+    };
+    eprintln!("error: {error:#}");
+    ExitCode::FAILURE
+}
+
+fn start() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match arguments.first().map(String::as_str) {
         Some("bench") => bench::run(&arguments[1..]),

@@ -18,7 +18,7 @@ const EVEN: Level = ("even", |_| 0.3);
 const RISING: Level = ("rising tenfold", |x| 0.1 * 10f64.powf(x[0]));
 
 pub fn run(run: &Run) -> Result<()> {
-    let (few, many, fresh, runs) = run.size((256, 1024, 2000, 2), (512, 8192, 20_000, 20));
+    let (few, many, fresh, runs) = run.size((256, 1024, 2000, 2), (512, 8192, 20_000, 10));
     let (doppler, smooth, edge) = (
         Function::signal(Signal::Doppler)?,
         Function::smooth()?,
