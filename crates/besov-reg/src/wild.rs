@@ -34,17 +34,29 @@ pub(crate) fn remove(sample: &mut Sample) -> u64 {
         );
     }
     let limit = FACTOR * usual;
-    let is_wild = |i: usize| {
-        let around = neighbours(i, count);
-        // A quick test clears most rows. Then signal is told by the departures around it, of which one may be wild too.
-        around
+    // One of the neighbours may be wild too.
+    let stands_apart = |i: usize, gap: f64| {
+        neighbours(i, count)
             .iter()
-            .filter(|&&j| (y[i] - y[j]).abs() > limit)
+            .filter(|&&j| (y[i] - y[j]).abs() <= gap)
             .count()
-            >= REACH
-            && departure(i) > limit.max(FACTOR * ranked(&mut around.map(departure), 2 * REACH - 2))
+            <= 1
     };
-    let wild = parallel::collect(count, is_wild);
+    // Signal would raise the departures around it as well.
+    let unrest = |i: usize| ranked(&mut neighbours(i, count).map(departure), 2 * REACH - 2);
+    let mut wild = parallel::collect(count, |i| {
+        stands_apart(i, limit) && stands_apart(i, FACTOR * unrest(i))
+    });
+    if sample.dimension > 1 && wild.contains(&true) {
+        // Neighbours in Z-order may all lie across an edge, so the target must also be unlike any other.
+        let others = (0..count).filter(|&i| !wild[i]).map(|i| y[i]);
+        let (low, high) = others.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), y| {
+            (low.min(y), high.max(y))
+        });
+        wild.iter_mut()
+            .zip(y)
+            .for_each(|(wild, &y)| *wild &= y < low - limit / FACTOR || y > high + limit / FACTOR);
+    }
     if wild.contains(&true) {
         *sample = sample.subset(&(0..count).filter(|&i| !wild[i]).collect::<Vec<_>>());
     }

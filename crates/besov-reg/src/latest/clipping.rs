@@ -1,6 +1,7 @@
 //! A second sample for the experts: residuals clipped around a first fit, and rows weighted by their local noise.
 
 use crate::intervals::Spread;
+use crate::stats::ranked;
 use crate::{Curve, Sample, noise, wild};
 
 /// The margins tried, in local scales. A scale is about two thirds of a Gaussian deviation.
@@ -35,7 +36,10 @@ impl<'a> Treatment<'a> {
             let margin = best_margin(&noise.shape);
             let is_uneven = is_uneven(&noise.scales);
             let mean_scale = mean_power(&noise.scales, 1);
-            (margin.is_some() || is_uneven).then_some(Self {
+            // With no noise, the residuals are all misfit, and lie where the rows matter most.
+            let is_noisy = ranked(&mut noise.scales.clone(), noise.scales.len() * 9 / 10)
+                > 0.02 * sample.noise_variance.sqrt();
+            (is_noisy && (margin.is_some() || is_uneven)).then_some(Self {
                 first_fit,
                 margin,
                 is_uneven,

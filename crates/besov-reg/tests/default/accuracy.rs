@@ -27,6 +27,14 @@ fn a_jump_stays_sharp() {
 }
 
 #[test]
+fn a_noiseless_edge_has_no_wild_rows() {
+    for inputs in [1, 2] {
+        let table = Table::draw(inputs, 1000, 8, |x, _| f64::from(x.iter().sum::<f64>() > 0.4));
+        assert_eq!(table.fit().summary().unwrap().wild_rows(), 0, "{inputs} inputs");
+    }
+}
+
+#[test]
 fn a_narrow_peak_is_signal() {
     let peak = |x: &[f64]| 1000.0 * (-((x[0] - 0.4) / 0.002).powi(2)).exp();
     let regressor = Table::draw(1, 4000, 2, |x, rng| peak(x) + gauss(rng)).fit();
