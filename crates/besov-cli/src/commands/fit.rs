@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf, absolute};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use besov_reg::{Preset, Regressor, Schema, Settings};
+use besov_reg::{MAX_VALUE, Preset, Regressor, Schema, Settings};
 
 use super::certificate::CertificateFlags;
 use super::columns::{self, ColumnFlags};
@@ -82,7 +82,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     if args.stream {
         stream(&mut model, &mut feed, &args.output)?;
     } else {
-        feed.fill(usize::MAX)?;
+        feed.fill_to_end()?;
         let _progress = Progress::spinner("fitting");
         model.learn_table(&take(&mut feed.x), &take(&mut feed.y))?;
     }
@@ -228,18 +228,44 @@ struct Feed {
 }
 
 impl Feed {
+    /// Reads all the rest: in bulk while the rows are plain, and for a while one by one where they are not.
+    fn fill_to_end(&mut self) -> Result<()> {
+        loop {
+            let Self {
+                rows,
+                x,
+                y,
+                scatter,
+            } = self;
+            let count = rows
+                .table
+                .plain_rows(MAX_VALUE, |row| keep(row, x, y, scatter))?;
+            rows.complete += count as u64;
+            if count < 1000 && !self.fill(self.y.len() + 20_000)? {
+                return Ok(());
+            }
+        }
+    }
+
     /// Reads until it holds `count` rows. Returns false if the table ends first.
     fn fill(&mut self, count: usize) -> Result<bool> {
         while self.y.len() < count {
-            let Some(row @ [inputs @ .., target]) = self.rows.next_complete()? else {
+            let Some(row) = self.rows.next_complete()? else {
                 return Ok(false);
             };
-            self.x.extend(inputs);
-            self.y.push(*target);
-            if let Some(scatter) = &mut self.scatter {
-                scatter.add(row);
-            }
+            keep(row, &mut self.x, &mut self.y, &mut self.scatter);
         }
         Ok(true)
+    }
+}
+
+#[inline]
+fn keep(row: &[f64], x: &mut Vec<f64>, y: &mut Vec<f64>, scatter: &mut Option<Scatter>) {
+    if let [inputs @ .., target] = row {
+        x.extend(inputs.iter().copied());
+        y.push(*target);
+    }
+    if let Some(scatter) = scatter {
+        scatter.add(row);
     }
 }

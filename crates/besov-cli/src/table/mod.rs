@@ -3,6 +3,7 @@
 //! Bytes become text (`decode`), text becomes cells (`records`), the first rows show the
 //! separator and the header (`sample`, `layout`), and cells become values (`notation`).
 
+mod bulk;
 mod decode;
 mod error;
 mod layout;

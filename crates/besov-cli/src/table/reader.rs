@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+use super::bulk;
 use super::decode::{Bytes, Decoder};
 use super::error::{Error, Fault, Problem, excerpt};
 use super::layout::{self, Column};
@@ -163,6 +164,39 @@ impl Reader {
     #[inline]
     pub fn next_row(&mut self) -> Result<bool, Error> {
         self.read_row().map_err(|problem| self.error(problem))
+    }
+
+    /// Reads on through many rows at once, if every column is selected and its cells are plain
+    /// numbers no larger than `limit`. Shows `visit` the values of each, and counts them.
+    pub fn plain_rows(
+        &mut self,
+        limit: f64,
+        mut visit: impl FnMut(&[f64]),
+    ) -> Result<usize, Error> {
+        let (width, delimiter) = (self.columns.len(), self.records.delimiter);
+        let is_plain =
+            |at| self.selected.contains(&at) && self.columns[at].kind == Some(Kind::Number);
+        if self.waiting
+            || delimiter == b' '
+            || self.notation.has_own_missing_marks()
+            || self.notation.mark != Some(DecimalMark::Point)
+            || !(0..width).all(is_plain)
+        {
+            return Ok(0);
+        }
+        let (cells, bytes) = match self.records.text_ahead(bulk::BYTES) {
+            Ok(text) => bulk::parse(text, delimiter, width, limit),
+            Err(problem) => return Err(self.error(problem)),
+        };
+        self.records.pass(bytes, cells.len() / width);
+        for row in cells.chunks_exact(width) {
+            self.values
+                .iter_mut()
+                .zip(&self.selected)
+                .for_each(|(value, &at)| *value = row[at]);
+            visit(&self.values);
+        }
+        Ok(cells.len() / width)
     }
 
     /// What the reader assumed or skipped since this was last called, for the user to hear.

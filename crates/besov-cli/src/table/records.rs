@@ -120,6 +120,22 @@ impl Records {
         Ok(())
     }
 
+    /// About `bytes` of the coming text, or all that is left. There is then no current record.
+    pub fn text_ahead(&mut self, bytes: usize) -> Result<&str, Problem> {
+        self.cells.clear();
+        while self.text.len() - self.next.offset < bytes && !self.ended {
+            self.refill()?;
+        }
+        let text = &self.text[self.next.offset..];
+        Ok(&text[..text.floor_char_boundary(bytes)])
+    }
+
+    /// Passes over whole lines of [`text_ahead`](Self::text_ahead).
+    pub fn pass(&mut self, bytes: usize, lines: usize) {
+        self.next.offset += bytes;
+        self.next.line += lines as u64;
+    }
+
     /// Moves to the next record. Returns false at the end.
     #[inline]
     pub fn advance(&mut self) -> Result<bool, Problem> {
@@ -270,7 +286,7 @@ fn count_line_ends(text: &str) -> u64 {
 ///
 /// Cells are too short for a vector search to pay off, so this tests a word at a time.
 #[inline]
-fn find_special(bytes: &[u8], mut start: usize, delimiter: u8) -> usize {
+pub fn find_special(bytes: &[u8], mut start: usize, delimiter: u8) -> usize {
     const ONES: u64 = u64::MAX / 255;
     let special = [delimiter, b'"', b'\n', b'\r'];
     while let Some(&chunk) = bytes[start..].first_chunk() {

@@ -182,3 +182,19 @@ fn help_has_examples_and_completions_know_the_flags() {
     }
     assert!(folder.run("completions bash").contains("--resume"));
 }
+
+#[test]
+fn a_long_table_reads_the_same_in_bulk_and_row_by_row() {
+    let odd_rows = "0.5,\n\n\"0.25\",\"1.5\"\n";
+    let table = curve(3000, 1) + odd_rows + &crate::rows(1, 23_000, 2);
+    let folder = Folder::with(&[
+        ("a.csv", &table),
+        ("bad.csv", &(table.clone() + "0.5,oops\n")),
+    ]);
+    assert_eq!(
+        folder.run("fit a.csv -o bulk"),
+        folder.run("fit a.csv -o rows --stream")
+    );
+    assert!(folder.bytes("bulk") == folder.bytes("rows"));
+    folder.assert_refuses("fit bad.csv -o m", &["line 26005", "oops"]);
+}

@@ -8,6 +8,7 @@ use super::seasons::Seasonal;
 use super::spectral::{Limits, Spectral};
 use crate::Curve;
 use crate::curve::{Shape, Warp};
+use crate::parallel;
 
 /// For each order, the log evidence that it gains by having its parameters fitted and not averaged over.
 const MARKOV_COSTS: [f64; 3] = [2.0, 1.0, 1.0];
@@ -34,7 +35,27 @@ impl Prior {
         if points.len() <= 2 {
             return found;
         }
-        let trends = markov::ORDERS.map(|order| Markov::search(points, order));
+        let limits = Limits {
+            smooth: 64,
+            rough: 24,
+        };
+        let trends_and_seasons = || {
+            let trends = parallel::map(markov::ORDERS.len(), |i| {
+                Markov::search(points, markov::ORDERS[i])
+            });
+            let trends: [_; markov::ORDERS.len()] = std::array::from_fn(|i| trends[i]);
+            let (evidence, trend) = markov::best(trends);
+            let has_room = with_seasons && points.len() >= 24;
+            (
+                trends,
+                has_room
+                    .then(|| Seasonal::search(points, trend, evidence))
+                    .flatten(),
+            )
+        };
+        let ((trends, seasonal), spectral) = parallel::join(trends_and_seasons, || {
+            Spectral::search(points, limits, noise)
+        });
 
         found.extend(
             trends
@@ -42,22 +63,10 @@ impl Prior {
                 .zip(MARKOV_COSTS)
                 .map(|(&(evidence, trend), cost)| (evidence - cost, Self::Markov(trend))),
         );
-        let spectral = Spectral::search(
-            points,
-            Limits {
-                smooth: 64,
-                rough: 24,
-            },
-            noise,
-        );
         found.extend(spectral.map(|(evidence, prior)| (evidence, Self::Spectral(prior))));
-        if with_seasons && points.len() >= 24 {
-            let (evidence, trend) = markov::best(trends);
-            found.extend(
-                Seasonal::search(points, trend, evidence)
-                    .map(|(evidence, prior)| (evidence - MARKOV_COSTS[1], Self::Seasonal(prior))),
-            );
-        }
+        found.extend(
+            seasonal.map(|(evidence, prior)| (evidence - MARKOV_COSTS[1], Self::Seasonal(prior))),
+        );
         found
     }
 
