@@ -74,7 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     if predictor.outside > 0 {
         note(format_args!(
-            "rows outside the model's box, predicted as at its nearest edge: {}",
+            "rows outside the model's box, where its curve levels off: {}",
             predictor.outside
         ));
     }

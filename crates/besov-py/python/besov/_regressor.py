@@ -114,7 +114,7 @@ class BesovRegressor(RegressorMixin, BaseEstimator):
         return self._adopt(ours)
 
     def predict(self, X: ArrayLike) -> Values:
-        """The prediction for each row. Outside `input_box_` it is that of the box's nearest point."""
+        """The prediction for each row. Outside `input_box_` the curve levels off."""
         return self._fitted.predict(self._read(X).values.ravel(), self._threads)
 
     def predict_interval(self, X: ArrayLike, level: float = 0.9) -> tuple[Values, Values]:
