@@ -29,8 +29,14 @@ fn a_jump_stays_sharp() {
 #[test]
 fn a_noiseless_edge_has_no_wild_rows() {
     for inputs in [1, 2] {
-        let table = Table::draw(inputs, 1000, 8, |x, _| f64::from(x.iter().sum::<f64>() > 0.4));
-        assert_eq!(table.fit().summary().unwrap().wild_rows(), 0, "{inputs} inputs");
+        let table = Table::draw(inputs, 1000, 8, |x, _| {
+            f64::from(x.iter().sum::<f64>() > 0.4)
+        });
+        assert_eq!(
+            table.fit().summary().unwrap().wild_rows(),
+            0,
+            "{inputs} inputs"
+        );
     }
 }
 
