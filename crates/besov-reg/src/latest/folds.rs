@@ -28,6 +28,7 @@ pub(super) struct Folds {
 
 /// One curve's predictions of some late rows.
 type Forecast = Vec<f64>;
+type Experts = Vec<Arc<dyn Expert>>;
 /// What is done to the early rows before the experts learn them.
 type Prepare<'a> = &'a (dyn Fn(Sample) -> Sample + Sync);
 
@@ -61,7 +62,7 @@ impl Folds {
         experts: &[Arc<dyn Expert>],
         sample: &Sample,
         prepare: Prepare,
-    ) -> Result<(Vec<Arc<dyn Expert>>, Vec<Forecast>), Error> {
+    ) -> Result<(Experts, Vec<Forecast>), Error> {
         let (first, late) = self.play(0, experts, sample, prepare)?;
         let leader = first
             .iter()
