@@ -34,7 +34,7 @@ impl Decoder {
     pub fn new(bytes: Bytes, encoding: Option<&'static Encoding>) -> Result<Self, Problem> {
         let (mut start, mut bytes) = peek(bytes)?;
         if start.starts_with(b"\x1f\x8b") {
-            (start, bytes) = peek(Box::new(MultiGzDecoder::new(bytes)))?;
+            (start, bytes) = peek(Box::new(Gunzip(MultiGzDecoder::new(bytes))))?;
         }
         if let Some((_, format)) = BINARY_FORMATS
             .iter()
@@ -65,6 +65,7 @@ impl Decoder {
     }
 
     /// Appends the next piece of text. Returns false at the end.
+    /// After an error, `text` reaches as far as the fault.
     pub fn read(&mut self, text: &mut String) -> Result<bool, Problem> {
         if self.finished {
             return Ok(false);
@@ -110,12 +111,24 @@ fn decode(
 ) -> Result<usize, Problem> {
     // A scratch string, because the decoder touches all the spare capacity of the one it is given.
     let mut piece = String::with_capacity(3 * bytes.len() + 16);
-    match decoder.decode_to_string_without_replacement(bytes, &mut piece, last) {
-        (DecoderResult::Malformed(..), _) => Err(Problem::Encoding(decoder.encoding().name())),
-        (_, used) => {
-            text.push_str(&piece);
-            Ok(used)
-        }
+    let (result, used) = decoder.decode_to_string_without_replacement(bytes, &mut piece, last);
+    text.push_str(&piece);
+    match result {
+        DecoderResult::Malformed(..) => Err(Problem::Encoding(decoder.encoding().name())),
+        _ => Ok(used),
+    }
+}
+
+/// Says that gzip is at fault, where its own errors do not.
+struct Gunzip(MultiGzDecoder<Bytes>);
+
+impl Read for Gunzip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => io::Error::other("the gzip data are truncated"),
+            io::ErrorKind::InvalidInput => io::Error::other("the gzip data are damaged"),
+            _ => error,
+        })
     }
 }
 

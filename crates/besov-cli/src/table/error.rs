@@ -20,6 +20,8 @@ pub enum Problem {
     NotText(&'static str),
     #[error("the text is not valid {0}; name its encoding with --encoding")]
     Encoding(&'static str),
+    #[error("line {0}: {1}")]
+    Unreadable(u64, Box<Problem>),
     #[error("the table is empty")]
     Empty,
     #[error("line {0} is longer than the limit of {MAX_LINE_BYTES} bytes")]

@@ -184,7 +184,10 @@ impl Records {
                 Err(Problem::Io(error)) if interrupt::caused(&error) => {
                     (self.ended, self.interrupted) = (true, true);
                 }
-                Err(problem) => return Err(problem),
+                Err(problem) => {
+                    let line = self.next.line + count_line_ends(&self.text[self.next.offset..]);
+                    return Err(Problem::Unreadable(line, Box::new(problem)));
+                }
             }
         }
         Ok(())

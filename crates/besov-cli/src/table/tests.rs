@@ -144,8 +144,20 @@ fn encodings_and_gzip_are_undone() {
     }
     assert_eq!(read(b"\xe4,y\n1,2\n", "--encoding windows-1251"), "д,y|1,2");
     assert_refused(b"\xc3\xa9,\xe9\n1,2\n", "", &["UTF-8", "--encoding"]);
-    assert_refused(&gzip(CLEAN.as_bytes())[..30], "", &[]);
     assert_refused(b"PK\x03\x04....", "", &["workbook"]);
+}
+
+#[test]
+fn bytes_that_are_not_text_are_named_with_their_place() {
+    let long = format!("é,y\r\n{}", "1,2\r\n".repeat(30_000));
+    let stray = [long.as_bytes(), b"1,\xe9\r\n1,2\r\n"].concat();
+    assert_refused(stray, "", &["line 30002:", "UTF-8"]);
+    let mut zipped = gzip(long.as_bytes());
+    for length in [12, zipped.len() / 2, zipped.len() - 1] {
+        assert_refused(&zipped[..length], "", &["gzip", "truncated"]);
+    }
+    *zipped.last_mut().unwrap() ^= 1;
+    assert_refused(zipped, "", &["gzip", "damaged"]);
 }
 
 #[test]
