@@ -1,7 +1,7 @@
 //! Where results go, and the guard that keeps them off the inputs.
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, is_separator};
 
 use anyhow::{Context, Result, ensure};
 use same_file::Handle;
@@ -23,42 +23,42 @@ pub fn write(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result<()
     })
 }
 
-/// Refuses, before any work is done, an output that has no folder or that would replace an input.
+/// Refuses, before any work is done, an output that cannot be written or that would replace an input.
 pub fn check(output: Option<&Path>, inputs: &[&Path]) -> Result<()> {
     let Some(output) = output.filter(|path| !is_standard(path)) else {
         return Ok(());
     };
     let shown = output.display();
-    ensure!(!output.is_dir(), "cannot write {shown}: it is a folder");
-    if let Some(folder) = output
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-    {
-        folder
-            .metadata()
-            .with_context(|| format!("cannot write {shown}"))?;
-    }
-    // Opening anything but a plain file could block, and would not be replaced anyway.
-    let handle = |path: &Path| {
-        path.is_file()
-            .then(|| Handle::from_path(path).ok())
-            .flatten()
-    };
-    let Some(existing) = handle(output) else {
+    ensure!(
+        !output.is_dir() && !output.to_string_lossy().ends_with(is_separator),
+        "cannot write {shown}: it is a folder"
+    );
+    ensure!(
+        !inputs.iter().any(|input| is_same_file(input, output)),
+        "{shown} is also an input; choose another name for the output"
+    );
+    rehearse(output).with_context(|| format!("cannot write {shown}"))
+}
+
+/// Starts to write a file and gives up, which leaves no trace. Pipes and devices are not tried.
+fn rehearse(path: &Path) -> io::Result<()> {
+    if path.try_exists()? && !path.is_file() {
         return Ok(());
-    };
-    for &input in inputs {
-        let input = if is_standard(input) {
-            Handle::stdin().ok()
-        } else {
-            handle(input)
-        };
-        ensure!(
-            input.as_ref() != Some(&existing),
-            "{shown} is also an input; choose another name for the output"
-        );
     }
-    Ok(())
+    let outcome = besov_reg::write_atomically(path, |_| Err(None::<io::Error>));
+    outcome.err().flatten().map_or(Ok(()), Err)
+}
+
+/// Whether both names lead to one file. `-` is standard input.
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    let handle = |path: &Path| {
+        if is_standard(path) {
+            return Handle::stdin().ok();
+        }
+        // Opening anything but a plain file could block, and would not be replaced anyway.
+        path.is_file().then(|| Handle::from_path(path).ok())?
+    };
+    handle(first).is_some_and(|first| Some(first) == handle(second))
 }
 
 /// Tells the user something on standard error. There is nowhere to report a failure to do so.

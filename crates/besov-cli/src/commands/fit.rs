@@ -88,7 +88,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     let interrupted = interrupt.is_some_and(|interrupt| interrupt.is_raised());
     if interrupted {
-        note("interrupted: saving what was learnt ");
+        note("interrupted: saving what was learnt");
     }
     model::save(&model, &args.output)?;
 

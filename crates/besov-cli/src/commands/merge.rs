@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 
 use super::flags::Threads;
-use crate::{model, report};
+use crate::{model, output, report};
 
 /// Combine models that were fitted on separate parts of the data
 #[derive(clap::Args)]
@@ -27,7 +27,9 @@ pub fn run(args: &Args) -> Result<()> {
     let mut merged = model::load(&args.models[0])?;
     for (index, path) in args.models.iter().enumerate().skip(1) {
         ensure!(
-            !args.models[..index].contains(path),
+            !args.models[..index]
+                .iter()
+                .any(|earlier| output::is_same_file(earlier, path)),
             "{} is named twice, so its rows would count twice",
             path.display()
         );

@@ -138,7 +138,7 @@ fn merged_models_hold_the_rows_of_all() {
     folder.run("merge a b -o a");
     assert_eq!(folder.json("inspect a")["rows"], 500);
     folder.assert_refuses("merge a c -o d", &["cannot merge c", "columns"]);
-    folder.assert_refuses("merge a a -o d", &["twice"]);
+    folder.assert_refuses("merge a ./a -o d", &["twice"]);
 }
 
 #[test]

@@ -104,3 +104,13 @@ fn a_write_that_runs_out_of_room_leaves_the_old_model_whole() {
         assert_eq!((output.status.code(), &*folder.text("m")), (status, "old"));
     }
 }
+
+#[test]
+fn an_output_that_cannot_be_written_is_refused_before_the_table_is_read() {
+    let folder = Folder::with(&[("file", "")]);
+    for output in ["absent/m", "file/m", "new/", &"m".repeat(300)] {
+        folder.assert_refuses(&format!("fit - --stream -o {output}"), &["cannot write"]);
+    }
+    folder.assert_refuses("fit - -o m", &["the table is empty"]);
+    assert_eq!(std::fs::read_dir(&folder.0).unwrap().count(), 1);
+}
