@@ -98,6 +98,10 @@ fn extend_table(
             &[f64::NAN; 3][..names.len()]
         };
         writer.extend_row(&rows.table, results)?;
+        // On a live pipe, the answers so far should not wait for the next row.
+        if rows.table.may_wait() {
+            writer.flush()?;
+        }
     }
     if rows.incomplete > 0 {
         note(format_args!(

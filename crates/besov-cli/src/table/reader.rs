@@ -160,6 +160,11 @@ impl Reader {
         self.records.line()
     }
 
+    /// Whether the next row has yet to arrive.
+    pub fn may_wait(&self) -> bool {
+        !self.waiting && self.records.may_wait()
+    }
+
     /// Moves to the next row. Returns false at the end.
     #[inline]
     pub fn next_row(&mut self) -> Result<bool, Error> {

@@ -136,6 +136,12 @@ impl Records {
         self.next.line += lines as u64;
     }
 
+    /// Whether no whole line is at hand, so that the next record may be long in coming.
+    pub fn may_wait(&self) -> bool {
+        let rest = self.text[self.next.offset..].trim_start();
+        !rest.bytes().any(|byte| matches!(byte, b'\n' | b'\r'))
+    }
+
     /// Moves to the next record. Returns false at the end.
     #[inline]
     pub fn advance(&mut self) -> Result<bool, Problem> {

@@ -52,6 +52,10 @@ impl<W: Write> Writer<W> {
         result
     }
 
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
     /// Writes a header of the `given` names and then the `added` ones.
     /// A given name that is also an added one gains the prefix `input_`, until it stands alone.
     pub fn header<'a>(

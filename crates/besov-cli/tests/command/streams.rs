@@ -1,5 +1,7 @@
-use std::io::{Read, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;
+use std::time::Duration;
+use std::{sync::mpsc, thread};
 
 use crate::{Folder, curve, rows};
 
@@ -102,4 +104,21 @@ fn a_closed_pipe_ends_the_command_quietly() {
         output.status.success() && output.stderr.is_empty(),
         "{output:?}"
     );
+}
+
+#[test]
+fn predictions_keep_up_with_a_live_pipe() {
+    let folder = Folder::with(&[("a.csv", &curve(20, 1))]);
+    folder.run("fit a.csv -o m");
+    let mut command = folder.command("predict m -");
+    let command = command.stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+    let answers = BufReader::new(child.stdout.take().unwrap());
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || sender.send(answers.lines().take(121).count()));
+    let pipe = child.stdin.as_mut().unwrap();
+    pipe.write_all((curve(120, 2) + "0.5").as_bytes()).unwrap();
+    let answered = receiver.recv_timeout(Duration::from_secs(60));
+    child.wait().unwrap();
+    assert_eq!(answered, Ok(121));
 }
