@@ -58,11 +58,11 @@ impl ColumnFlags {
         let mut chosen = listed;
         if chosen.is_empty() {
             chosen = free.into_iter().filter(|&at| at != target).collect();
-            if chosen.len() > 1 && columns[chosen[0]].is_index {
-                chosen.remove(0);
+            while chosen.len() > 1 && columns[chosen[0]].is_index {
                 note(format_args!(
-                    "{}: left out the first column, which labels the rows",
-                    table.name()
+                    "{}: left out column {:?}, which labels the rows (--inputs can name it)",
+                    table.name(),
+                    columns[chosen.remove(0)].name
                 ));
             }
         }

@@ -218,11 +218,11 @@ fn columns(header: Option<&Line>, rows: &[Line], notation: &Notation) -> Vec<Col
         let kind = kind.flatten().filter(|_| cells().next().is_some());
         let is_compact = cells().count() >= 3 && cells().all(is_compact_date);
         let kind = if is_compact { Some(Kind::Time) } else { kind };
-        let unnamed_first = at == 0 && header.is_some() && matches!(&*name, "" | "Unnamed: 0");
+        let unnamed_first = at == 0 && header.is_some() && name.is_empty();
+        // R labels a repeated row 7.1, beside 7. pandas writes no float without its point.
+        let holds_labels = kind.is_none() || cells().any(|cell| cell.parse::<u64>().is_ok());
         Column {
-            is_index: unnamed_first
-                && !is_compact
-                && (kind.is_none() || cells().all(|cell| cell.parse::<u64>().is_ok())),
+            is_index: (unnamed_first || is_old_index(&name)) && !is_compact && holds_labels,
             name: match name.is_empty() {
                 true if unnamed_first => "index".to_owned(),
                 true => format!("column{}", at + 1),
@@ -236,6 +236,11 @@ fn columns(header: Option<&Line>, rows: &[Line], notation: &Notation) -> Vec<Col
         }
     };
     names.into_iter().enumerate().map(column).collect()
+}
+
+/// What pandas calls an index that it saved and read back, once or more.
+fn is_old_index(name: &str) -> bool {
+    name.split('.').next() == Some("Unnamed: 0")
 }
 
 /// A date such as 20240131. Other numbers of eight digits hardly ever look so, row after row.

@@ -86,10 +86,19 @@ fn titles_indices_and_ignored_columns_stay_out_of_the_model() {
     let folder = Folder::with(&[
         ("clean.csv", "x,y\n1,2\n2,4\n3,5\n"),
         ("saved.csv", "Y\n,site,x,y\n0,a,1,2\n1,b,2,4\n2,c,3,5\n"),
+        (
+            "resaved.csv",
+            ",Unnamed: 0.1,Unnamed: 0,x,y\n0,0,0,1,2\n1,1,1,2,4\n2,2,2,3,5\n",
+        ),
+        ("resampled.csv", ",x,y\n7,1,2\n4,2,4\n7.1,3,5\n"),
     ]);
     folder.run("fit clean.csv -o clean");
     folder.run("fit saved.csv -o saved --ignore site --target y");
-    assert_eq!(folder.bytes("clean"), folder.bytes("saved"));
+    folder.run("fit resaved.csv -o resaved");
+    folder.run("fit resampled.csv -o resampled");
+    for model in ["saved", "resaved", "resampled"] {
+        assert!(folder.bytes("clean") == folder.bytes(model), "{model}");
+    }
 }
 
 #[test]
