@@ -107,13 +107,16 @@ fn find_names(lines: &[Line], expected: &[&str]) -> Option<usize> {
 fn guess_header(lines: &[Line], notation: &Notation) -> Result<Option<usize>, Problem> {
     let body = sample::body(lines);
     let width = body.iter().map(|line| line.cells.len()).max().unwrap_or(0);
+    // The median, which one broken row cannot move.
+    let mut widths: Vec<usize> = body.iter().map(|line| line.written).collect();
+    let usual = *widths.select_nth_unstable(body.len() / 2).1;
     let is_value = |cell: &str| notation.kind_of(cell).is_some();
     let valued: Vec<usize> = (0..width)
         .filter(|&at| body.iter().any(|line| is_value(line.cell(at))))
         .collect();
     let is_data = |line: &Line| {
         !line.is_comment()
-            && 2 * line.written > width
+            && 2 * line.written > width.min(usual)
             && valued.iter().any(|&at| is_value(line.cell(at)))
             && !valued.iter().any(|&at| notation.is_text(line.cell(at)))
     };
@@ -145,6 +148,7 @@ fn guess_header(lines: &[Line], notation: &Notation) -> Result<Option<usize>, Pr
     let is_candidate = |line: &Line| {
         line.cells.iter().any(|cell| notation.is_text(cell))
             && (line.cells.len() >= narrowest || 2 * names(line) > narrowest)
+            && (!line.is_comment() || [width, usual].contains(&line.cells.len()))
     };
     let candidates = (0..start).filter(|&index| is_candidate(&lines[index]));
     if let Some(index) = candidates.max_by_key(|&index| rank(&lines[index])) {
@@ -153,16 +157,15 @@ fn guess_header(lines: &[Line], notation: &Notation) -> Result<Option<usize>, Pr
     // pandas numbers the columns of a frame that has no names.
     let first = &lines[start];
     let counts = |cells: &[String]| {
-        cells.len() > 1
-            && cells
-                .iter()
-                .enumerate()
-                .all(|(n, cell)| *cell == n.to_string())
+        cells
+            .iter()
+            .enumerate()
+            .all(|(n, cell)| *cell == n.to_string())
     };
     let has_fractions = |at| body.iter().any(|line| line.cell(at).contains('.'));
     if first.cell(0).is_empty() && counts(&first.cells[1..]) {
         Ok(Some(start))
-    } else if counts(&first.cells) && (0..width).all(has_fractions) {
+    } else if first.cells.len() > 1 && counts(&first.cells) && (0..width).all(has_fractions) {
         Err(Problem::AmbiguousHeader(first.number))
     } else {
         Ok(None)

@@ -32,7 +32,14 @@ pub fn take(records: &mut Records, notation: &Notation) -> Result<Vec<Line>, Pro
     let (mut lines, mut with_values) = (Vec::new(), 0);
     let result = records.look_ahead(SAMPLE_BYTES, |record| {
         let mut cells: Vec<String> = record.cells().map(|cell| cell.trim().to_owned()).collect();
+        let mut written = cells.len();
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        // Where spaces separate cells, the mark of a comment has been split from its first word.
+        if record.delimiter == b' ' && cells.len() > 1 && cells[0] == "#" {
+            cells.remove(0);
+            cells[0].insert_str(0, "# ");
+            written -= 1;
+        }
         let has_digits = |cell: &String| cell.contains(|c: char| c.is_ascii_digit());
         with_values += usize::from(
             cells
@@ -43,7 +50,7 @@ pub fn take(records: &mut Records, notation: &Notation) -> Result<Vec<Line>, Pro
             let line = Line {
                 number: record.line(),
                 cells,
-                written: record.width(),
+                written,
             };
             with_values = if line.is_comment() { 0 } else { with_values };
             lines.push(line);

@@ -82,7 +82,7 @@ fn assert_refused(bytes: impl AsRef<[u8]>, flags: &str, words: &[&str]) {
 const CLEAN: &str = "x,y\n1.5,-2\n1234.25,4\n7,8\n";
 const VALUES: &str = "x,y|1.5,-2|1234.25,4|7,8";
 
-const SAVED_FORMS: [&str; 24] = [
+const SAVED_FORMS: [&str; 26] = [
     CLEAN,
     "x,y\r\n1.5,-2\r\n1234.25,4\r\n7,8",
     "x,y\r1.5,-2\r1234.25,4\r7,8\r",
@@ -107,6 +107,8 @@ const SAVED_FORMS: [&str; 24] = [
     "x,y\n1,1.5,-2\n2,1234.25,4\n3,7,8\n",
     "\"x\" \"y\"\n\"1\" 1.5 -2\n\"2\" 1234.25 4\n\"3\" 7 8\n",
     "# x,y\n1.5,-2\n1234.25,4\n7,8\n",
+    "# x y\n1.5 -2\n1234.25 4\n7 8\n",
+    "# Run 2 of 5\n#\nx y\n1.5 -2\n1234.25 4\n7 8\n",
 ];
 
 #[test]
@@ -168,6 +170,11 @@ fn a_table_needs_no_header() {
         read(" 1.0  2e1\n-3.0  4e1\n", ""),
         "column1,column2|1,20|-3,40"
     );
+    assert_eq!(
+        read("# A few words\n1 2\n3 4\n", ""),
+        "column1,column2|1,2|3,4"
+    );
+    assert_eq!(read(",0\n0.5,3\n1.5,5\n", ""), "index,0|0.5,3|1.5,5");
     assert_eq!(read("10,20\n3,4\n", "--header 1"), "10,20|3,4");
     assert_eq!(
         read(",0,1\n0,3.5,4.5\n1,5.5,6.5\n", ""),
@@ -240,6 +247,11 @@ fn a_bad_row_is_named_by_its_line() {
     );
     assert_refused("x,y\n1,2\n3,1e999\n", "", &["line 3", "not finite"]);
     assert_refused("x,y\n1,2\n3,4,5\n6,7\n8,9\n", "", &["line 3", "3 cells"]);
+    assert_refused(
+        "x,y\n1,2\n3,4\n0,5,1,5\n6,7\n8,9\n",
+        "",
+        &["line 4", "4 cells"],
+    );
     assert_refused("x,y\n1,2\n3,4\n\"5,6\n7,8\n", "", &["line 4", "quote"]);
     assert_refused(
         "t,y\n2023-02-28,1\n2023-02-29,2\n2023-03-01,3\n",
