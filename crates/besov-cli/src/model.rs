@@ -32,7 +32,7 @@ pub fn save(model: &Regressor, path: &Path) -> Result<()> {
 /// Refuses, before any work is done, a place where a model should not be saved.
 pub fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
     ensure!(
-        !output::is_standard(path),
+        !output::is_standard_output(path),
         "standard output carries the summary, so the model needs a file"
     );
     output::check(Some(path), inputs)?;

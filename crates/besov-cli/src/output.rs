@@ -10,15 +10,23 @@ pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Also true of a name such as `/dev/stdout`, where a new file would lose what the shell has there.
+pub fn is_standard_output(path: &Path) -> bool {
+    is_standard(path) || plain_file(path).is_some_and(|file| Some(file) == Handle::stdout().ok())
+}
+
 /// Runs `fill` on standard output, or on a file that appears only once it is whole.
 pub fn write(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let Some(path) = path.filter(|path| !is_standard(path)) else {
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        fill(&mut out)?;
-        return Ok(out.flush()?);
+    let (result, place) = match path.filter(|path| !is_standard_output(path)) {
+        Some(path) => (besov_reg::write_atomically(path, fill), path),
+        None => {
+            let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+            let result = fill(&mut out).and_then(|()| Ok(out.flush()?));
+            (result, Path::new("standard output"))
+        }
     };
-    besov_reg::write_atomically(path, fill).map_err(|error| match error.downcast::<io::Error>() {
-        Ok(error) => anyhow::Error::new(error).context(format!("cannot write {}", path.display())),
+    result.map_err(|error| match error.downcast::<io::Error>() {
+        Ok(error) => anyhow::Error::new(error).context(format!("cannot write {}", place.display())),
         Err(other) => other,
     })
 }
@@ -53,12 +61,17 @@ fn rehearse(path: &Path) -> io::Result<()> {
 pub fn is_same_file(first: &Path, second: &Path) -> bool {
     let handle = |path: &Path| {
         if is_standard(path) {
-            return Handle::stdin().ok();
+            Handle::stdin().ok()
+        } else {
+            plain_file(path)
         }
-        // Opening anything but a plain file could block, and would not be replaced anyway.
-        path.is_file().then(|| Handle::from_path(path).ok())?
     };
     handle(first).is_some_and(|first| Some(first) == handle(second))
+}
+
+/// Opening anything but a plain file could block, and would not be replaced anyway.
+fn plain_file(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok())?
 }
 
 /// Tells the user something on standard error. There is nowhere to report a failure to do so.

@@ -114,3 +114,15 @@ fn an_output_that_cannot_be_written_is_refused_before_the_table_is_read() {
     folder.assert_refuses("fit - -o m", &["the table is empty"]);
     assert_eq!(std::fs::read_dir(&folder.0).unwrap().count(), 1);
 }
+
+#[test]
+fn standard_output_is_never_replaced() {
+    let folder = Folder::with(&[("a.csv", &curve(20, 1)), ("log", "old\n")]);
+    folder.run("fit a.csv -o m");
+    let log = std::fs::File::options()
+        .append(true)
+        .open(folder.0.path().join("log"));
+    let mut command = folder.command("predict m a.csv -o log");
+    assert!(command.stdout(log.unwrap()).status().unwrap().success());
+    assert!(folder.text("log").starts_with("old\nx,y,prediction\n"));
+}

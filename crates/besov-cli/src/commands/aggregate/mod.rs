@@ -119,7 +119,7 @@ pub fn run(args: &Args) -> Result<()> {
         table_path.is_none() || table_path != plot_path,
         "-o and --plot name the same file"
     );
-    let to_standard_output = table_path.map_or(!args.json, output::is_standard);
+    let to_standard_output = table_path.map_or(!args.json, output::is_standard_output);
     ensure!(
         !(args.json && to_standard_output),
         "--json needs standard output; give -o a file"
