@@ -25,24 +25,21 @@ pub fn caused(error: &io::Error) -> bool {
 }
 
 /// Catches SIGINT and SIGTERM. A repeat changes nothing, since tools such as `timeout` send two.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
-    pub fn catch() -> io::Result<Self> {
-        let raised = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            flag::register(signal, raised.clone())?;
-        }
-        Ok(Self(raised))
-    }
-
     pub fn is_raised(&self) -> bool {
         self.0.load(Ordering::SeqCst)
     }
 
     /// A reader that stops at the signal, even while `source` is silent.
-    pub fn watch(&self, mut source: impl Read + Send + 'static) -> impl Read + 'static {
+    ///
+    /// Signals are caught only from now on: opening a named pipe may block, and must stay killable.
+    pub fn watch(&self, mut source: impl Read + Send + 'static) -> io::Result<impl Read + 'static> {
+        for signal in [SIGINT, SIGTERM] {
+            flag::register(signal, self.0.clone())?;
+        }
         let (sender, chunks) = sync_channel(2);
         let interrupt = self.clone();
         thread::spawn(move || {
@@ -58,11 +55,11 @@ impl Interrupt {
                 }
             }
         });
-        Watched {
+        Ok(Watched {
             interrupt: self.clone(),
             chunks,
             chunk: Cursor::default(),
-        }
+        })
     }
 }
 

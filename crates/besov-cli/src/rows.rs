@@ -32,7 +32,7 @@ impl Rows {
         let (name, bytes) = table::source(path)?;
         let progress = Progress::reading(path);
         let bytes: Box<dyn std::io::Read> = match interrupt {
-            Some(interrupt) => Box::new(interrupt.watch(bytes)),
+            Some(interrupt) => Box::new(interrupt.watch(bytes)?),
             None => bytes,
         };
         let mut table = Reader::new(

@@ -61,7 +61,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     args.check_outputs()?;
     args.threads.start()?;
     let resumed = args.resume.as_deref().map(model::load).transpose()?;
-    let interrupt = args.stream.then(Interrupt::catch).transpose()?;
+    let interrupt = args.stream.then(Interrupt::default);
     let rows = args.open(resumed.as_ref(), interrupt.as_ref())?;
     let mut feed = Feed {
         rows,

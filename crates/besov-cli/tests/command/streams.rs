@@ -122,3 +122,16 @@ fn predictions_keep_up_with_a_live_pipe() {
     child.wait().unwrap();
     assert_eq!(answered, Ok(121));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_stream_that_waits_for_its_pipe_to_open_can_be_stopped() {
+    let folder = Folder::with(&[]);
+    // Opening the pipe at the end frees a command that outlived the signal.
+    let script =
+        "mkfifo pipe; \"$0\" fit pipe -o m --stream & sleep 0.5; kill $!; exec 3<>pipe; wait $!";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_besov")]);
+    let output = shell.current_dir(&folder.0).output().unwrap();
+    assert_eq!(output.status.code(), Some(128 + 15));
+}
