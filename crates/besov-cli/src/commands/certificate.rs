@@ -1,6 +1,6 @@
 //! The flags that ask for a bound on a model's risk.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use besov_reg::{Certificate, Preset, Regressor};
 use serde_json::{Value, json};
 
@@ -15,12 +15,17 @@ pub struct CertificateFlags {
     #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true, value_parser = target_range)]
     target_range: Option<(f64, f64)>,
     /// The probability that the bound holds
-    #[arg(long, value_name = "LEVEL", default_value_t = 0.95, value_parser = flags::level, requires = "target_range")]
+    #[arg(long, value_name = "LEVEL", default_value_t = 0.95, value_parser = confidence, requires = "target_range")]
     confidence: f64,
 }
 
 fn target_range(text: &str) -> Result<(f64, f64)> {
     flags::range(text, Kind::Number, &Options::default())
+}
+
+fn confidence(text: &str) -> Result<f64, &'static str> {
+    let level = flags::level(text).ok().filter(|&level| level > 0.5);
+    level.ok_or("expected a probability between 0.5 and 1, such as 0.95")
 }
 
 impl CertificateFlags {
@@ -55,9 +60,9 @@ impl CertificateFlags {
     }
 
     fn certify(&self, model: &Regressor) -> Result<Option<Certificate>> {
-        Ok(self
-            .target_range
+        self.target_range
             .map(|range| model.certificate(range, self.confidence))
-            .transpose()?)
+            .transpose()
+            .context("the model has no certificate for this --target-range")
     }
 }

@@ -169,6 +169,14 @@ fn the_papers_constants_grids_and_certificate_have_flags() {
     );
     folder.assert_refuses("fit a.csv -o m --max-depth 3", &["--preset paper"]);
     folder.assert_refuses("fit a.csv -o m --target-range 0..1", &["--preset averaged"]);
+    folder.assert_refuses(
+        "inspect m --target-range 0..0.1",
+        &["--target-range", "outside"],
+    );
+    folder.assert_refuses(
+        "inspect m --target-range -2..2 --confidence 0.3",
+        &["--confidence"],
+    );
 }
 
 #[test]
