@@ -26,7 +26,7 @@ pub enum Error {
     },
     /// A slice has the wrong length.
     #[error("expected {expected} values, but got {found}")]
-    WrongLength {
+    Length {
         /// The length needed.
         expected: u64,
         /// The length given.
@@ -161,7 +161,7 @@ pub(crate) fn same_length(expected: u64, found: usize) -> Result<()> {
     if expected == found {
         Ok(())
     } else {
-        Err(Error::WrongLength { expected, found })
+        Err(Error::Length { expected, found })
     }
 }
 

@@ -14,8 +14,9 @@ use crate::{Block, ClippedLearner, Entry, FreeGrad, Margin, ParameterFree, Vecto
 ///
 /// Theorem 2 covers it when `L` is [`ComparatorAdaptive`](crate::ComparatorAdaptive), `A` is
 /// [`SecondOrder`](experts::SecondOrder), and each margin's learner gets the gradient at its own
-/// iterate, as from [`update_with`](Self::update_with) and [`update_linear`](Self::update_linear).
-/// The updates that take one gradient give it to all, which is the same for linear losses.
+/// iterate, as from [`update_with`](Self::update_with). The updates that take one gradient give it
+/// to all, which is the same for linear losses. [`update_linear`](Self::update_linear) clips the
+/// slope, so the theorem's hypotheses must then hold for the slope given the features.
 ///
 /// ```
 /// use experts::Boa;

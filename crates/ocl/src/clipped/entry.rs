@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 /// One component of a sparse vector. Entries that name the same coordinate add up.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Entry {
     /// The position of the coordinate's [`Block`](crate::Block).
     pub block: usize,

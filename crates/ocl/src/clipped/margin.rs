@@ -45,11 +45,13 @@ impl Margin {
     /// As printed `L` is negative in early rounds, and has no root. We take zero there.
     ///
     /// # Errors
-    /// `nu` or `mu` is not positive and finite, or `delta` is not strictly between 0 and 1.
+    /// `nu` or `mu` is negative or not finite, both are zero, or `delta` is not strictly between
+    /// 0 and 1.
     pub fn schedule(nu: f64, mu: f64, delta: f64) -> Result<Self> {
+        check_tail(nu, mu)?;
         let rule = Rule::Schedule {
-            nu: positive("nu", nu)?,
-            mu: positive("mu", mu)?,
+            nu,
+            mu,
             delta: probability("delta", delta)?,
         };
         Ok(Self { rule })
@@ -76,6 +78,12 @@ impl Margin {
 }
 
 persist!(Margin { rule: Rule });
+
+/// One part of a tail may be absent: Gaussian noise has no `mu`, and Laplace noise no `nu`.
+pub(super) fn check_tail(nu: f64, mu: f64) -> Result<()> {
+    let larger = non_negative("nu", nu)?.max(non_negative("mu", mu)?);
+    positive("the larger of nu and mu", larger).map(drop)
+}
 
 /// A bound on the integral of the tail of Assumption 1: the paper's `C(nu, mu)`.
 pub(super) fn tail_mass(nu: f64, mu: f64) -> f64 {

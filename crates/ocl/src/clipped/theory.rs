@@ -2,7 +2,8 @@
 //!
 //! They bound the *stochastic regret*: the sum over rounds of the conditional expected loss of the
 //! iterate, less the comparator's. The comparator is fixed in advance, and the learner has one
-//! [`Block`](crate::Block) that starts at zero.
+//! [`Block`](crate::Block) that starts at zero and has no scale or bound of its own. Each
+//! coordinate is clipped by itself, so `update_linear`, which clips the slope, is not covered.
 //!
 //! The constants come from the paper's proofs, with these repairs:
 //!
@@ -15,7 +16,7 @@
 //!   probability `1 - 3 delta`, not `1 - 2 delta`.
 
 use super::coordinates::HINT_GROWTH;
-use super::margin::{tail_mass, tail_quantile};
+use super::margin::{check_tail, tail_mass, tail_quantile};
 use crate::error::{
     Error, Result, consistent, distance, non_negative, positive, probability, require,
 };
@@ -56,7 +57,7 @@ pub struct Problem {
     /// Assumption 1: the noise exceeds `x` with probability at most
     /// `exp(-min(x^2 / nu^2, x / mu) / 2)`.
     pub nu: f64,
-    /// See `nu`.
+    /// See `nu`. One of the two may be zero.
     pub mu: f64,
     /// The curvature of Assumption 2.
     pub alpha: f64,
@@ -102,7 +103,7 @@ pub fn theorem_1_bound<L: ParameterFree + ComparatorAdaptive>(
 /// plus the least, over the margins, of [`theorem_1_bound`] with that margin and the bias
 /// `B = T (sqrt(pi / 2) nu + 2 mu) exp(-min(Delta^2 / nu^2, Delta / mu) / 2)`. Here `tau` is `G` plus
 /// the level that the noise exceeds with probability `delta / (N T)`, and `xi_3` and `xi_4` are
-/// the aggregator's factors in [Assumption 4](experts::SecondOrder).
+/// the aggregator's factors in [Assumption 4](experts::SecondOrder): [`Boa`](experts::Boa) states its own.
 ///
 /// # Errors
 /// Those of `theorem_1_bound`, a negative factor or margin, or no margin at all.
@@ -120,9 +121,10 @@ pub fn theorem_2_bound<L: ParameterFree + ComparatorAdaptive>(
 
     let mut best = f64::INFINITY;
     for &margin in margins {
+        // `min` passes over the 0 / 0 of a part that is absent.
         let tail = (non_negative("margin", margin)? / nu)
             .powi(2)
-            .min(margin / mu);
+            .min(margin / mu.abs());
         let bias = rounds * tail_mass(nu, mu) * (-0.5 * tail).exp();
         best = best.min(problem.clipped_regret::<L>(comparator, margin, margin, bias)?);
     }
@@ -149,14 +151,9 @@ impl Problem {
         distance("diameter", self.diameter)?;
         non_negative("sigma", self.sigma)?;
         probability("delta", self.delta)?;
-        for (name, value) in [
-            ("gradient bound", self.bound),
-            ("nu", self.nu),
-            ("mu", self.mu),
-            ("alpha", self.alpha),
-        ] {
-            positive(name, value)?;
-        }
+        positive("gradient bound", self.bound)?;
+        positive("alpha", self.alpha)?;
+        check_tail(self.nu, self.mu)?;
         for &value in comparator {
             require(
                 value.abs() <= self.diameter,

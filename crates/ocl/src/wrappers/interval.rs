@@ -7,7 +7,8 @@ use crate::{ComparatorAdaptive, Factors, Learner};
 /// Keeps a learner's predictions in an interval, at no cost in regret there (Cutkosky, 2020).
 ///
 /// The prediction is clamped, and a gradient that pushes a proposal outside the interval further
-/// out is dropped. Clamping alone would keep no bound.
+/// out is dropped. Clamping alone would keep no bound. The bounds measure distances from the inner
+/// learner's start, so Assumption 3 needs that start to lie in the interval.
 ///
 /// ```
 /// use ocl::{FreeGrad, Interval, Learner, ParameterFree};

@@ -183,6 +183,10 @@ fn the_schedule_is_the_papers_where_that_is_defined() -> Result<(), Error> {
     assert!(margin.at(15) > 0.0);
     // The logarithm is ln(0.32533141 * 1000 / ln(100)) = 4.25766478.
     assert_close(margin.at(1000), 0.851532956, 1e-6);
+    // Gaussian noise has no mu: the logarithm is ln(1.25331414 * 1000 / ln(100)) = 5.60636701.
+    let gaussian = Margin::schedule(1.0, 0.0, 0.01)?;
+    assert_close(gaussian.at(1000), 3.34854207, 1e-6);
+    assert!(Margin::schedule(0.0, 0.0, 0.01).is_err());
     assert!(Margin::schedule(1.0, 1.0, 1.0).is_err() && Margin::fixed(-1.0).is_err());
     assert!(unit_margins(10).eq([0.0, 1.0, 2.0, 3.0, 4.0]));
     assert!(doubling_margins(0.5, 4).eq([0.0, 0.5, 1.0, 2.0]));

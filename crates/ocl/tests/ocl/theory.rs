@@ -22,7 +22,7 @@ fn problem(rounds: u64) -> Problem {
         bound,
         sigma: SIGMA,
         nu: SIGMA,
-        mu: 0.01,
+        mu: 0.0,
         alpha,
         delta: 0.01,
     }
