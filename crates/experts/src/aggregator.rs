@@ -83,6 +83,10 @@ pub trait Aggregator {
 ///
 /// where `Xi_3` and `Xi_4` hide only doubly logarithmic terms. [`Aggregator::regret_bound`] gives
 /// the right-hand side with its constants. Forgetting, or adding an expert, voids it.
+///
+/// The paper allows such terms in the number of rounds alone, and [`SquintL`](crate::SquintL) has
+/// no other. The other rules also pay the double logarithm of the largest regret over the first,
+/// which is below 7.3 for any two floats.
 pub trait SecondOrder: Aggregator {}
 
 impl<A: Aggregator + ?Sized> Aggregator for Box<A> {

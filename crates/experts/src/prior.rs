@@ -1,6 +1,7 @@
 //! The weights that a pool starts from.
 
 use crate::Error;
+use crate::error::check_setting;
 
 /// The weights that a pool starts from: a number of equal experts, or a positive weight for each.
 ///
@@ -14,15 +15,28 @@ use crate::Error;
 /// # Ok::<(), experts::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-pub struct Prior(Vec<f64>);
+pub struct Prior(Kind);
+
+#[derive(Debug, Clone, PartialEq)]
+enum Kind {
+    /// Only the count, so that one too large for memory is an error and not an abort.
+    Equal(usize),
+    Given(Vec<f64>),
+}
 
 impl Prior {
     pub(crate) fn experts(&self) -> usize {
-        self.0.len()
+        match &self.0 {
+            Kind::Equal(experts) => *experts,
+            Kind::Given(weights) => weights.len(),
+        }
     }
 
     pub(crate) fn shares(self) -> Result<Vec<f64>, Error> {
-        let given = self.0;
+        let given = match self.0 {
+            Kind::Equal(experts) => ones(experts)?,
+            Kind::Given(weights) => weights,
+        };
         let refuse = |expert: usize| Error::Prior {
             expert,
             value: given[expert],
@@ -47,26 +61,39 @@ impl Prior {
     }
 }
 
+fn ones(experts: usize) -> Result<Vec<f64>, Error> {
+    let mut weights = Vec::new();
+    let fits = weights.try_reserve_exact(experts).is_ok();
+    check_setting(
+        "number of experts",
+        experts as f64,
+        fits,
+        "small enough to fit in memory",
+    )?;
+    weights.resize(experts, 1.0);
+    Ok(weights)
+}
+
 impl From<usize> for Prior {
     fn from(experts: usize) -> Self {
-        Self(vec![1.0; experts])
+        Self(Kind::Equal(experts))
     }
 }
 
 impl From<Vec<f64>> for Prior {
     fn from(weights: Vec<f64>) -> Self {
-        Self(weights)
+        Self(Kind::Given(weights))
     }
 }
 
 impl From<&[f64]> for Prior {
     fn from(weights: &[f64]) -> Self {
-        Self(weights.to_vec())
+        weights.to_vec().into()
     }
 }
 
 impl<const N: usize> From<[f64; N]> for Prior {
     fn from(weights: [f64; N]) -> Self {
-        Self(weights.to_vec())
+        weights.to_vec().into()
     }
 }

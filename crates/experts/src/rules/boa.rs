@@ -22,6 +22,9 @@ use crate::{Error, Mixture, Prior, SecondOrder, kernel};
 /// ```
 ///
 /// with `Gamma = ln(1 + sum_j prior_j ln(1 / (2 B_1 eta_j)))` and `B_1` the first positive B.
+/// From uniform weights that is [`SecondOrder`] with `Xi_3 = 2 sqrt(1 + 1 / 4n) + 1 + Gamma / n`
+/// and `Xi_4 = 4 + (4 Gamma + 2) / n`.
+///
 /// The published rule rounds its range up to a power of two instead of clipping; the bound here is
 /// proved for ours, in the source. It is scale-free, and vectorised at run time.
 pub type Boa = Mixture<Scores<false>>;

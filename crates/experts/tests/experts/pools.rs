@@ -53,6 +53,7 @@ fn bad_settings_are_named() {
         Error::Setting { name, .. } => name,
         other => panic!("{other}"),
     };
+    assert_eq!(name(Boa::new(usize::MAX).unwrap_err()), "number of experts");
     assert_eq!(name(Boa::with_range(2, f64::NAN).unwrap_err()), "range");
     assert_eq!(name(ExponentialWeights::new(2, 0.0).unwrap_err()), "rate");
     assert_eq!(name(FixedShare::new(2, 1.0, 1.5).unwrap_err()), "share");
