@@ -66,14 +66,14 @@ pub enum Error {
         max: u32,
     },
     /// A slice whose length does not match the shape or the dimension.
-    #[error("{what} has {actual} values where {expected} are expected")]
+    #[error("{what} has {found} values where {expected} are expected")]
     Length {
         /// The slice.
         what: &'static str,
         /// The length it should have.
         expected: usize,
         /// The length it has.
-        actual: usize,
+        found: usize,
     },
     /// A signal with no samples, or a shape with no axes.
     #[error("the signal is empty")]
@@ -131,18 +131,14 @@ pub(crate) fn check_level(level: u32, min: u32, max: u32) -> Result<(), Error> {
     Err(Error::Level { level, min, max })
 }
 
-pub(crate) fn check_length(
-    what: &'static str,
-    expected: usize,
-    actual: usize,
-) -> Result<(), Error> {
-    if expected == actual {
+pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+    if expected == found {
         return Ok(());
     }
     Err(Error::Length {
         what,
         expected,
-        actual,
+        found,
     })
 }
 
@@ -158,6 +154,11 @@ pub(crate) fn check_finite<T: Copy + Into<f64>>(
             value: values[index].into(),
         }),
     }
+}
+
+/// Checks values that were computed from finite ones.
+pub(crate) fn check_overflow<T: Copy + Into<f64>>(output: &[T]) -> Result<(), Error> {
+    check_finite("the output", output).map_err(|_| Error::Overflow)
 }
 
 /// `valid` should be phrased so that NaN fails it.

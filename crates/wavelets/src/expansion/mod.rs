@@ -5,7 +5,7 @@ mod levels;
 use std::ops::Range;
 
 use crate::basis::{Axis, Basis, Kind, Tensor};
-use crate::error::{Error, check_finite, check_length, check_level, try_zeros};
+use crate::error::{Error, check_finite, check_length, check_level, check_overflow, try_zeros};
 
 /// A finite wavelet series: the scaling functions of the start level `levels.start`, and the
 /// wavelets of each of `levels`.
@@ -81,6 +81,9 @@ impl<A: Axis> Expansion<A> {
     }
 
     /// The value at `point`, which must lie in the unit cube. It does not allocate.
+    ///
+    /// # Errors
+    /// Those of [`Basis::check`], or the sum overflows.
     pub fn evaluate(&self, point: &[f64]) -> Result<f64, Error> {
         let mut sum = 0.0;
         self.basis
@@ -92,13 +95,14 @@ impl<A: Axis> Expansion<A> {
                 };
                 sum += value * self.coefficients[offset + index as usize];
             })?;
-        Ok(sum)
+        check_overflow(&[sum]).map(|()| sum)
     }
 
     /// Rewrites the same function from another start level.
     ///
     /// # Errors
-    /// The level must lie between the basis' first and `levels().end`.
+    /// The level must lie between the basis' first and `levels().end`. Coefficients near the
+    /// largest float may overflow, which leaves the series of no use.
     pub fn set_start_level(&mut self, start_level: u32) -> Result<(), Error> {
         check_level(start_level, *self.basis.levels().start(), self.levels.end)?;
         for level in (start_level..self.levels.start).rev() {
@@ -110,7 +114,7 @@ impl<A: Axis> Expansion<A> {
             levels::refine(&self.basis, level, &mut self.coefficients[..end]);
         }
         self.levels.start = start_level;
-        Ok(())
+        check_overflow(&self.coefficients)
     }
 
     /// The best approximation in `L²` by `count` terms: the largest coefficients stay, scaling

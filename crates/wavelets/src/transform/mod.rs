@@ -14,7 +14,7 @@ pub use boundary::Boundary;
 pub use dwt::Dwt;
 pub use undecimated::Undecimated;
 
-use crate::error::{Error, check_finite, check_length, check_level, check_range};
+use crate::error::{Error, check_finite, check_length, check_level, check_overflow, check_range};
 
 /// The type of a signal's samples: `f32` or `f64`. This trait is sealed.
 pub trait Sample: kernel::Float + Debug + Send + Sync + 'static {}
@@ -155,7 +155,7 @@ impl Headroom {
     fn check<T: Sample>(self, output: &[T]) -> Result<(), Error> {
         match self {
             Self::Ample => Ok(()),
-            Self::Scant => check_finite("the output", output).map_err(|_| Error::Overflow),
+            Self::Scant => check_overflow(output),
         }
     }
 }

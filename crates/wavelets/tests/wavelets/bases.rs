@@ -274,7 +274,7 @@ fn bad_points_levels_and_dimensions_are_refused() {
         visit(2..3, &[0.5]),
         Error::Length {
             expected: 2,
-            actual: 1,
+            found: 1,
             ..
         }
     ));

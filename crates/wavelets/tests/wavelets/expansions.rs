@@ -241,3 +241,12 @@ fn bad_input_is_refused() {
         ));
     }
 }
+
+#[test]
+fn a_series_that_overflows_says_so() -> Result<(), Error> {
+    let haar = Periodized::new(&filter("haar"), 1)?;
+    let mut series = Expansion::new(&haar, 0..1, vec![f64::MAX; 2])?;
+    assert_eq!(series.evaluate(&[0.2]), Err(Error::Overflow));
+    assert_eq!(series.set_start_level(1), Err(Error::Overflow));
+    Ok(())
+}

@@ -213,13 +213,13 @@ fn bad_input_is_refused_and_leaves_the_output_alone() {
         plan.forward(&[1.0; 5], &mut output),
         Err(Error::Length {
             expected: 4,
-            actual: 5,
+            found: 5,
             ..
         })
     ));
     assert!(matches!(
         plan.inverse(&[1.0; 4], &mut output[1..]),
-        Err(Error::Length { actual: 3, .. })
+        Err(Error::Length { found: 3, .. })
     ));
     assert!(matches!(
         plan.forward(&[1.0, 2.0, f64::INFINITY, 0.0], &mut output),
