@@ -74,7 +74,8 @@ pub fn second_order_bounded(
 /// The paper leaves out the scaling functions' term.
 pub fn function_sup_norm(radius: f64, overlap: f64, excess: f64) -> Result<f64, Error> {
     let levels = -1.0 / (-positive("excess", excess)? * LN_2).exp_m1();
-    Ok(positive("radius", radius)? * positive("overlap", overlap)? * (1.0 + levels))
+    // In this order, no product that underflows meets one that overflows.
+    Ok((1.0 + levels) * positive("radius", radius)? * positive("overlap", overlap)?)
 }
 
 /// The sup-norm of an expansion over the scaling functions and `depth + 1` levels of wavelets whose
