@@ -111,7 +111,7 @@ impl Average {
 pub(crate) struct Stage {
     average: Average,
     names: Vec<String>,
-    /// It lives on from stage to stage, so its regret bound covers the whole run.
+    /// It lives on from stage to stage, and starts afresh only when a new name joins.
     weigher: Weigher,
     /// The first spread of the targets. Losses are in units of its square, so that they do not vanish.
     unit: f64,
@@ -119,12 +119,11 @@ pub(crate) struct Stage {
     rounds: u64,
 }
 
+/// An expert's name, and its curve unless it sleeps.
+type Named = (String, Option<Sum>);
+
 /// The name and the curve of every expert of the pool, those that sit out included.
-fn learn_all(
-    pool: &Pool,
-    sample: Option<&Sample>,
-    suffix: &str,
-) -> Result<Vec<(String, Option<Sum>)>, Error> {
+fn learn_all(pool: &Pool, sample: Option<&Sample>, suffix: &str) -> Result<Vec<Named>, Error> {
     let learn = |position: usize| {
         let expert = pool.experts[position].as_ref();
         let sample = sample.filter(|sample| expert.accepts(sample));
@@ -154,6 +153,18 @@ fn learn_all(
     Ok(learnt.into_iter().flatten().collect())
 }
 
+/// The experts in the places that they had under the `known` names, and then any newcomers.
+/// Tuning may add or withhold a curve, and a weight must not pass to another expert for that.
+fn seated(mut experts: Vec<Named>, known: &[String]) -> Vec<Named> {
+    let seat = |name: &String| match experts.iter().position(|expert| expert.0 == *name) {
+        Some(position) => experts.remove(position),
+        None => (name.clone(), None),
+    };
+    let mut seats: Vec<_> = known.iter().map(seat).collect();
+    seats.extend(experts);
+    seats
+}
+
 impl Stage {
     /// The stage that follows the stored rows, and the row count at which it ends.
     pub(crate) fn start(
@@ -178,7 +189,8 @@ impl Stage {
         let is_idle = experts.iter().all(|expert| expert.1.is_none());
         experts.push(("constant".into(), is_idle.then(Sum::default)));
 
-        let (names, curves): (Vec<_>, Vec<_>) = experts.into_iter().unzip();
+        let known = previous.map_or(&[][..], |previous| &previous.names);
+        let (names, curves): (Vec<_>, Vec<_>) = seated(experts, known).into_iter().unzip();
         let weigher = match previous.filter(|previous| previous.names.len() == names.len()) {
             Some(previous) => previous.weigher.clone(),
             None => Weigher::new(pool, names.len())?,
