@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::curve::Sum;
 use crate::frame::Frame;
-use crate::online::Round;
+use crate::online::{Round, plausible};
 use crate::pool::{AnyAggregator, bad_expert};
 use crate::stats::median;
 use crate::store::Store;
@@ -288,7 +288,8 @@ impl Stage {
         losses
             .iter_mut()
             .for_each(|value| *value = scaled(self.average.frame.prediction(*value)));
-        gradient_trick(-2.0 * scaled(y), 0.0, &mut losses);
+        let (low, high) = plausible(self.average.frame.range());
+        gradient_trick(-2.0 * scaled(y.clamp(low, high)), 0.0, &mut losses);
         self.weigher.get_mut().update_awake(&losses, &awake)?;
 
         self.average

@@ -9,6 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, usable};
 
+/// A run may drop its rounds and begin again while it has at most this many rows. So few rounds
+/// get only the bound that cannot fail, and all the chance of failure goes to the rounds that stay.
+pub(crate) const WARM_UP: u64 = 16;
+
 /// An upper bound on the mean squared error with which a model predicts a fresh row, noise included.
 ///
 /// With the stated confidence it holds after every row at once, so it may be watched, and learning
@@ -17,7 +21,8 @@ use crate::{Error, usable};
 /// - the rows, and the fresh one, are independent draws from one distribution. A time series in its
 ///   own order is not, and neither are merged models that share rows;
 /// - every target that can occur lies in the stated range;
-/// - the range, the confidence and the settings were chosen without looking at the rows.
+/// - the range, the confidence and the settings were chosen without looking at the rows. For a
+///   table, the confidence also covers the shuffle, as if the seed had been drawn at random.
 ///
 /// It assumes nothing about the function or the shape of the noise.
 ///
@@ -54,7 +59,7 @@ impl Certificate {
         self.confidence
     }
 
-    /// The number of rows that were predicted.
+    /// The number of predictors in the average, each of which was scored on one row.
     pub fn rounds(&self) -> u64 {
         self.rounds
     }
@@ -88,6 +93,14 @@ impl Tally {
     /// Books a row that came before there was any predictor.
     pub(crate) fn note(&mut self, target: f64) {
         widen(&mut self.targets, Some((target, target)));
+    }
+
+    /// Drops the rounds, but not the targets that they showed.
+    pub(crate) fn restart(&mut self) {
+        *self = Self {
+            targets: self.targets,
+            ..Self::default()
+        };
     }
 
     /// Books a round, whose predictor was known to stay within `reach` before the row came.
@@ -175,7 +188,10 @@ impl Tally {
         let variance = self.variance * (self.unit / limit).powi(4);
         let slack =
             GammaExponentialMixture::new(1.0, 1.0, delta)?.at(variance)? / self.rounds as f64;
-        let root = self.error().hypot(limit * slack.sqrt()).min(largest);
+        let root = match self.rounds {
+            ..=WARM_UP => largest,
+            _ => self.error().hypot(limit * slack.sqrt()).min(largest),
+        };
         Ok(Certificate {
             risk_bound: root * root,
             mean_loss: self.error().powi(2),

@@ -2,7 +2,8 @@
 //! before it is learnt, and the answer is the uniform average of the predictors played.
 //!
 //! The run is cut into stages of growing length. Whatever a preset takes from the data, it takes
-//! at the start of a stage, from the rows before it.
+//! at the start of a stage, from the rows before it. The stages of the first few rows are a
+//! warm-up: they cannot tell a wild target from the others, so each leaves the average when it ends.
 
 mod stage;
 
@@ -15,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::stage::Round;
 use self::stage::{Average, Stage};
-use crate::certificate::Tally;
+use crate::certificate::{Tally, WARM_UP};
 use crate::curve::Sum;
 use crate::error::intact;
 use crate::fit::Fit;
@@ -32,6 +33,12 @@ const MOST_RECENT: u64 = 2048;
 pub(crate) fn shuffled<T>(mut items: Vec<T>, seed: u64) -> Vec<T> {
     items.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
     items
+}
+
+/// The range of the targets so far, widened by its width on each side. A target beyond it is learnt
+/// as if it lay at the edge: BOA's rate never rises again after the largest loss that it has seen.
+pub(crate) fn plausible((low, high): (f64, f64)) -> (f64, f64) {
+    (low - (high - low), high + (high - low))
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -104,9 +111,15 @@ impl Online {
     }
 
     fn restart(&mut self, settings: &Settings, pool: Option<&Pool>) -> Result<(), Error> {
-        let (stage, end) = Stage::start(&self.store, settings, pool, self.stage.as_ref())?;
-        self.finished
-            .extend(self.stage.as_ref().map(Stage::finished).transpose()?);
+        let previous = self.stage.as_ref().filter(|_| self.store.rows() > WARM_UP);
+        let (stage, end) = Stage::start(&self.store, settings, pool, previous)?;
+        match previous {
+            Some(previous) => self.finished.push(previous.finished()?),
+            None => {
+                self.finished.clear();
+                self.tally.restart();
+            }
+        }
         (self.stage, self.stage_end) = (Some(stage), end);
         Ok(())
     }

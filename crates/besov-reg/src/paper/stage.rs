@@ -15,7 +15,7 @@ use super::ensemble::Ensemble;
 use super::plan::Plan;
 use super::series::Series;
 use crate::frame::Frame;
-use crate::online::{Round, shuffled};
+use crate::online::{Round, plausible, shuffled};
 use crate::stats::{median, ranked};
 use crate::store::Store;
 use crate::{Error, MAX_TENSOR_INPUTS, Settings, usable};
@@ -91,6 +91,8 @@ struct Units {
     input_box: Vec<(f64, f64)>,
     centre: f64,
     scale: f64,
+    /// Targets are brought into this range.
+    limits: (f64, f64),
 }
 
 impl Units {
@@ -105,6 +107,7 @@ impl Units {
 
     fn target(&self, y: f64) -> f64 {
         if self.scale > 0.0 {
+            let y = y.max(self.limits.0).min(self.limits.1);
             ((y - self.centre) / self.scale).clamp(-1e100, 1e100)
         } else {
             0.0
@@ -122,6 +125,7 @@ impl Units {
                 .iter()
                 .all(|&(low, high)| usable(low) && usable(high) && low <= high)
             && usable(self.centre)
+            && self.limits.0 <= self.limits.1
             && (0.0..=2.0 * crate::MAX_VALUE).contains(&self.scale)
     }
 }
@@ -169,12 +173,16 @@ impl Stage {
                     input_box,
                     centre: 0.0,
                     scale: 1.0,
+                    limits: (f64::MIN, f64::MAX),
                 },
                 bounds,
             ),
             None => {
-                let (centre, scale) = centre_and_radius(rows().map(|row| row[inputs]).collect());
+                // The frame's range leaves out the wild rows.
                 let (frame, sample, _) = Frame::of(store, settings.seed, true);
+                let (low, high) = frame.range();
+                let (centre, scale) =
+                    centre_and_radius(rows().map(|row| row[inputs].clamp(low, high)).collect());
                 let noise =
                     frame.scale() * sample.noise_variance.sqrt() / scale.max(f64::MIN_POSITIVE);
                 (
@@ -182,6 +190,7 @@ impl Stage {
                         input_box,
                         centre,
                         scale,
+                        limits: plausible((low, high)),
                     },
                     data_bounds(noise)?,
                 )
@@ -206,7 +215,8 @@ impl Stage {
             .unwrap_or_else(|| plan(expected))?;
 
         let mut ensemble = Ensemble::new(basis, &plan, Boa::new)?;
-        for row in shuffled(rows().collect(), settings.seed) {
+        let tame = rows().filter(|row| (units.limits.0..=units.limits.1).contains(&row[inputs]));
+        for row in shuffled(tame.collect(), settings.seed) {
             ensemble.play(
                 basis,
                 &units.point(row)[..inputs],

@@ -62,6 +62,17 @@ fn it_covers_rare_events_where_the_mean_loss_does_not() -> Outcome {
     Ok(())
 }
 
+/// The warm-up starts the count again several times, and must not get a chance to fail each time.
+#[test]
+fn it_claims_nothing_uncertain_during_the_warm_up() -> Outcome {
+    let mut model = Regressor::new(1, Settings::new().preset(Preset::Paper))?;
+    model.learn_many(&[0.0; 16], &[0.0; 16])?;
+    assert_eq!(model.certificate((0.0, 1.0), 0.6)?.risk_bound(), 1.0);
+    model.learn_many(&[0.0; 24], &[0.0; 24])?;
+    assert!(model.certificate((0.0, 1.0), 0.6)?.risk_bound() < 0.5);
+    Ok(())
+}
+
 #[test]
 fn it_nears_the_risk_and_refuses_what_it_cannot_certify() -> Outcome {
     let (x, y) = table(1, 20_000, 1);

@@ -1,5 +1,7 @@
 //! The online presets as a user meets them.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use besov_reg::paper::{Bounds, Grids};
 use besov_reg::{Curve, Error, Expert, Pool, Preset, Regressor, Sample, SeriesExpert, Settings};
 
@@ -89,17 +91,25 @@ fn the_prediction_is_the_mean_of_the_predictors_played() -> Outcome {
     for settings in presets() {
         let (mut model, mut total) = (Regressor::new(1, settings)?, 0.0);
         let losses = |model: &Regressor| {
-            model
-                .certificate((-100.0, 100.0), 0.9)
-                .map_or(0.0, |found| found.mean_loss() * found.rounds() as f64)
+            let found = model.certificate((-100.0, 100.0), 0.9)?;
+            let rounds = found.rounds() as f64;
+            Ok::<_, Error>((found.mean_loss() * rounds, rounds))
         };
         model.learn_one(&x[..1], y[0])?;
         for row in 1..y.len() {
             let mut probed = model.clone();
             probed.learn_one(&[0.3], 100.0)?;
-            total += 100.0 - (losses(&probed) - losses(&model)).sqrt();
+            let (mut loss, rounds) = losses(&probed)?;
+            if rounds == 1.0 {
+                // A stage of the warm-up has ended.
+                assert!(row <= 16);
+                total = 0.0;
+            } else {
+                loss -= losses(&model)?.0;
+            }
+            total += 100.0 - loss.sqrt();
             model.learn_one(&x[row..=row], y[row])?;
-            assert!((model.predict_one(&[0.3])? - total / row as f64).abs() < 1e-9);
+            assert!((model.predict_one(&[0.3])? - total / rounds).abs() < 1e-9);
         }
     }
     Ok(())
@@ -113,12 +123,14 @@ fn merged_runs_average_their_rounds_and_go_on_learning() -> Outcome {
         let parts = [0..101, 101..402]
             .map(|rows| Regressor::fit(1, settings.clone(), &x[rows.clone()], &y[rows]).unwrap());
         parts.iter().try_for_each(|part| model.merge(part))?;
+        let rounds = |model: &Regressor| model.certificate((-1.5, 1.5), 0.9).unwrap().rounds();
+        let share = rounds(&parts[0]) as f64 / rounds(&model) as f64;
         let expected =
-            0.25 * parts[0].predict_one(&[0.2])? + 0.75 * parts[1].predict_one(&[0.2])?;
+            share * parts[0].predict_one(&[0.2])? + (1.0 - share) * parts[1].predict_one(&[0.2])?;
         assert!((model.predict_one(&[0.2])? - expected).abs() < 1e-12);
         assert_eq!(
-            (model.rows(), model.certificate((-1.5, 1.5), 0.9)?.rounds()),
-            (402, 400)
+            (model.rows(), rounds(&model)),
+            (402, parts.iter().map(rounds).sum())
         );
         let mut model = Regressor::from_bytes(&model.to_bytes()?)?;
         let before = risk(&model);
@@ -182,6 +194,25 @@ fn awkward_tables_give_finite_models_that_load() -> Outcome {
             Regressor::fit(1, settings, &x, &[0.1; 200])?.predict_one(&[0.5])?,
             0.1
         );
+    }
+    Ok(())
+}
+
+#[test]
+fn one_wild_target_anywhere_in_a_stream_does_little_harm() -> Outcome {
+    let (x, y) = table(1, 1500, 15);
+    for settings in presets() {
+        let stream = |y: &[f64]| {
+            let mut model = Regressor::new(1, settings.clone())?;
+            model.learn_many(&x, y).map(|()| risk(&model))
+        };
+        let clean = stream(&y)?;
+        for row in [0, 1, 5, 15, 50, 150, 700] {
+            let mut y = y.clone();
+            y[row] = 3e5;
+            let wild = stream(&y)?;
+            assert!(wild < 1.5 * clean, "row {row}: {wild} against {clean}");
+        }
     }
     Ok(())
 }
@@ -286,6 +317,41 @@ fn a_custom_pool_is_played_and_its_fault_loses_nothing() -> Outcome {
         Err(Error::BadExpert { .. })
     ));
     assert_eq!((model.rows(), model.predict_one(&[0.5])?), (10, before));
+    Ok(())
+}
+
+/// Has a second curve only when tuned to an even number of rows.
+#[derive(Debug)]
+struct Fickle(usize);
+
+impl Expert for Fickle {
+    fn names(&self) -> Vec<String> {
+        (0..self.0).map(|curve| format!("fickle {curve}")).collect()
+    }
+
+    fn learn(&self, _: &Sample) -> Vec<Curve> {
+        vec![Curve::constant(0.0); self.0]
+    }
+
+    fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
+        Some(Box::new(Self(2 - sample.targets().len() % 2)))
+    }
+}
+
+#[test]
+fn the_aggregator_lives_on_when_a_curve_comes_and_goes() -> Outcome {
+    static STARTS: AtomicUsize = AtomicUsize::new(0);
+    let pool = Pool::empty().with(Fickle(1)).aggregator(|count| {
+        STARTS.fetch_add(1, Ordering::Relaxed);
+        experts::Boa::new(count)
+    });
+    let settings = Settings::new().preset(Preset::Averaged);
+    let mut model = Regressor::with_pool(1, settings, pool.clipping(false))?;
+    let (x, y) = table(1, 1000, 16);
+    model.learn_many(&x[..30], &y[..30])?;
+    let starts = STARTS.load(Ordering::Relaxed);
+    model.learn_many(&x[30..], &y[30..])?;
+    assert_eq!(STARTS.load(Ordering::Relaxed), starts);
     Ok(())
 }
 
