@@ -79,6 +79,21 @@ def test_a_box_of_dates():
     assert model.n_outside_box_ == 31
 
 
+@pytest.mark.parametrize(
+    "duration",
+    [
+        lambda seconds: np.timedelta64(int(seconds) * 10**9, "ns"),
+        lambda seconds: datetime.timedelta(seconds=seconds),
+        lambda seconds: pd.Timedelta(seconds=seconds),
+    ],
+)
+def test_durations_are_seconds_in_rows_and_in_a_box(duration):
+    rows = [[duration(first), second] for first, second in X]
+    model = BesovRegressor(input_box=[(duration(0), duration(50)), (0, 100)]).fit(rows, Y)
+    assert_array_equal(model.predict(X), predictions(X))
+    assert model.n_outside_box_ == (X[:, 0] > 50).sum()
+
+
 def test_columns_must_keep_their_names_and_kinds():
     frame = pd.DataFrame({"day": DAYS, "a": X[:, 0]})
     model = BesovRegressor().fit(frame, Y)
@@ -133,6 +148,7 @@ def test_bad_rows_are_refused_and_change_nothing(inputs, targets, cause):
         ({"preset": "best"}, "default, averaged or paper"),
         ({"input_box": (0, 1)}, "one .low, high. pair"),
         ({"input_box": [(0, 1), (1, 0)]}, "low end first"),
+        ({"input_box": [(0, 1), tuple(DAYS.to_numpy("datetime64[ns]")[:2])]}, "of dates where"),
         ({"expected_rows": 2.5}, "expected_rows"),
         ({"memory_cap": 10}, "at least 1 MiB"),
         ({"random_state": -1}, "random_state"),

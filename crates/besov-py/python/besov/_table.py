@@ -3,6 +3,7 @@
 import datetime
 import sys
 from dataclasses import dataclass
+from types import UnionType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from sklearn.utils.validation import check_array, column_or_1d
 
 Values: TypeAlias = NDArray[np.float64]
-Bound: TypeAlias = float | str | datetime.date | np.datetime64
+Bound: TypeAlias = float | str | datetime.date | np.datetime64 | datetime.timedelta | np.timedelta64
 
 SECOND = np.timedelta64(1, "s")
 
@@ -83,9 +84,12 @@ def show_box(box: list[tuple[float, float]], is_time: list[bool]) -> list[tuple[
 
 
 def _bound(value: Any, is_time: bool) -> float:
-    if not is_time:
-        return float(value)
-    return float(_seconds(_instant(datetime.datetime.fromisoformat(value) if isinstance(value, str) else value)))
+    if isinstance(value, str):
+        value = datetime.datetime.fromisoformat(value) if is_time else float(value)
+    (number,), is_date = _numbers([value], "a bound")
+    if is_date != is_time:
+        raise TypeError(f"{value!r} is not of its input's kind")
+    return float(number)
 
 
 def _read_frame(frame: Any, what: str) -> Table:
@@ -111,19 +115,26 @@ def _numbers(data: Any, what: str) -> tuple[Values, bool]:
     """Converts values of one kind, and tells whether they are times."""
     try:
         array = np.asarray(_unmask(_from_pandas(data)))
-        if array.dtype == object and any(isinstance(cell, datetime.date | np.datetime64) for cell in array.flat):
+        if _holds(array, datetime.date | np.datetime64):
             array = np.array([_instant(cell) for cell in array.flat]).reshape(array.shape)
+        if _holds(array, datetime.timedelta | np.timedelta64):
+            array = np.array([_duration(cell) for cell in array.flat]).reshape(array.shape)
         if array.dtype.kind == "c":
             raise ValueError("Complex data not supported")
         if array.dtype.kind == "M":
             return _seconds(array), True
         if array.dtype.kind == "m":
             array = array / SECOND
-        if array.dtype.kind in "SUT" or (array.dtype == object and any(isinstance(cell, str) for cell in array.flat)):
+        if array.dtype.kind in "SUT" or _holds(array, str):
             raise ValueError("text is not read; convert it first, as with pandas.to_datetime or pandas.to_numeric")
         return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"]), False
     except (TypeError, ValueError, OverflowError) as error:
         raise WrongTypeError(f"{what} must hold numbers or dates: {error}") from error
+
+
+def _holds(array: np.ndarray, kind: type | UnionType) -> bool:
+    """Whether an array of objects has one of this kind."""
+    return array.dtype == object and any(isinstance(cell, kind) for cell in array.flat)
 
 
 def _from_pandas(data: Any) -> Any:
@@ -155,6 +166,16 @@ def _instant(cell: Any) -> np.datetime64:
     if isinstance(cell, datetime.datetime) and cell.tzinfo is not None:
         cell = cell.astimezone(datetime.UTC).replace(tzinfo=None)
     return np.datetime64(cell)
+
+
+def _duration(cell: Any) -> float:
+    if cell is None or cell != cell:
+        return np.nan
+    if isinstance(cell, datetime.timedelta):
+        return cell / datetime.timedelta(seconds=1)
+    if not isinstance(cell, np.timedelta64):
+        raise TypeError(f"{cell!r} is not a duration")
+    return float(cell / SECOND)
 
 
 def _seconds(times: Any) -> Values:
