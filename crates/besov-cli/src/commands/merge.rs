@@ -11,7 +11,7 @@ use crate::{model, output, report};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  besov merge january.besov february.besov -o winter.besov")]
 pub struct Args {
-    /// Models with the same columns and settings
+    /// Models with the same columns and preset
     #[arg(required = true)]
     models: Vec<PathBuf>,
     /// Where to save the result, which may be one of the models

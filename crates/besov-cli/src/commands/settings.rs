@@ -17,7 +17,8 @@ pub struct SettingFlags {
     /// The seed of every random choice [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// The range of each input, such as 0..1,2020-01-01..2025-01-01 [default: from the data]
+    /// The range expected of each input, such as 0..1,2020-01-01..2025-01-01.
+    /// Rows outside it are counted; only the paper preset fits on it [default: from the data]
     #[arg(
         long = "box",
         value_name = "LOW..HIGH,...",

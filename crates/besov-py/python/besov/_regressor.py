@@ -33,7 +33,8 @@ class BesovRegressor(RegressorMixin, BaseEstimator):
     preset : {"default", "averaged", "paper"}, default="default"
         "default" is the most accurate. The other two have proved guarantees.
     input_box : sequence of (low, high), default=None
-        The range expected of each input. By default it comes from the data.
+        The range expected of each input. Rows outside it are counted; only the "paper" preset
+        fits on it. By default it comes from the data.
     expected_rows : int, default=None
         How many rows the calls of `partial_fit` will bring. The default preset does not need it.
     memory_cap : int, default=None
