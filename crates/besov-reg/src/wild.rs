@@ -10,7 +10,7 @@ const FACTOR: f64 = 8.0;
 /// The neighbours on each side.
 const REACH: usize = 3;
 /// With fewer points, nothing shows what is usual.
-const FEWEST: usize = 10;
+pub(crate) const FEWEST: usize = 10;
 
 /// Removes the wild points, and counts them.
 pub(crate) fn remove(sample: &mut Sample) -> u64 {
@@ -61,23 +61,6 @@ pub(crate) fn remove(sample: &mut Sample) -> u64 {
         *sample = sample.subset(&(0..count).filter(|&i| !wild[i]).collect::<Vec<_>>());
     }
     (count - sample.len()) as u64
-}
-
-/// For each point, the second lowest and the second highest target among its neighbours.
-/// Jumps, and peaks of three rows or more, lie within these; a lone outlier does not.
-pub(crate) fn bulks(sample: &Sample) -> impl Iterator<Item = (f64, f64)> {
-    let count = sample.len();
-    (0..count).map(move |i| {
-        if count < FEWEST {
-            return (sample.y[i], sample.y[i]);
-        }
-        let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-        for y in neighbours(i, count).map(|j| sample.y[j]) {
-            low = [low[0].min(y), low[1].min(low[0].max(y))];
-            high = [high[0].max(y), high[1].max(high[0].min(y))];
-        }
-        (low[1], high[1])
-    })
 }
 
 fn neighbours(i: usize, count: usize) -> [usize; 2 * REACH] {

@@ -1,9 +1,14 @@
 //! The rows as one term sees them: pooled by the inputs that it reads, so that a sweep costs little per row.
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
 use crate::Sample;
 
 /// The fewest cells along one input, and along each of two. Fewer rows than cells are not pooled.
 const CELLS: [usize; 2] = [4096, 64];
+/// A smoother reads the noise off the cells, so it needs this many.
+const FEWEST_CELLS: usize = 256;
 const QUANTILES: usize = 64;
 
 pub(super) struct View {
@@ -36,6 +41,7 @@ impl View {
                         + (((x + rank) / 2.0 * side as f64) as u32).min(side as u32 - 1);
                 }
             }
+            part_few(&mut cells, count, sample.seed);
         }
 
         let mut sums = vec![(0.0, [0.0; 2]); count.min(rows)];
@@ -110,6 +116,27 @@ impl View {
             .iter_mut()
             .zip(&self.cells)
             .for_each(|(value, &cell)| *value += changes[cell as usize]);
+    }
+}
+
+/// Parts the cells at random if few of the `count` are occupied, as with inputs of a few levels. Their order stays.
+fn part_few(cells: &mut [u32], count: usize, seed: u64) {
+    let mut is_occupied = vec![false; count];
+    cells
+        .iter()
+        .for_each(|&cell| is_occupied[cell as usize] = true);
+    let occupied: Vec<u32> = (0..)
+        .zip(is_occupied)
+        .filter(|pair| pair.1)
+        .map(|pair| pair.0)
+        .collect();
+    if occupied.len() < FEWEST_CELLS {
+        let parts = FEWEST_CELLS.div_ceil(occupied.len()) as u32;
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        for cell in cells {
+            *cell = occupied.partition_point(|other| other < cell) as u32 * parts
+                + rng.random_range(0..parts);
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! A second sample for the experts: residuals clipped around a first fit, and rows weighted by their local noise.
 
+use super::bulk;
 use crate::intervals::Spread;
 use crate::stats::ranked;
-use crate::{Curve, Sample, noise, wild};
+use crate::{Curve, Sample, noise};
 
 /// The margins tried, in local scales. A scale is about two thirds of a Gaussian deviation.
 const MARGINS: [f64; 7] = [1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0];
@@ -87,7 +88,8 @@ struct Noise {
 
 impl Noise {
     fn of(sample: &Sample, first_fit: FirstFit) -> Self {
-        let bulks: Vec<_> = wild::bulks(sample).collect();
+        let witnesses = bulk::witnesses(sample);
+        let bulks = bulk::bulks(sample, witnesses);
         let (mut centres, mut residuals, mut scales) =
             fit_tamed(sample, sample.clone(), &bulks, first_fit);
         if is_uneven(&scales) {
@@ -104,7 +106,7 @@ impl Noise {
         let bulks = if on_line {
             bulks
         } else {
-            wild::bulks(&residuals).collect()
+            bulk::bulks(&residuals, witnesses)
         };
         for (i, (centre, (low, high))) in centres.iter_mut().zip(bulks).enumerate() {
             let borne_out = if on_line {
@@ -158,9 +160,17 @@ fn fit_tamed(
     bulks: &[(f64, f64)],
     first_fit: FirstFit,
 ) -> (Vec<f64>, Sample, Vec<f64>) {
-    for ((y, weight), (low, high)) in tamed.y.iter_mut().zip(&tamed.weights).zip(bulks) {
-        let margin = LEEWAY * (tamed.noise_variance / weight).sqrt();
-        *y = y.clamp(low - margin, high + margin);
+    loop {
+        for ((y, weight), (low, high)) in tamed.y.iter_mut().zip(&tamed.weights).zip(bulks) {
+            let margin = LEEWAY * (tamed.noise_variance / weight).sqrt();
+            *y = y.clamp(low - margin, high + margin);
+        }
+        // Common outliers inflate the estimate of the noise, and with it the leeway.
+        let variance = noise::variance(&tamed);
+        if variance > 0.5 * tamed.noise_variance {
+            break;
+        }
+        tamed.noise_variance = variance;
     }
     let mut centres = first_fit(&tamed).values(&sample.x, sample.dimension);
     // A broken expert is reported by name when it forecasts.

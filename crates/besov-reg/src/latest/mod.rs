@@ -1,8 +1,10 @@
 //! The `default` preset: experts are weighted on the late rounds, and the latest iterate is the answer.
 
 mod blend;
+mod bulk;
 mod clipping;
 mod folds;
+mod trimming;
 
 use std::sync::Arc;
 
@@ -146,7 +148,8 @@ fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
     }
 
     let late = sample.subset(&folds.late);
-    let weights = blend::weights(&forecasts, &late, pool)?;
+    let trimmed = margin.map(|_| trimming::trimmed(&forecasts, &late));
+    let weights = blend::weights(&forecasts, trimmed.as_ref().unwrap_or(&late), pool)?;
     let ((curve, weights), (spread, error_variance, noise_variance)) = parallel::join(
         || learn_all(&teams, &weights),
         || {

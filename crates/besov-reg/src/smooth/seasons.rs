@@ -93,12 +93,25 @@ impl Seasonal {
                 }
                 (found, coefficients, next) = (higher, new, refined);
             }
-            if found < evidence {
+            let left = next.without(points, &coefficients);
+            if found - evidence < cost * (next.noise_ratio(&rest, &left) - 1.0).max(0.0) {
                 break;
             }
-            (rest, evidence, best) = (next.without(points, &coefficients), found, next);
+            (rest, evidence, best) = (left, found, next);
         }
         (!best.seasons.is_empty()).then_some((evidence, best))
+    }
+
+    /// The noise where the last season acts, over the noise in all. It explains the change from
+    /// `before` to `after`. Where the noise is uneven, a season that follows it seems this many times surer than it is.
+    fn noise_ratio(&self, before: &Points, after: &Points) -> f64 {
+        let [before, after] = [before, after].map(|points| self.trend.innovations(points));
+        let (mut joint, mut season) = (0.0, 0.0);
+        for (before, after) in before.iter().zip(&after) {
+            joint += ((before - after) * after).powi(2);
+            season += (before - after).powi(2);
+        }
+        joint * after.len() as f64 / (season * dot(&after, &after) + f64::MIN_POSITIVE)
     }
 
     /// The trend is searched again with the seasons taken out, and the last season gets its exact frequency and a size to suit it.

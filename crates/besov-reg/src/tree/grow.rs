@@ -1,12 +1,11 @@
 //! Context-tree weighting: from the leaves up, the weight of each degree and of stopping in each cell.
 
+use super::axis;
 use super::cell::{Cell, Row, partition};
 use super::monomials::MAX_DEGREE;
 use super::prior::{Lanes, Prior, VARIANTS};
 use super::regression::{Regression, Sums};
 
-/// A cell narrower than this is at the limit of what a coordinate can tell apart.
-const NARROWEST: f64 = 1e-13;
 /// The prior precision of a Legendre coefficient, for a standardised target.
 const RIDGE: f64 = 1.5;
 /// A small cell is split if its residuals exceed the noise by this many standard errors.
@@ -70,7 +69,9 @@ impl<'a, const D: usize> Grower<'a, D> {
     fn large(&mut self, rows: &mut [Row<D>], cell: Cell<D>, sums: &mut Sums) -> Lanes {
         let (table, degree) = (self.regression.table, self.prior.max_degree);
         let (moments, terms) = (table.up_to[2 * degree], table.up_to[degree]);
-        let Some(axis) = self.axis(rows, &cell).filter(|_| rows.len() > self.direct) else {
+        let axis =
+            (rows.len() > self.direct).then(|| axis::choose(rows, &cell, &self.prior.stretch));
+        let Some(axis) = axis.flatten() else {
             self.regression.sum(rows, &cell, degree);
             sums.moments[..moments].copy_from_slice(&self.regression.sums.moments[..moments]);
             sums.cross[..terms].copy_from_slice(&self.regression.sums.cross[..terms]);
@@ -102,7 +103,7 @@ impl<'a, const D: usize> Grower<'a, D> {
     fn summed(&mut self, rows: &mut [Row<D>], cell: Cell<D>) -> Lanes {
         let (node, own) = self.weigh_degrees(rows.len());
         let axis = if rows.len() > self.lazy || self.has_detail(rows) {
-            self.axis(rows, &cell)
+            axis::choose(rows, &cell, &self.prior.stretch)
         } else {
             None
         };
@@ -150,17 +151,6 @@ impl<'a, const D: usize> Grower<'a, D> {
             }
         }
         (nodes, joint)
-    }
-
-    /// The longest side along which the rows differ, if there is one.
-    fn axis(&self, rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
-        let varies = |&axis: &usize| {
-            cell.radius(axis) > NARROWEST && rows.iter().any(|row| row.x[axis] != rows[0].x[axis])
-        };
-        let length = |axis: usize| cell.radius(axis) * self.prior.stretch[axis];
-        (0..D)
-            .filter(varies)
-            .max_by(|&a, &b| length(a).total_cmp(&length(b)))
     }
 
     /// The highest degree tried on so many rows.

@@ -1,5 +1,6 @@
 //! Tree experts: polynomials on the cells of shifted dyadic trees, weighted by how well they explain the rows.
 
+mod axis;
 mod cell;
 mod collapse;
 mod condense;

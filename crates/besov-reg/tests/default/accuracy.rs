@@ -1,6 +1,6 @@
 //! Errors against what a parametric fit that knew the form would make: `parameters * variance / rows`.
 
-use besov_reg::{Pool, Regressor, Settings};
+use besov_reg::{Pool, Regressor, Settings, SmoothExperts};
 use rand::RngExt;
 use rand_distr::{Exp1, StudentT};
 
@@ -69,6 +69,52 @@ fn clipping_pays_under_heavy_tails() {
     plain.learn_many(&table.x, &table.y).unwrap();
     assert!(clipped.summary().unwrap().clipping().is_some());
     assert!(3.0 * risk(&clipped, wave) < risk(&plain, wave));
+}
+
+#[test]
+fn common_outliers_cost_little_more_than_their_rows() {
+    let hill = |x: &[f64]| (5.0 * x[0]).sin() * (4.0 * x[x.len() - 1]).cos();
+    for (inputs, share) in [(1, 0.2), (2, 0.05)] {
+        let table = |size: f64| {
+            Table::draw(inputs, 3000, 9, |x, rng| {
+                hill(x) + gauss(rng) * if rng.random_bool(share) { size } else { 0.2 }
+            })
+        };
+        let [clean, spoilt] = [0.2, 20.0].map(|size| risk(&table(size).fit(), hill));
+        assert!(spoilt < 4.0 * clean, "{spoilt} against {clean}");
+    }
+}
+
+#[test]
+fn uneven_noise_is_not_taken_for_a_season() {
+    for seed in 0..6 {
+        let table = Table::draw(1, 2000, seed, |x, rng| x[0] + x[0].powi(6) * gauss(rng));
+        let pool = Pool::empty().with(SmoothExperts::new()).clipping(false);
+        let mut regressor = Regressor::with_pool(1, Settings::new(), pool).unwrap();
+        regressor.learn_many(&table.x, &table.y).unwrap();
+        let risk = risk(&regressor, |x| x[0]);
+        assert!(risk < 4.0 / 2000.0, "seed {seed}: {risk}");
+    }
+}
+
+#[test]
+fn inputs_of_a_few_levels_get_their_terms_on_many_rows() {
+    let level = |x: f64| (3.0 * x).floor().min(2.0);
+    let truth = |x: &[f64]| f64::from(x[0] == 1.0) + f64::from(x[1] == x[2]);
+    let mut table = Table::draw(5, 6000, 10, |_, rng| 0.3 * gauss(rng));
+    table.x.iter_mut().for_each(|x| *x = level(*x));
+    let regressor = {
+        let y: Vec<f64> = table
+            .x
+            .chunks(5)
+            .zip(&table.y)
+            .map(|(x, noise)| truth(x) + noise)
+            .collect();
+        Regressor::fit(5, Settings::new(), &table.x, &y).unwrap()
+    };
+    let error = |x: &[f64]| (regressor.predict_one(x).unwrap() - truth(x)).powi(2);
+    let risk = table.x.chunks(5).map(error).sum::<f64>() / 6000.0;
+    assert!(risk < 40.0 * 0.09 / 6000.0, "{risk}");
 }
 
 #[test]

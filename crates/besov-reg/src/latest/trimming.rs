@@ -1,0 +1,50 @@
+//! Targets to judge the experts by under heavy tails, where a few rows would otherwise decide by luck.
+
+use crate::Sample;
+use crate::stats::median;
+
+/// The first margin tried, in median residuals: about four Gaussian deviations.
+const FIRST_MARGIN: f64 = 6.0;
+/// Trimming is one-sided if it favours an expert by this many standard errors.
+const BIAS: f64 = 2.0;
+
+/// The late rows, with each target pulled to within a margin of the experts' forecasts.
+///
+/// The margin doubles until what is cut off looks like symmetric noise. So skewed noise keeps its
+/// mean, and a spike that some experts miss still counts against them.
+pub(super) fn trimmed(forecasts: &[Vec<f64>], late: &Sample) -> Sample {
+    let count = forecasts.len() as f64;
+    let (mut centres, mut excesses, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
+    for (i, (y, weight)) in late.y.iter().zip(&late.weights).enumerate() {
+        let values = || forecasts.iter().map(|forecast| forecast[i]);
+        let low = values().fold(f64::INFINITY, f64::min);
+        let high = values().fold(f64::NEG_INFINITY, f64::max);
+        let centre = values().sum::<f64>() / count;
+        centres.push(centre);
+        excesses.push((y - y.clamp(low, high)) * weight.sqrt());
+        sizes.push((y - centre).abs() * weight.sqrt());
+    }
+    let mut margin = FIRST_MARGIN * median(&mut sizes).max(1e-9);
+    loop {
+        let beyond = (0..late.len()).filter(|&i| excesses[i].abs() > margin);
+        let cuts: Vec<(usize, f64)> = beyond
+            .map(|i| (i, excesses[i] - margin.copysign(excesses[i])))
+            .collect();
+        let leans = |direction: &dyn Fn(usize) -> f64| {
+            let gains = cuts
+                .iter()
+                .map(|&(i, cut)| cut * late.weights[i].sqrt() * direction(i));
+            gains.clone().sum::<f64>().powi(2) > BIAS * BIAS * gains.map(|g| g * g).sum::<f64>()
+        };
+        let is_favoured = |forecast: &Vec<f64>| leans(&|i| forecast[i] - centres[i]);
+        // Skewed noise leans one way, and noise between two bounds towards the middle.
+        if !(leans(&|_| 1.0) || leans(&|i| centres[i]) || forecasts.iter().any(is_favoured)) {
+            let mut trimmed = late.clone();
+            for (i, cut) in cuts {
+                trimmed.y[i] -= cut / late.weights[i].sqrt();
+            }
+            return trimmed;
+        }
+        margin *= 2.0;
+    }
+}
