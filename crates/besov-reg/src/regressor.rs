@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{intact, same};
 use crate::fit::Fit;
-use crate::online::{Online, shuffled};
+use crate::online::{Online, in_random_order};
 use crate::store::Store;
 use crate::{Certificate, Error, Pool, Preset, Schema, Settings, Summary, latest, usable};
 
@@ -147,10 +147,10 @@ impl Regressor {
             return self.learn_many(x, y);
         }
         self.check_table(x, y)?;
-        let mut rows: Vec<_> = x.chunks_exact(self.inputs()).zip(y).collect();
-        // Sorting first makes the result depend on the set of rows alone.
-        rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        let (x, y): (Vec<&[f64]>, Vec<f64>) = shuffled(rows, self.seed()).into_iter().unzip();
+        let rows = x.chunks_exact(self.inputs()).zip(y.iter().copied());
+        let (x, y): (Vec<&[f64]>, Vec<f64>) = in_random_order(rows.collect(), self.seed())
+            .into_iter()
+            .unzip();
         self.learn_many(&x.concat(), &y)
     }
 
@@ -211,7 +211,8 @@ impl Regressor {
         }
     }
 
-    /// Adds all that another regressor has learnt.
+    /// Adds all that another regressor has learnt. Below the memory cap, the result is that of one
+    /// fit on the rows of both, and each merge of `averaged` or `paper` models takes as long.
     ///
     /// # Errors
     /// If the two differ in their inputs, their columns or their preset.
@@ -224,13 +225,13 @@ impl Regressor {
         }
         match (&mut ours.engine, &theirs.engine) {
             (Engine::Latest(ours), Engine::Latest(theirs)) => ours.merge(theirs),
-            (Engine::Online(ours), Engine::Online(theirs)) => {
+            (Engine::Online(run), Engine::Online(theirs)) => {
                 same(
                     "use of a custom pool",
                     self.pool.is_some(),
                     other.pool.is_some(),
                 )?;
-                ours.merge(theirs)?;
+                run.merge(theirs, &ours.settings, self.pool.as_ref())?;
             }
             _ => intact(false, "preset")?,
         }

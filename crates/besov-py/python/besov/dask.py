@@ -82,7 +82,7 @@ def _learn_in_tree(partitions: list[Delayed], settings: BesovRegressor) -> Delay
 
 
 def _learn_in_turn(partitions: list[Delayed], settings: BesovRegressor) -> Delayed:
-    """The other presets need random order, and a merge of k runs has the bias of 1/k of the rows.
+    """The other presets need random order, and each merge of their models costs a whole fit.
 
     So the rows are shuffled across the cluster, and one model visits each partition in turn.
     """

@@ -35,6 +35,12 @@ pub(crate) fn shuffled<T>(mut items: Vec<T>, seed: u64) -> Vec<T> {
     items
 }
 
+/// Rows in an order that depends on the seed and on the set of rows alone.
+pub(crate) fn in_random_order(mut rows: Vec<(&[f64], f64)>, seed: u64) -> Vec<(&[f64], f64)> {
+    rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    shuffled(rows, seed)
+}
+
 /// The range of the targets so far, widened by its width on each side. A target beyond it is learnt
 /// as if it lay at the edge: BOA's rate never rises again after the largest loss that it has seen.
 pub(crate) fn plausible((low, high): (f64, f64)) -> (f64, f64) {
@@ -135,11 +141,37 @@ impl Online {
         );
     }
 
-    /// Appends the rounds of another run to this one's. The next row starts a stage on the rows of both.
-    pub(crate) fn merge(&mut self, other: &Self) -> Result<(), Error> {
+    /// Runs afresh on the rows of both runs, if they still hold them all. An average of two runs
+    /// would keep the bias of one.
+    pub(crate) fn merge(
+        &mut self,
+        other: &Self,
+        settings: &Settings,
+        pool: Option<&Pool>,
+    ) -> Result<(), Error> {
         if other.store.rows() == 0 {
             return Ok(());
         }
+        let (Some(ours), Some(theirs)) = (self.rows(), other.rows()) else {
+            return self.join(other);
+        };
+        let rows = in_random_order(ours.chain(theirs).collect(), settings.seed);
+        let mut run = Self::new(self.store.inputs(), settings);
+        run.learn(rows.into_iter(), settings, pool)?;
+        *self = run;
+        Ok(())
+    }
+
+    /// Every row learnt, unless the memory cap has pooled some.
+    fn rows(&self) -> Option<impl Iterator<Item = (&[f64], f64)>> {
+        let (store, inputs) = (&self.store, self.store.inputs());
+        let rows = (0..store.points()).map(|index| store.point(index).0);
+        (store.points() as u64 == store.rows())
+            .then(|| rows.map(move |row| (&row[..inputs], row[inputs])))
+    }
+
+    /// Appends the rounds of another run to this one's. The next row starts a stage on the rows of both.
+    fn join(&mut self, other: &Self) -> Result<(), Error> {
         if self.stage.is_none() {
             self.stage.clone_from(&other.stage);
         } else {

@@ -116,11 +116,33 @@ fn the_prediction_is_the_mean_of_the_predictors_played() -> Outcome {
 }
 
 #[test]
-fn merged_runs_average_their_rounds_and_go_on_learning() -> Outcome {
-    let (x, y) = table(1, 1500, 6);
+fn merged_slices_equal_one_fit() -> Outcome {
+    let (x, y) = table(1, 600, 17);
     for settings in presets() {
+        let mut merged = Regressor::new(1, settings.clone())?;
+        for slice in [0.0, 1.0, 2.0] {
+            let mut part = Regressor::new(1, settings.clone())?;
+            for (&x, &y) in x
+                .iter()
+                .zip(&y)
+                .filter(|row| (3.0 * row.0).floor() == slice)
+            {
+                part.learn_one(&[x], y)?;
+            }
+            merged.merge(&part)?;
+        }
+        merged.summary()?;
+        assert!(merged.to_bytes()? == Regressor::fit(1, settings, &x, &y)?.to_bytes()?);
+    }
+    Ok(())
+}
+
+#[test]
+fn past_the_memory_cap_merged_runs_average_their_rounds_and_go_on_learning() -> Outcome {
+    let (x, y) = table(1, 20_000, 6);
+    for settings in presets().map(|settings| settings.memory_cap(1 << 20)) {
         let mut model = Regressor::new(1, settings.clone())?;
-        let parts = [0..101, 101..402]
+        let parts = [0..101, 101..5000]
             .map(|rows| Regressor::fit(1, settings.clone(), &x[rows.clone()], &y[rows]).unwrap());
         parts.iter().try_for_each(|part| model.merge(part))?;
         let rounds = |model: &Regressor| model.certificate((-1.5, 1.5), 0.9).unwrap().rounds();
@@ -130,12 +152,12 @@ fn merged_runs_average_their_rounds_and_go_on_learning() -> Outcome {
         assert!((model.predict_one(&[0.2])? - expected).abs() < 1e-12);
         assert_eq!(
             (model.rows(), rounds(&model)),
-            (402, parts.iter().map(rounds).sum())
+            (5000, parts.iter().map(rounds).sum())
         );
         let mut model = Regressor::from_bytes(&model.to_bytes()?)?;
         let before = risk(&model);
-        model.learn_many(&x[402..], &y[402..])?;
-        assert!(risk(&model) < 0.7 * before);
+        model.learn_many(&x[5000..], &y[5000..])?;
+        assert!(risk(&model) < before);
         assert!(model.merge(&Regressor::new(1, Settings::new())?).is_err());
     }
     Ok(())
