@@ -6,6 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use crate::order::z_order;
+use crate::stats::range;
 use crate::store::Store;
 use crate::{MAX_VALUE, Sample, noise, parallel, usable, wild};
 
@@ -88,12 +89,7 @@ impl Frame {
     }
 
     fn standardise(&mut self, sample: &mut Sample) {
-        let (low, high) = sample
-            .y
-            .iter()
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |r, &y| {
-                (r.0.min(y), r.1.max(y))
-            });
+        let (low, high) = range(&sample.y);
         // Going through [0, 1] first keeps the squares from overflowing or vanishing.
         let span = (high - low).max(f64::MIN_POSITIVE);
         sample.y.iter_mut().for_each(|y| *y = (*y - low) / span);

@@ -14,3 +14,12 @@ pub(crate) fn ranked(values: &mut [f64], rank: usize) -> f64 {
 pub(crate) fn median(values: &mut [f64]) -> f64 {
     ranked(values, values.len() / 2)
 }
+
+/// The lowest and the highest value.
+pub(crate) fn range(values: &[f64]) -> (f64, f64) {
+    values
+        .iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
+            (low.min(value), high.max(value))
+        })
+}

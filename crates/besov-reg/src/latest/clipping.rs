@@ -138,7 +138,8 @@ impl Noise {
         // Clipping skewed noise moves its mean, which is put back as far as the move is significant.
         let lost: Vec<f64> = self.shape.iter().map(|&z| z - clip(z)).collect();
         let (mean, square) = (mean_power(&lost, 1), mean_power(&lost, 2));
-        let shift = mean * (1.0 - 2.0 * square / (lost.len() as f64 * mean * mean)).max(0.0);
+        let shift =
+            mean * (1.0 - (4.0 * square / (lost.len() as f64 * mean * mean)).powi(2)).max(0.0);
         for (i, y) in sample.y.iter_mut().enumerate() {
             let z = (*y - self.centres[i]) / self.scales[i];
             // The mean of a pooled cell has lighter tails than a row, and is only kept within the margin.

@@ -11,7 +11,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use crate::pool::bad_expert;
-use crate::stats::mean;
+use crate::stats::{mean, range};
 use crate::{Error, Expert, Sample, parallel};
 
 /// No more folds are played once this many rows have been predicted.
@@ -24,6 +24,8 @@ pub(super) struct Folds {
     played: usize,
     /// The points of those folds, in increasing order.
     pub(super) late: Vec<usize>,
+    /// The lowest and the highest target.
+    range: (f64, f64),
 }
 
 /// One curve's predictions of some late rows.
@@ -52,6 +54,7 @@ impl Folds {
             labels,
             played,
             late,
+            range: range(&sample.y),
         }
     }
 
@@ -135,13 +138,18 @@ impl Folds {
             if curves.len() != expert.names().len() {
                 return Err(bad_expert(expert, "did not return one curve for each name"));
             }
-            let forecasts: Vec<_> = curves
+            let mut forecasts: Vec<_> = curves
                 .iter()
                 .map(|curve| curve.values(&late.x, late.dimension))
                 .collect();
             if !forecasts.iter().flatten().all(|value| value.is_finite()) {
                 return Err(bad_expert(expert, "made a prediction that is not finite"));
             }
+            // As a prediction is. One row far from the others would otherwise condemn an expert.
+            forecasts
+                .iter_mut()
+                .flatten()
+                .for_each(|value| *value = value.clamp(self.range.0, self.range.1));
             Ok(forecasts)
         });
         Ok((forecasts.into_iter().collect::<Result<_, _>>()?, late))
