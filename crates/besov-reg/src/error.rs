@@ -78,7 +78,8 @@ pub enum Error {
     Aggregator(#[from] experts::Error),
     /// The paper's pool of experts would not fit in memory. Nothing was allocated.
     #[error(
-        "a pool of {experts:.1e} experts or more needs about {bytes:.1e} bytes, and may take {cap}"
+        "a pool of {} experts or more needs about {bytes:.1e} bytes, and may take {cap}",
+        if *experts < 1e6 { format!("{experts:.0}") } else { format!("{experts:.1e}") }
     )]
     PoolTooLarge {
         /// The number of experts, or the largest `f64` if there are more.

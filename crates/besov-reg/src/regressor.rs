@@ -8,7 +8,7 @@ use crate::error::{intact, same};
 use crate::fit::Fit;
 use crate::online::{Online, in_random_order};
 use crate::store::Store;
-use crate::{Certificate, Error, Pool, Preset, Schema, Settings, Summary, latest, usable};
+use crate::{Certificate, Column, Error, Pool, Preset, Schema, Settings, Summary, latest, usable};
 
 /// Learns a function of up to 32 inputs from noisy rows, with no tuning.
 ///
@@ -221,7 +221,16 @@ impl Regressor {
         same("number of inputs", ours.inputs, theirs.inputs)?;
         same("preset", ours.settings.preset, theirs.settings.preset)?;
         if let (Some(ours), Some(theirs)) = (&ours.schema, &theirs.schema) {
-            same("columns", ours, theirs)?;
+            same(
+                "names of the columns",
+                ours.list(Column::name),
+                theirs.list(Column::name),
+            )?;
+            same(
+                "kinds of the columns",
+                ours.list(Column::kind),
+                theirs.list(Column::kind),
+            )?;
         }
         match (&mut ours.engine, &theirs.engine) {
             (Engine::Latest(ours), Engine::Latest(theirs)) => ours.merge(theirs),

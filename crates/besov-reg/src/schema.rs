@@ -62,4 +62,9 @@ impl Schema {
     pub fn target(&self) -> &Column {
         &self.target
     }
+
+    /// One fact about each column, the target last.
+    pub(crate) fn list<'a, T>(&'a self, fact: fn(&'a Column) -> T) -> Vec<T> {
+        self.inputs.iter().chain([&self.target]).map(fact).collect()
+    }
 }
