@@ -3,10 +3,14 @@
 #[cfg(feature = "rayon")]
 use rayon::prelude::*;
 
-/// `work(0), ..., work(count - 1)`.
+/// `work(0), ..., work(count - 1)`. Any idle thread can take any one of them.
 pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     #[cfg(feature = "rayon")]
-    return (0..count).into_par_iter().map(work).collect();
+    return (0..count)
+        .into_par_iter()
+        .with_max_len(1)
+        .map(work)
+        .collect();
     #[cfg(not(feature = "rayon"))]
     (0..count).map(work).collect()
 }
@@ -22,6 +26,7 @@ pub(crate) fn collect<T: Send>(count: usize, step: impl Fn(usize) -> T + Sync + 
         return (0..count)
             .into_par_iter()
             .with_min_len(GRAIN)
+            .with_max_len(2 * GRAIN)
             .map(step)
             .collect();
     }
@@ -49,6 +54,7 @@ pub(crate) fn blocks<T: Send>(
     if values.len() > size {
         return values
             .par_chunks_mut(size)
+            .with_max_len(1)
             .enumerate()
             .for_each(|(i, block)| work(i * size, block));
     }

@@ -19,7 +19,7 @@ use crate::rows::Rows;
 use crate::table::{Kind, Options};
 use crate::{model, plot, report};
 
-const STREAM_BATCH_ROWS: usize = 4096;
+const BATCH_ROWS: usize = 4096;
 
 const EXAMPLES: &str = "Examples:
   besov fit co2.csv -o co2.besov --plot co2.png
@@ -65,9 +65,11 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let rows = args.open(resumed.as_ref(), interrupt.as_ref())?;
     let mut feed = Feed {
         rows,
-        x: Vec::new(),
-        y: Vec::new(),
-        scatter: args.plot.as_ref().map(|_| Scatter::new()),
+        batch: Batch {
+            x: Vec::new(),
+            y: Vec::new(),
+            scatter: args.plot.as_ref().map(|_| Scatter::new()),
+        },
     };
 
     // One row settles the kind of each column, so bad settings are refused before the long read.
@@ -82,9 +84,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     if args.stream {
         stream(&mut model, &mut feed, &args.output)?;
     } else {
-        feed.fill_to_end()?;
-        let _progress = Progress::spinner("fitting");
-        model.learn_table(&take(&mut feed.x), &take(&mut feed.y))?;
+        feed.learn_table(&mut model)?;
     }
     let interrupted = interrupt.is_some_and(|interrupt| interrupt.is_raised());
     if interrupted {
@@ -92,7 +92,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     model::save(&model, &args.output)?;
 
-    if let Some((path, scatter)) = args.plot.as_ref().zip(feed.scatter) {
+    if let Some((path, scatter)) = args.plot.as_ref().zip(feed.batch.scatter) {
         feed.rows.ensure_some()?;
         scatter.plot(&model, path)?;
     }
@@ -114,8 +114,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 fn stream(model: &mut Regressor, feed: &mut Feed, output: &Path) -> Result<()> {
     let mut order_matters = model.preset() != Preset::Default;
     loop {
-        let more = feed.fill(STREAM_BATCH_ROWS);
-        if order_matters && is_sorted(&feed.x, model.inputs()) {
+        let more = feed.fill(BATCH_ROWS);
+        if order_matters && is_sorted(&feed.batch.x, model.inputs()) {
             order_matters = false;
             note(format_args!(
                 "the rows look sorted, and a stream under the {} preset needs them in random order: shuffle them, leave out --stream, or use the default preset",
@@ -123,9 +123,9 @@ fn stream(model: &mut Regressor, feed: &mut Feed, output: &Path) -> Result<()> {
             ));
         }
 
-        model.learn_many(&feed.x, &feed.y)?;
-        feed.x.clear();
-        feed.y.clear();
+        model.learn_many(&feed.batch.x, &feed.batch.y)?;
+        feed.batch.x.clear();
+        feed.batch.y.clear();
         if more.is_err() {
             feed.rows.progress.clear();
             let rescue = output.with_added_extension("partial");
@@ -219,53 +219,72 @@ fn kinds(schema: &Schema) -> Vec<Kind> {
     schema.inputs().iter().map(model::kind).collect()
 }
 
-/// The rows that have been read and are still to be learnt.
+/// A table on its way into a model.
 struct Feed {
     rows: Rows,
-    x: Vec<f64>,
-    y: Vec<f64>,
-    scatter: Option<Scatter>,
+    batch: Batch,
 }
 
 impl Feed {
-    /// Reads all the rest: in bulk while the rows are plain, and for a while one by one where they are not.
-    fn fill_to_end(&mut self) -> Result<()> {
+    /// Learns all the rest: in bulk while the rows are plain, and for a while one by one where they are not.
+    fn learn_table(&mut self, model: &mut Regressor) -> Result<()> {
+        // The other presets must have every row before they can shuffle them.
+        let size = if model.preset() == Preset::Default {
+            BATCH_ROWS
+        } else {
+            usize::MAX
+        };
         loop {
-            let Self {
-                rows,
-                x,
-                y,
-                scatter,
-            } = self;
-            let count = rows
-                .table
-                .plain_rows(MAX_VALUE, |row| keep(row, x, y, scatter))?;
-            rows.complete += count as u64;
-            if count < 1000 && !self.fill(self.y.len() + 20_000)? {
-                return Ok(());
+            let count = self.rows.table.plain_rows(MAX_VALUE, |row| {
+                self.batch.add(row);
+                self.batch.hand_over(size, model)
+            })?;
+            self.rows.complete += count as u64;
+            if count < 1000 && !self.fill(self.batch.y.len() + 20_000)? {
+                let _progress = Progress::spinner("fitting");
+                return self.batch.hand_over(0, model);
             }
+            self.batch.hand_over(size, model)?;
         }
     }
 
-    /// Reads until it holds `count` rows. Returns false if the table ends first.
+    /// Reads until the batch holds `count` rows. Returns false if the table ends first.
     fn fill(&mut self, count: usize) -> Result<bool> {
-        while self.y.len() < count {
+        while self.batch.y.len() < count {
             let Some(row) = self.rows.next_complete()? else {
                 return Ok(false);
             };
-            keep(row, &mut self.x, &mut self.y, &mut self.scatter);
+            self.batch.add(row);
         }
         Ok(true)
     }
 }
 
-#[inline]
-fn keep(row: &[f64], x: &mut Vec<f64>, y: &mut Vec<f64>, scatter: &mut Option<Scatter>) {
-    if let [inputs @ .., target] = row {
-        x.extend(inputs.iter().copied());
-        y.push(*target);
+/// The rows that have been read and are still to be learnt.
+struct Batch {
+    x: Vec<f64>,
+    y: Vec<f64>,
+    scatter: Option<Scatter>,
+}
+
+impl Batch {
+    #[inline]
+    fn add(&mut self, row: &[f64]) {
+        if let [inputs @ .., target] = row {
+            self.x.extend(inputs.iter().copied());
+            self.y.push(*target);
+        }
+        if let Some(scatter) = &mut self.scatter {
+            scatter.add(row);
+        }
     }
-    if let Some(scatter) = scatter {
-        scatter.add(row);
+
+    /// Has the model learn the rows in any order, if there are at least `size`.
+    #[inline]
+    fn hand_over(&mut self, size: usize, model: &mut Regressor) -> Result<()> {
+        if self.y.len() >= size {
+            model.learn_table(&take(&mut self.x), &take(&mut self.y))?;
+        }
+        Ok(())
     }
 }

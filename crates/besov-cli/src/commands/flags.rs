@@ -13,12 +13,11 @@ pub struct Threads {
 
 impl Threads {
     pub fn start(&self) -> Result<()> {
-        if let Some(count) = self.threads {
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(count.into())
-                .build_global()?;
-        }
-        Ok(())
+        // Handing each short loop over to other threads would cost more than sharing it gains.
+        let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
+        Ok(pool
+            .num_threads(self.threads.unwrap_or(0).into())
+            .build_global()?)
     }
 }
 

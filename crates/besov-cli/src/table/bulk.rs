@@ -23,6 +23,7 @@ pub fn parse(text: &str, delimiter: u8, width: usize, limit: f64) -> (Vec<f64>, 
     }
     let parsed: Vec<_> = blocks
         .par_iter()
+        .with_max_len(1)
         .map(|block| parse_block(block, delimiter, width, limit))
         .collect();
     let (mut values, mut length) = (Vec::new(), 0);

@@ -173,11 +173,11 @@ impl Reader {
 
     /// Reads on through many rows at once, if every column is selected and its cells are plain
     /// numbers no larger than `limit`. Shows `visit` the values of each, and counts them.
-    pub fn plain_rows(
+    pub fn plain_rows<E: From<Error>>(
         &mut self,
         limit: f64,
-        mut visit: impl FnMut(&[f64]),
-    ) -> Result<usize, Error> {
+        mut visit: impl FnMut(&[f64]) -> Result<(), E>,
+    ) -> Result<usize, E> {
         let (width, delimiter) = (self.columns.len(), self.records.delimiter);
         let is_plain =
             |at| self.selected.contains(&at) && self.columns[at].kind == Some(Kind::Number);
@@ -189,19 +189,33 @@ impl Reader {
         {
             return Ok(0);
         }
-        let (cells, bytes) = match self.records.text_ahead(bulk::BYTES) {
-            Ok(text) => bulk::parse(text, delimiter, width, limit),
-            Err(problem) => return Err(self.error(problem)),
+        let (mut row, selected) = (self.values.clone(), self.selected.clone());
+        let mut show = |cells: &[f64]| {
+            cells.chunks_exact(width).try_for_each(|cells| {
+                row.iter_mut()
+                    .zip(&selected)
+                    .for_each(|(value, &at)| *value = cells[at]);
+                visit(&row)
+            })
         };
-        self.records.pass(bytes, cells.len() / width);
-        for row in cells.chunks_exact(width) {
-            self.values
-                .iter_mut()
-                .zip(&self.selected)
-                .for_each(|(value, &at)| *value = row[at]);
-            visit(&self.values);
+        let (mut cells, mut count) = (Vec::new(), 0);
+        loop {
+            let text = match self.records.text_ahead(bulk::BYTES) {
+                Ok(text) => text,
+                Err(problem) => return Err(self.error(problem).into()),
+            };
+            // Other threads parse the next piece while this one shows the last.
+            let (last, mut bytes) = (std::mem::take(&mut cells), 0);
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| (cells, bytes) = bulk::parse(text, delimiter, width, limit));
+                show(&last)
+            })?;
+            self.records.pass(bytes, cells.len() / width);
+            count += cells.len() / width;
+            if bytes < bulk::BYTES / 2 {
+                return show(&cells).map(|()| count);
+            }
         }
-        Ok(cells.len() / width)
     }
 
     /// What the reader assumed or skipped since this was last called, for the user to hear.

@@ -1,7 +1,7 @@
 //! From the root down, the weighted sum along each path: a tree becomes one piecewise polynomial.
 
 use super::cell::Cell;
-use super::grow::Tree;
+use super::grow::{Half, Tree};
 use super::monomials::{MAX_TERMS, Monomials};
 use super::prior::{Lanes, VARIANTS};
 use crate::Curve;
@@ -20,7 +20,6 @@ pub(super) fn collapse<const D: usize>(
     let table = Monomials::of(D);
     let negligible = NEGLIGIBLE * weights.iter().sum::<f64>();
     let mut walk = Walk {
-        tree,
         table,
         degree,
         negligible,
@@ -28,7 +27,7 @@ pub(super) fn collapse<const D: usize>(
         knots: Vec::new(),
         leaves: Vec::new(),
     };
-    walk.visit(tree.nodes.len() - 1, root, weights, [0.0; MAX_TERMS]);
+    walk.visit(tree, tree.nodes.len() - 1, root, weights, [0.0; MAX_TERMS]);
     Curve::from_shape(if D == 1 {
         walk.knots.push(1.0);
         Shape::Line(Line::new(walk.knots, degree + 1, walk.leaves))
@@ -40,7 +39,6 @@ pub(super) fn collapse<const D: usize>(
 type Polynomial = [f64; MAX_TERMS];
 
 struct Walk<'a> {
-    tree: &'a Tree,
     table: &'a Monomials,
     degree: usize,
     negligible: f64,
@@ -53,12 +51,13 @@ impl Walk<'_> {
     /// `reach` is the weight that gets to this cell, and `sum` is what its ancestors predict.
     fn visit<const D: usize>(
         &mut self,
+        tree: &Tree,
         index: usize,
         cell: Cell<D>,
         reach: Lanes,
         sum: Polynomial,
     ) {
-        let (tree, terms) = (self.tree, self.table.up_to[self.degree]);
+        let terms = self.table.up_to[self.degree];
         let node = &tree.nodes[index];
         let with_own = |weights: Lanes| {
             let mut sum = sum;
@@ -83,7 +82,11 @@ impl Walk<'_> {
                 high: self.patches.len() as u32,
             };
             // A half with no rows keeps this cell's own fit.
-            let above = with_own(if child.is_some() { stop } else { reach });
+            let above = with_own(if matches!(child, Half::Empty) {
+                reach
+            } else {
+                stop
+            });
             let mut below = [0.0; MAX_TERMS];
             self.table.lower(
                 &cell.zoom(&half, axis, self.degree),
@@ -91,8 +94,12 @@ impl Walk<'_> {
                 &mut below,
             );
             match child {
-                Some(child) => self.visit(child as usize, half, onward, below),
-                None => self.leaf(&half, &below[..terms]),
+                Half::Node(index) => self.visit(tree, index as usize, half, onward, below),
+                Half::Branch(index) => {
+                    let branch = &tree.branches[index as usize];
+                    self.visit(branch, branch.nodes.len() - 1, half, onward, below);
+                }
+                Half::Empty => self.leaf(&half, &below[..terms]),
             }
         }
     }

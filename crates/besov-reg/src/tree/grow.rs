@@ -5,11 +5,14 @@ use super::cell::{Cell, Row, partition};
 use super::monomials::MAX_DEGREE;
 use super::prior::{Lanes, Prior, VARIANTS};
 use super::regression::{Regression, Sums};
+use crate::parallel;
 
 /// The prior precision of a Legendre coefficient, for a standardised target.
 const RIDGE: f64 = 1.5;
 /// A small cell is split if its residuals exceed the noise by this many standard errors.
 const DETAIL: f64 = 1.5;
+/// The halves of a cell with more rows than this are worth a thread each.
+const SHARED: usize = 1 << 15;
 
 pub(super) struct Node {
     /// Where this cell's polynomials lie in [`Tree::polynomials`].
@@ -17,13 +20,25 @@ pub(super) struct Node {
     /// The weight of stopping here, given that the cell is reached.
     pub(super) stop: [f32; VARIANTS],
     pub(super) axis: u8,
-    /// A half with no rows has no node.
-    pub(super) halves: [Option<u32>; 2],
+    pub(super) halves: [Half; 2],
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Half {
+    /// It has no rows.
+    Empty,
+    /// An index into [`Tree::nodes`].
+    Node(u32),
+    /// An index into [`Tree::branches`].
+    Branch(u32),
 }
 
 /// One weighted tree. Children come before their parents, so the root is last.
+#[derive(Default)]
 pub(super) struct Tree {
     pub(super) nodes: Vec<Node>,
+    /// The halves of large cells, which are grown side by side.
+    pub(super) branches: Vec<Tree>,
     /// Each cell's own fit, averaged over the degrees.
     pub(super) polynomials: Vec<Lanes>,
     /// The log of the weighted likelihood, up to a constant that depends on the rows alone.
@@ -45,24 +60,27 @@ impl<'a, const D: usize> Grower<'a, D> {
     pub(super) fn grow(prior: &'a Prior, noise: f64, rows: &mut [Row<D>], root: Cell<D>) -> Tree {
         let direct = 64 << (D - 1);
         let lazy = (rows.len().isqrt() / 8).clamp(8, direct);
-        let tree = Tree {
-            nodes: Vec::new(),
-            polynomials: Vec::new(),
-            evidence: [0.0; VARIANTS],
-        };
-        let mut grower = Self {
+        let grower = Self {
             prior,
             noise,
             direct,
             lazy,
             regression: Regression::new(D),
-            tree,
+            tree: Tree::default(),
         };
-        let evidence = grower.large(rows, root, &mut { Sums::ZERO });
-        Tree {
-            evidence,
-            ..grower.tree
-        }
+        grower.branch(rows, root).0
+    }
+
+    /// A cell grown as a tree of its own, and its sums.
+    fn branch(&self, rows: &mut [Row<D>], cell: Cell<D>) -> (Tree, Sums) {
+        let mut grower = Self {
+            regression: Regression::new(D),
+            tree: Tree::default(),
+            ..*self
+        };
+        let mut sums = Sums::ZERO;
+        grower.tree.evidence = grower.large(rows, cell, &mut sums);
+        (grower.tree, sums)
     }
 
     /// Grows a cell whose sums its parent needs, and leaves them in `sums`.
@@ -77,14 +95,21 @@ impl<'a, const D: usize> Grower<'a, D> {
             sums.cross[..terms].copy_from_slice(&self.regression.sums.cross[..terms]);
             return self.summed(rows, cell);
         };
-        let (halves, split) = self.split(rows, cell, axis, |grower, rows, half| {
-            let mut own = Sums::ZERO;
-            let evidence = grower.large(rows, half, &mut own);
-            let zoom = cell.zoom(&half, axis, 2 * degree);
+        let mut lift = |half: &Cell<D>, own: &Sums| {
+            let zoom = cell.zoom(half, axis, 2 * degree);
             table.lift(&zoom, &own.moments[..moments], &mut sums.moments);
             table.lift(&zoom, &own.cross[..terms], &mut sums.cross);
-            evidence
-        });
+        };
+        let (halves, split) = if rows.len() > SHARED {
+            self.fork(rows, cell, axis, lift)
+        } else {
+            self.split(rows, cell, axis, |grower, rows, half| {
+                let mut own = Sums::ZERO;
+                let evidence = grower.large(rows, half, &mut own);
+                lift(&half, &own);
+                evidence
+            })
+        };
         self.regression.sums.moments[..moments].copy_from_slice(&sums.moments[..moments]);
         self.regression.sums.cross[..terms].copy_from_slice(&sums.cross[..terms]);
         let (node, own) = self.weigh_degrees(rows.len());
@@ -135,10 +160,10 @@ impl<'a, const D: usize> Grower<'a, D> {
         cell: Cell<D>,
         axis: usize,
         mut grow: impl FnMut(&mut Self, &mut [Row<D>], Cell<D>) -> Lanes,
-    ) -> ([Option<u32>; 2], Lanes) {
+    ) -> ([Half; 2], Lanes) {
         let halves = cell.halves(axis);
         let below = partition(rows, axis, halves[0].high[axis]);
-        let (mut nodes, mut joint) = ([None; 2], [0.0; VARIANTS]);
+        let (mut nodes, mut joint) = ([Half::Empty; 2], [0.0; VARIANTS]);
         for ((rows, half), node) in <[_; 2]>::from(rows.split_at_mut(below))
             .into_iter()
             .zip(halves)
@@ -147,9 +172,34 @@ impl<'a, const D: usize> Grower<'a, D> {
             if !rows.is_empty() {
                 let evidence = grow(self, rows, half);
                 joint = std::array::from_fn(|v| joint[v] + evidence[v]);
-                *node = Some(self.tree.nodes.len() as u32 - 1);
+                *node = Half::Node(self.tree.nodes.len() as u32 - 1);
             }
         }
+        (nodes, joint)
+    }
+
+    /// As [`split`](Self::split), with the halves grown side by side. `lift` gets the sums of each.
+    fn fork(
+        &mut self,
+        rows: &mut [Row<D>],
+        cell: Cell<D>,
+        axis: usize,
+        mut lift: impl FnMut(&Cell<D>, &Sums),
+    ) -> ([Half; 2], Lanes) {
+        let halves = cell.halves(axis);
+        let below = partition(rows, axis, halves[0].high[axis]);
+        let (low, high) = rows.split_at_mut(below);
+        let grow = |rows: &mut [Row<D>], half| (!rows.is_empty()).then(|| self.branch(rows, half));
+        let (low, high) = parallel::join(|| grow(low, halves[0]), || grow(high, halves[1]));
+        let mut joint = [0.0; VARIANTS];
+        let nodes = [(low, halves[0]), (high, halves[1])].map(|(grown, half)| {
+            grown.map_or(Half::Empty, |(branch, sums)| {
+                lift(&half, &sums);
+                joint = std::array::from_fn(|v| joint[v] + branch.evidence[v]);
+                self.tree.branches.push(branch);
+                Half::Branch(self.tree.branches.len() as u32 - 1)
+            })
+        });
         (nodes, joint)
     }
 
@@ -216,7 +266,7 @@ impl<'a, const D: usize> Grower<'a, D> {
             polynomial: start as u32..(start + terms) as u32,
             stop: [1.0; VARIANTS],
             axis: 0,
-            halves: [None; 2],
+            halves: [Half::Empty; 2],
         };
         (leaf, std::array::from_fn(|v| best[v] + total[v].ln()))
     }
