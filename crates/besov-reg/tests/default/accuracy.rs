@@ -1,6 +1,6 @@
 //! Errors against what a parametric fit that knew the form would make: `parameters * variance / rows`.
 
-use besov_reg::{Pool, Regressor, Settings, SmoothExperts};
+use besov_reg::{Pool, Regressor, Settings, SmoothExperts, TreeExperts};
 use rand::RngExt;
 use rand_distr::{Exp1, StudentT};
 
@@ -57,6 +57,26 @@ fn an_input_that_matters_more_is_cut_finer() {
             stripes
         ) < 0.006
     );
+}
+
+#[test]
+fn a_large_table_is_learnt_in_every_part() {
+    let plane = |x: &[f64]| x[0] - 2.0 * x[1] + (x[0] - 0.6).abs();
+    let table = Table::draw(2, 70_000, 11, |x, rng| plane(x) + 0.1 * gauss(rng));
+    let pool = Pool::empty().with(TreeExperts::new());
+    let mut regressor = Regressor::with_pool(2, Settings::new(), pool).unwrap();
+    regressor.learn_many(&table.x, &table.y).unwrap();
+    let risk = risk(&regressor, plane);
+    assert!(risk < 50.0 * 0.01 / 70_000.0, "{risk}");
+}
+
+#[test]
+fn one_far_input_leaves_the_jump_sharp() {
+    for far in 0..4 {
+        let mut table = Table::wave(1, 4000, 1);
+        table.x[far] = 9999.0;
+        assert!(risk(&table.fit(), wave) < 50.0 * 0.09 / 4000.0);
+    }
 }
 
 #[test]
