@@ -4,12 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::curve::Sum;
 use crate::stats::{mean, median};
-use crate::{Curve, MAX_TENSOR_INPUTS, Sample, TreeExperts};
+use crate::{Curve, MAX_TENSOR_INPUTS, Sample, TreeExperts, bulk};
 
 /// Residuals beyond this many add little to a quantile.
 const MOST_RESIDUALS: usize = 1 << 15;
 /// The quantiles kept.
 const RANKS: usize = 2047;
+/// A residual this many times larger than its neighbours bear out is an outlier.
+const OUTLIER: f64 = 6.0;
 
 /// The distribution of a fresh row's residual: a local scale times one standard shape.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -73,7 +75,7 @@ fn scale(log: f64) -> f64 {
 
 /// Regresses the log of the residuals' sizes, whose own noise is the same everywhere.
 fn log_scale(residuals: &Sample) -> Curve {
-    let sizes: Vec<f64> = residuals.y.iter().map(|r| r.abs()).collect();
+    let sizes = sizes(residuals);
     // An offset tames the logarithm's long lower tail, but also flattens the fit where the noise is least.
     let offset = 0.15 * median(&mut sizes.clone()) + 0.02 * mean(&sizes) + 1e-12;
     let first = regress(
@@ -108,6 +110,17 @@ fn log_scale(residuals: &Sample) -> Curve {
             .map(|(log, score)| log + (score - centre) / slope)
             .collect(),
     )
+}
+
+/// The sizes of the residuals. An outlier says nothing of the scale around it, and is capped.
+fn sizes(residuals: &Sample) -> Vec<f64> {
+    let sizes = Sample {
+        y: residuals.y.iter().map(|r| r.abs()).collect(),
+        ..residuals.clone()
+    };
+    let bulks = bulk::bulks(&sizes, bulk::witnesses(&sizes));
+    let capped = |(size, (_, high)): (&f64, (f64, f64))| size.min(OUTLIER * high);
+    sizes.y.iter().zip(bulks).map(capped).collect()
 }
 
 /// A rough fit of other targets at the sample's points.

@@ -9,6 +9,7 @@
 mod additive;
 mod atomic;
 mod averaged;
+mod bulk;
 mod certificate;
 mod cholesky;
 mod curve;

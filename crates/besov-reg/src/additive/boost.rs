@@ -253,7 +253,8 @@ impl<'a> Boosting<'a> {
                     (total.0 - low.0) / (total.1 - low.1 + self.ridge),
                 ];
                 let gain = means[0] * low.0 + means[1] * (total.0 - low.0);
-                if gain > best.0 {
+                // Two inputs often part few rows alike, and rounding must not choose between them.
+                if gain > best.0 * (1.0 + 1e-6) {
                     best = (gain, Split { input, bin }, means);
                 }
             }

@@ -1,9 +1,8 @@
 //! A second sample for the experts: residuals clipped around a first fit, and rows weighted by their local noise.
 
-use super::bulk;
 use crate::intervals::Spread;
-use crate::stats::ranked;
-use crate::{Curve, Sample, noise};
+use crate::stats::{lean, ranked};
+use crate::{Curve, Sample, bulk, noise};
 
 /// The margins tried, in local scales. A scale is about two thirds of a Gaussian deviation.
 const MARGINS: [f64; 7] = [1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0];
@@ -38,8 +37,9 @@ impl<'a> Treatment<'a> {
             let is_uneven = is_uneven(&noise.scales);
             let mean_scale = mean_power(&noise.scales, 1);
             // With no noise, the residuals are all misfit, and lie where the rows matter most.
-            let is_noisy = ranked(&mut noise.scales.clone(), noise.scales.len() * 9 / 10)
-                > 0.02 * sample.noise_variance.sqrt();
+            let is_noisy = noise.has_common_outliers
+                || ranked(&mut noise.scales.clone(), noise.scales.len() * 9 / 10)
+                    > 0.02 * sample.noise_variance.sqrt();
             (is_noisy && (margin.is_some() || is_uneven)).then_some(Self {
                 first_fit,
                 margin,
@@ -84,6 +84,7 @@ struct Noise {
     scales: Vec<f64>,
     /// Some rows' residuals, each over its scale.
     shape: Vec<f64>,
+    has_common_outliers: bool,
 }
 
 impl Noise {
@@ -128,6 +129,7 @@ impl Noise {
             centres,
             scales,
             shape,
+            has_common_outliers: witnesses > 2,
         }
     }
 
@@ -137,9 +139,7 @@ impl Noise {
         let clip = |z: f64| z.clamp(-margin, margin) / slope;
         // Clipping skewed noise moves its mean, which is put back as far as the move is significant.
         let lost: Vec<f64> = self.shape.iter().map(|&z| z - clip(z)).collect();
-        let (mean, square) = (mean_power(&lost, 1), mean_power(&lost, 2));
-        let shift =
-            mean * (1.0 - (4.0 * square / (lost.len() as f64 * mean * mean)).powi(2)).max(0.0);
+        let shift = mean_power(&lost, 1) * (1.0 - lean(lost.iter().copied()).powi(-2)).max(0.0);
         for (i, y) in sample.y.iter_mut().enumerate() {
             let z = (*y - self.centres[i]) / self.scales[i];
             // The mean of a pooled cell has lighter tails than a row, and is only kept within the margin.

@@ -1,7 +1,6 @@
 //! The `default` preset: experts are weighted on the late rounds, and the latest iterate is the answer.
 
 mod blend;
-mod bulk;
 mod clipping;
 mod folds;
 mod trimming;

@@ -1,12 +1,10 @@
 //! Targets to judge the experts by under heavy tails, where a few rows would otherwise decide by luck.
 
 use crate::Sample;
-use crate::stats::median;
+use crate::stats::{lean, median};
 
 /// The first margin tried, in median residuals: about four Gaussian deviations.
 const FIRST_MARGIN: f64 = 6.0;
-/// Trimming is one-sided if it favours an expert by this many standard errors.
-const BIAS: f64 = 2.0;
 
 /// The late rows, with each target pulled to within a margin of the experts' forecasts.
 ///
@@ -34,7 +32,7 @@ pub(super) fn trimmed(forecasts: &[Vec<f64>], late: &Sample) -> Sample {
             let gains = cuts
                 .iter()
                 .map(|&(i, cut)| cut * late.weights[i].sqrt() * direction(i));
-            gains.clone().sum::<f64>().powi(2) > BIAS * BIAS * gains.map(|g| g * g).sum::<f64>()
+            lean(gains) > 1.0
         };
         let is_favoured = |forecast: &Vec<f64>| leans(&|i| forecast[i] - centres[i]);
         // Skewed noise leans one way, and noise between two bounds towards the middle.

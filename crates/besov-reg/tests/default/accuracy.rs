@@ -94,13 +94,13 @@ fn clipping_pays_under_heavy_tails() {
 #[test]
 fn common_outliers_cost_little_more_than_their_rows() {
     let hill = |x: &[f64]| (5.0 * x[0]).sin() * (4.0 * x[x.len() - 1]).cos();
-    for (inputs, share) in [(1, 0.2), (2, 0.05)] {
+    for (inputs, share, size) in [(1, 0.2, 20.0), (2, 0.05, 20.0), (1, 0.08, 1000.0)] {
         let table = |size: f64| {
             Table::draw(inputs, 3000, 9, |x, rng| {
                 hill(x) + gauss(rng) * if rng.random_bool(share) { size } else { 0.2 }
             })
         };
-        let [clean, spoilt] = [0.2, 20.0].map(|size| risk(&table(size).fit(), hill));
+        let [clean, spoilt] = [0.2, size].map(|size| risk(&table(size).fit(), hill));
         assert!(spoilt < 4.0 * clean, "{spoilt} against {clean}");
     }
 }

@@ -10,7 +10,7 @@ const MOST_WITNESSES: usize = 6;
 const CHANCE: f64 = 0.1;
 
 /// How many neighbours must bear a target out: two, or more where outliers are so common that they come together.
-pub(super) fn witnesses(sample: &Sample) -> usize {
+pub(crate) fn witnesses(sample: &Sample) -> usize {
     let few = (0..sample.len()).step_by(sample.len().div_ceil(1 << 13));
     let bulks: Vec<_> = few.map(|i| (sample.y[i], around(sample, i, 2))).collect();
     let usual = median(
@@ -35,7 +35,7 @@ pub(super) fn witnesses(sample: &Sample) -> usize {
 }
 
 /// For each point, the lowest and the highest target that so many of its neighbours reach.
-pub(super) fn bulks(sample: &Sample, witnesses: usize) -> Vec<(f64, f64)> {
+pub(crate) fn bulks(sample: &Sample, witnesses: usize) -> Vec<(f64, f64)> {
     crate::parallel::collect(sample.len(), |i| around(sample, i, witnesses))
 }
 
