@@ -58,11 +58,18 @@ impl Sample {
         let pick = |values: &[f64]| crate::parallel::collect(indices.len(), |i| values[indices[i]]);
         let x = match self.dimension {
             1 => pick(&self.x),
-            _ => indices
-                .iter()
-                .flat_map(|&i| self.point(i))
-                .copied()
-                .collect(),
+            dimension => {
+                let mut x = vec![0.0; indices.len() * dimension];
+                crate::parallel::blocks(&mut x, dimension << 14, |start, block| {
+                    for (point, &i) in block
+                        .chunks_exact_mut(dimension)
+                        .zip(&indices[start / dimension..])
+                    {
+                        point.copy_from_slice(self.point(i));
+                    }
+                });
+                x
+            }
         };
         Self {
             x,

@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 use super::points::{Points, evidence};
 use crate::cholesky::{Cholesky, Symmetric, dot};
 use crate::curve::{Spline, Warp};
+use crate::parallel;
 
 /// The reach of both a cubic B-spline and the highest power of the Laplacian.
 const REACH: usize = 3;
@@ -59,7 +60,8 @@ impl Lattice {
             ))
         };
         // Walks uphill until the top is bracketed, and takes the top of a parabola.
-        let (mut behind, mut middle) = (at(log_height)?, at(log_height + 1.0)?);
+        let (first, second) = parallel::join(|| at(log_height), || at(log_height + 1.0));
+        let (mut behind, mut middle) = (first?, second?);
         if behind.1 > middle.1 {
             (behind, middle) = (middle, behind);
         }

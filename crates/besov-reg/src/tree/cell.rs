@@ -1,7 +1,7 @@
 //! A box of a dyadic tree, and the rows in it.
 
 use super::monomials::Zoom;
-use crate::Sample;
+use crate::{Sample, parallel};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Row<const D: usize> {
@@ -12,9 +12,7 @@ pub(super) struct Row<const D: usize> {
 
 impl<const D: usize> Row<D> {
     pub(super) fn all(sample: &Sample) -> Vec<Self> {
-        (0..sample.len())
-            .map(|index| Self::of(sample, index))
-            .collect()
+        parallel::collect(sample.len(), |index| Self::of(sample, index))
     }
 
     pub(super) fn of(sample: &Sample, index: usize) -> Self {
