@@ -73,11 +73,12 @@ pub fn run(run: &Run) -> Result<()> {
                 target: Target::AtLeast(target),
             });
         }
+        let [one, two] = wall_seconds(&besov, &file, 3 * tries)?;
         found.push(Comparison {
             work: format!("{work}, two threads"),
             unit: "rows/s",
-            ours: rows as f64 / besov.fit(&file, 2, tries)?.wall_seconds,
-            other: ("one thread", rows as f64 / single.wall_seconds),
+            ours: rows as f64 / two,
+            other: ("one thread", rows as f64 / one),
             target: Target::AtLeast(1.6),
         });
         bar.inc(1);
@@ -112,6 +113,15 @@ pub fn run(run: &Run) -> Result<()> {
     } else {
         run.show(&table)
     }
+}
+
+/// The least times on one thread and on two. They take turns, so that a busy spell of the machine slows both.
+fn wall_seconds(besov: &Besov, file: &Path, tries: usize) -> Result<[f64; 2]> {
+    let mut least = [f64::INFINITY; 2];
+    for threads in [1, 2].repeat(tries) {
+        least[threads - 1] = least[threads - 1].min(besov.fit(file, threads, 1)?.wall_seconds);
+    }
+    Ok(least)
 }
 
 fn sample(function: &Function, rows: usize, seed: usize) -> Result<Rows> {

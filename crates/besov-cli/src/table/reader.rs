@@ -198,17 +198,16 @@ impl Reader {
                 visit(&row)
             })
         };
-        let (mut cells, mut count) = (Vec::new(), 0);
+        let (mut cells, mut count, mut text) = (Vec::new(), 0, String::new());
         loop {
-            let text = match self.records.text_ahead(bulk::BYTES) {
-                Ok(text) => text,
-                Err(problem) => return Err(self.error(problem).into()),
-            };
-            // Other threads parse the next piece while this one shows the last.
+            self.text_ahead(bulk::BYTES)?.clone_into(&mut text);
+            // Other threads parse this piece while this one shows the last and reads the next.
             let (last, mut bytes) = (std::mem::take(&mut cells), 0);
             rayon::in_place_scope(|scope| {
-                scope.spawn(|_| (cells, bytes) = bulk::parse(text, delimiter, width, limit));
-                show(&last)
+                scope.spawn(|_| (cells, bytes) = bulk::parse(&text, delimiter, width, limit));
+                show(&last)?;
+                self.text_ahead(2 * bulk::BYTES)?;
+                Ok::<_, E>(())
             })?;
             self.records.pass(bytes, cells.len() / width);
             count += cells.len() / width;
@@ -216,6 +215,13 @@ impl Reader {
                 return show(&cells).map(|()| count);
             }
         }
+    }
+
+    fn text_ahead(&mut self, bytes: usize) -> Result<&str, Error> {
+        self.records.text_ahead(bytes).map_err(|problem| Error {
+            table: self.name.clone(),
+            problem,
+        })
     }
 
     /// What the reader assumed or skipped since this was last called, for the user to hear.
