@@ -102,19 +102,21 @@ impl<A: Axis> Expansion<A> {
     ///
     /// # Errors
     /// The level must lie between the basis' first and `levels().end`. Coefficients near the
-    /// largest float may overflow, which leaves the series of no use.
+    /// largest float may overflow, which leaves the series as it was.
     pub fn set_start_level(&mut self, start_level: u32) -> Result<(), Error> {
         check_level(start_level, *self.basis.levels().start(), self.levels.end)?;
+        let mut coefficients = self.coefficients.clone();
         for level in (start_level..self.levels.start).rev() {
             let end = self.offset(level + 1);
-            levels::coarsen(&self.basis, level, &mut self.coefficients[..end]);
+            levels::coarsen(&self.basis, level, &mut coefficients[..end]);
         }
         for level in self.levels.start..start_level {
             let end = self.offset(level + 1);
-            levels::refine(&self.basis, level, &mut self.coefficients[..end]);
+            levels::refine(&self.basis, level, &mut coefficients[..end]);
         }
-        self.levels.start = start_level;
-        check_overflow(&self.coefficients)
+        check_overflow(&coefficients)?;
+        (self.levels.start, self.coefficients) = (start_level, coefficients);
+        Ok(())
     }
 
     /// The best approximation in `L²` by `count` terms: the largest coefficients stay, scaling

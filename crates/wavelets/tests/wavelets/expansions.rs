@@ -248,5 +248,7 @@ fn a_series_that_overflows_says_so() -> Result<(), Error> {
     let mut series = Expansion::new(&haar, 0..1, vec![f64::MAX; 2])?;
     assert_eq!(series.evaluate(&[0.2]), Err(Error::Overflow));
     assert_eq!(series.set_start_level(1), Err(Error::Overflow));
+    assert_eq!(series.levels(), 0..1);
+    assert_eq!(series.coefficients(), [f64::MAX; 2]);
     Ok(())
 }
