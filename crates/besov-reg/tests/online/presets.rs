@@ -157,7 +157,7 @@ fn past_the_memory_cap_merged_runs_average_their_rounds_and_go_on_learning() -> 
         let mut model = Regressor::from_bytes(&model.to_bytes()?)?;
         let before = risk(&model);
         model.learn_many(&x[5000..], &y[5000..])?;
-        assert!(risk(&model) < before);
+        assert!(risk(&model) < 0.7 * before);
         assert!(model.merge(&Regressor::new(1, Settings::new())?).is_err());
     }
     Ok(())
