@@ -89,7 +89,7 @@ impl Frame {
     }
 
     fn standardise(&mut self, sample: &mut Sample) {
-        let (low, high) = range(&sample.y);
+        let (low, high) = range(sample.y.iter().copied());
         // Going through [0, 1] first keeps the squares from overflowing or vanishing.
         let span = (high - low).max(f64::MIN_POSITIVE);
         sample.y.iter_mut().for_each(|y| *y = (*y - low) / span);

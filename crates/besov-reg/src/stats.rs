@@ -16,12 +16,10 @@ pub(crate) fn median(values: &mut [f64]) -> f64 {
 }
 
 /// The lowest and the highest value.
-pub(crate) fn range(values: &[f64]) -> (f64, f64) {
-    values
-        .iter()
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
-            (low.min(value), high.max(value))
-        })
+pub(crate) fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+        (low.min(value), high.max(value))
+    })
 }
 
 /// The square of how far values lean to one side, where 1 is the most that is put down to chance.

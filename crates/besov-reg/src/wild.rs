@@ -2,7 +2,7 @@
 //!
 //! Clipping needs a first fit to clip around. These rows would ruin that fit, so they go first.
 
-use crate::stats::{median, ranked};
+use crate::stats::{median, range, ranked};
 use crate::{Sample, parallel};
 
 /// A wild row departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
@@ -49,10 +49,7 @@ pub(crate) fn remove(sample: &mut Sample) -> u64 {
     });
     if sample.dimension > 1 && wild.contains(&true) {
         // Neighbours in Z-order may all lie across an edge, so the target must also be unlike any other.
-        let others = (0..count).filter(|&i| !wild[i]).map(|i| y[i]);
-        let (low, high) = others.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), y| {
-            (low.min(y), high.max(y))
-        });
+        let (low, high) = range((0..count).filter(|&i| !wild[i]).map(|i| y[i]));
         wild.iter_mut()
             .zip(y)
             .for_each(|(wild, &y)| *wild &= y < low - limit / FACTOR || y > high + limit / FACTOR);

@@ -33,18 +33,9 @@ impl Besov {
         })
     }
 
-    /// The least usage in `tries` fits, from starting the command until its model is saved.
-    pub fn fit(&self, file: &Path, threads: usize, tries: usize) -> Result<Usage> {
-        let threads = threads.to_string();
-        let once = || self.measure(file, &["--threads", &threads], |_| Ok(()));
-        (1..tries).try_fold(once()?, |best, _| {
-            let next = once()?;
-            Ok(Usage {
-                cpu_seconds: best.cpu_seconds.min(next.cpu_seconds),
-                wall_seconds: best.wall_seconds.min(next.wall_seconds),
-                peak_bytes: best.peak_bytes.min(next.peak_bytes),
-            })
-        })
+    /// The usage of one fit, from starting the command until its model is saved.
+    pub fn fit(&self, file: &Path, threads: usize) -> Result<Usage> {
+        self.measure(file, &["--threads", &threads.to_string()], |_| Ok(()))
     }
 
     /// Pipes fresh rows into the command. They are never all in memory or on disk.

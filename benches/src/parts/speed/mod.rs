@@ -63,12 +63,12 @@ pub fn run(run: &Run) -> Result<()> {
         bar.set_message(work.clone());
         let table = sample(function, rows, 0)?;
         table.save(&file)?;
-        let single = besov.fit(&file, 1, tries)?;
+        let single = least(tries, || Ok(besov.fit(&file, 1)?.cpu_seconds))?;
         if run.options.peers {
             found.push(Comparison {
                 work: format!("{work}, one core"),
                 unit: "rows/s",
-                ours: rows as f64 / single.cpu_seconds,
+                ours: rows as f64 / single,
                 other: (peer, peer_speed(script, &file)?),
                 target: Target::AtLeast(target),
             });
@@ -94,8 +94,8 @@ pub fn run(run: &Run) -> Result<()> {
         found.push(Comparison {
             work: format!("fit {:e} rows from a file, d = 1, one core", 10 * rows),
             unit: "s",
-            ours: least(tries.min(2), || Ok(besov.fit(&file, 1, 1)?.cpu_seconds))?,
-            other: ("a tenth of the rows", single.cpu_seconds),
+            ours: least(tries.min(2), || Ok(besov.fit(&file, 1)?.cpu_seconds))?,
+            other: ("a tenth of the rows", single),
             target: Target::AtMost(11.0),
         });
         bar.inc(1);
@@ -119,7 +119,7 @@ pub fn run(run: &Run) -> Result<()> {
 fn wall_seconds(besov: &Besov, file: &Path, tries: usize) -> Result<[f64; 2]> {
     let mut least = [f64::INFINITY; 2];
     for threads in [1, 2].repeat(tries) {
-        least[threads - 1] = least[threads - 1].min(besov.fit(file, threads, 1)?.wall_seconds);
+        least[threads - 1] = least[threads - 1].min(besov.fit(file, threads)?.wall_seconds);
     }
     Ok(least)
 }

@@ -54,7 +54,7 @@ impl Folds {
             labels,
             played,
             late,
-            range: range(&sample.y),
+            range: range(sample.y.iter().copied()),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Targets to judge the experts by under heavy tails, where a few rows would otherwise decide by luck.
 
 use crate::Sample;
-use crate::stats::{lean, median};
+use crate::stats::{lean, median, range};
 
 /// The first margin tried, in median residuals: about four Gaussian deviations.
 const FIRST_MARGIN: f64 = 6.0;
@@ -15,8 +15,7 @@ pub(super) fn trimmed(forecasts: &[Vec<f64>], late: &Sample) -> Sample {
     let (mut centres, mut excesses, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
     for (i, (y, weight)) in late.y.iter().zip(&late.weights).enumerate() {
         let values = || forecasts.iter().map(|forecast| forecast[i]);
-        let low = values().fold(f64::INFINITY, f64::min);
-        let high = values().fold(f64::NEG_INFINITY, f64::max);
+        let (low, high) = range(values());
         let centre = values().sum::<f64>() / count;
         centres.push(centre);
         excesses.push((y - y.clamp(low, high)) * weight.sqrt());

@@ -71,16 +71,20 @@ impl<'a, const D: usize> Grower<'a, D> {
         grower.branch(rows, root).0
     }
 
-    /// A cell grown as a tree of its own, and its sums.
-    fn branch(&self, rows: &mut [Row<D>], cell: Cell<D>) -> (Tree, Sums) {
-        let mut grower = Self {
+    /// A grower with the same settings and no tree yet.
+    fn sibling(&self) -> Self {
+        Self {
             regression: Regression::new(D),
             tree: Tree::default(),
             ..*self
-        };
+        }
+    }
+
+    /// A cell grown as a tree of its own, and its sums.
+    fn branch(mut self, rows: &mut [Row<D>], cell: Cell<D>) -> (Tree, Sums) {
         let mut sums = Sums::ZERO;
-        grower.tree.evidence = grower.large(rows, cell, &mut sums);
-        (grower.tree, sums)
+        self.tree.evidence = self.large(rows, cell, &mut sums);
+        (self.tree, sums)
     }
 
     /// Grows a cell whose sums its parent needs, and leaves them in `sums`.
@@ -189,7 +193,9 @@ impl<'a, const D: usize> Grower<'a, D> {
         let halves = cell.halves(axis);
         let below = partition(rows, axis, halves[0].high[axis]);
         let (low, high) = rows.split_at_mut(below);
-        let grow = |rows: &mut [Row<D>], half| (!rows.is_empty()).then(|| self.branch(rows, half));
+        let grow = |rows: &mut [Row<D>], half| {
+            (!rows.is_empty()).then(|| self.sibling().branch(rows, half))
+        };
         let (low, high) = parallel::join(|| grow(low, halves[0]), || grow(high, halves[1]));
         let mut joint = [0.0; VARIANTS];
         let nodes = [(low, halves[0]), (high, halves[1])].map(|(grown, half)| {
