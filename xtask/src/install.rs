@@ -13,12 +13,13 @@ use crate::root;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Each library's package, and the name by which code imports it.
-const LIBRARIES: [(&str, &str); 5] = [
+const LIBRARIES: [(&str, &str); 6] = [
     ("besov-wavelets", "wavelets"),
     ("experts", "experts"),
     ("besov-ocl", "ocl"),
     ("concentration", "concentration"),
     ("besov-reg", "besov_reg"),
+    ("besov-table", "besov_table"),
 ];
 
 pub fn run() -> Result<()> {

@@ -7,22 +7,12 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
 use std::time::Duration;
 
+use besov_table::CutOff;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 /// The exit status of a process that Ctrl-C stopped.
 pub const STATUS: u8 = 130;
-
-#[derive(Debug, thiserror::Error)]
-#[error("interrupted")]
-struct Interrupted;
-
-/// Whether `error` is how a watched reader reports the signal.
-pub fn caused(error: &io::Error) -> bool {
-    error
-        .get_ref()
-        .is_some_and(|inner| inner.is::<Interrupted>())
-}
 
 /// Catches SIGINT and SIGTERM. A repeat changes nothing, since tools such as `timeout` send two.
 #[derive(Clone, Default)]
@@ -75,7 +65,7 @@ impl Read for Watched {
             match self.chunks.recv_timeout(Duration::from_millis(50)) {
                 Ok(chunk) => self.chunk = Cursor::new(chunk?),
                 // Ctrl-C also kills the pipe's writer, perhaps in mid-row: that is no true end.
-                Err(_) if self.interrupt.is_raised() => return Err(io::Error::other(Interrupted)),
+                Err(_) if self.interrupt.is_raised() => return Err(io::Error::other(CutOff)),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(0),
             }

@@ -7,10 +7,10 @@ mod output;
 mod picture;
 mod plot;
 mod progress;
+mod reading;
 mod report;
 mod rows;
 mod score;
-mod table;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use besov_reg::{Column, Regressor, Schema};
+use besov_table::Kind;
 
 use crate::output;
 use crate::progress::Progress;
-use crate::table::Kind;
 
 pub fn load(path: &Path) -> Result<Regressor> {
     let _progress = Progress::spinner("loading");
@@ -58,8 +58,8 @@ pub fn schema(model: &Regressor) -> Schema {
 
 pub fn column(name: &str, kind: Kind) -> Column {
     match kind {
-        Kind::Number => Column::new(name, besov_reg::Kind::Number),
         Kind::Time => Column::new(name, besov_reg::Kind::Time),
+        _ => Column::new(name, besov_reg::Kind::Number),
     }
 }
 

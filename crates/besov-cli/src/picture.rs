@@ -4,13 +4,13 @@ use std::path::Path;
 
 use anyhow::Result;
 use besov_reg::{Column, Regressor, Schema};
+use besov_table::Kind;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::model;
 use crate::plot::{Axis, Figure, Heat, Layer, Panel};
 use crate::progress::Progress;
-use crate::table::Kind;
 
 const SHOWN_ROWS: usize = 10_000;
 const BAND_LEVEL: f64 = 0.9;

@@ -78,7 +78,7 @@ impl Progress {
 
     /// Gives way to rows that are about to be printed on the same terminal.
     pub fn yield_to_output(&mut self, path: Option<&Path>) {
-        if path.is_none_or(crate::output::is_standard) && io::stdout().is_terminal() {
+        if path.is_none_or(|path| path == "-") && io::stdout().is_terminal() {
             self.clear();
         }
     }

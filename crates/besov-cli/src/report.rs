@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use besov_reg::{Column, Regressor, Schema};
+use besov_table::Kind;
 use serde_json::{Value, json};
 
 use crate::model;
 use crate::output::printable;
-use crate::table::Kind;
 
 /// Lighter experts are left to the JSON form.
 const LEAST_WEIGHT_SHOWN: f64 = 0.005;

@@ -1,15 +1,18 @@
 //! A table opened for a command: its columns chosen, its rows checked and counted.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use besov_reg::{Column, MAX_VALUE, Regressor};
+use besov_table::Reader;
 
 use crate::interrupt::Interrupt;
 use crate::model;
-use crate::output::note;
+use crate::output::{self, note};
 use crate::progress::Progress;
-use crate::table::{self, Options, Reader};
+use crate::reading::ReadingFlags;
 
 pub struct Rows {
     pub table: Reader,
@@ -25,20 +28,20 @@ impl Rows {
     /// Opens a table. With an `interrupt`, Ctrl-C ends its rows in place of the process.
     pub fn open(
         path: &Path,
-        options: &Options,
+        options: &ReadingFlags,
         expected: &[&str],
         interrupt: Option<&Interrupt>,
     ) -> Result<Self> {
-        let (name, bytes) = table::source(path)?;
+        let (name, bytes) = source(path)?;
         let progress = Progress::reading(path);
-        let bytes: Box<dyn std::io::Read> = match interrupt {
+        let bytes: Box<dyn Read> = match interrupt {
             Some(interrupt) => Box::new(interrupt.watch(bytes)?),
             None => bytes,
         };
         let mut table = Reader::new(
             name,
-            Box::new(progress.bar.wrap_read(bytes)),
-            options,
+            progress.bar.wrap_read(bytes),
+            &options.options(),
             expected,
         )?;
         table.take_notes().into_iter().for_each(note);
@@ -55,7 +58,7 @@ impl Rows {
     /// They are found by name, or by place if either side has no names.
     pub fn open_for(
         path: &Path,
-        options: &Options,
+        options: &ReadingFlags,
         model: &Regressor,
         with_target: bool,
         interrupt: Option<&Interrupt>,
@@ -130,7 +133,7 @@ impl Rows {
     /// A spreadsheet's row of totals passes for data when its label is in an unused column.
     #[inline]
     fn warn_of_total(&self) {
-        if self.table.columns()[0].kind.is_none()
+        if self.table.columns()[0].kind().is_none()
             && self.table.cell(0).trim().eq_ignore_ascii_case("total")
         {
             let (name, line) = (self.table.name(), self.table.line());
@@ -160,7 +163,7 @@ impl Rows {
     }
 
     fn selected_name(&self, index: usize) -> &str {
-        &self.table.columns()[self.table.selected()[index]].name
+        self.table.columns()[self.table.selected()[index]].name()
     }
 
     /// Which columns lacked values, as in `"co2" missing in 59`.
@@ -198,4 +201,14 @@ impl Rows {
         );
         Ok(())
     }
+}
+
+/// The name and the bytes of a file, or of standard input for `-`.
+fn source(path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
+    if output::is_standard(path) {
+        return Ok(("standard input".to_owned(), Box::new(io::stdin())));
+    }
+    let name = path.display().to_string();
+    let file = File::open(path).with_context(|| name.clone())?;
+    Ok((name, Box::new(file)))
 }

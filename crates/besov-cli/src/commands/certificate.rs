@@ -2,11 +2,12 @@
 
 use anyhow::{Context, Result, ensure};
 use besov_reg::{Certificate, Preset, Regressor};
+use besov_table::Kind;
 use serde_json::{Value, json};
 
 use super::flags;
+use crate::reading::ReadingFlags;
 use crate::report::{Report, rounded};
-use crate::table::{Kind, Options};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The risk certificate (presets averaged and paper)")]
@@ -20,7 +21,7 @@ pub struct CertificateFlags {
 }
 
 fn target_range(text: &str) -> Result<(f64, f64)> {
-    flags::range(text, Kind::Number, &Options::default())
+    flags::range(text, Kind::Number, &ReadingFlags::default())
 }
 
 fn confidence(text: &str) -> Result<f64, &'static str> {

@@ -2,10 +2,10 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use besov_reg::{MAX_INPUTS, Schema};
+use besov_table::{Kind, Reader};
 
 use crate::model;
 use crate::output::note;
-use crate::table::{Kind, Reader};
 
 #[derive(clap::Args)]
 pub struct ColumnFlags {
@@ -58,11 +58,11 @@ impl ColumnFlags {
         let mut chosen = listed;
         if chosen.is_empty() {
             chosen = free.into_iter().filter(|&at| at != target).collect();
-            while chosen.len() > 1 && columns[chosen[0]].is_index {
+            while chosen.len() > 1 && columns[chosen[0]].is_index() {
                 note(format_args!(
                     "{}: left out column {:?}, which labels the rows (--inputs can name it)",
                     table.name(),
-                    columns[chosen.remove(0)].name
+                    columns[chosen.remove(0)].name()
                 ));
             }
         }
@@ -70,7 +70,7 @@ impl ColumnFlags {
         check(table, &chosen).with_context(|| table.name().to_owned())?;
         for at in chosen {
             // A model finds its columns by name, so each must have its own.
-            table.find(&table.columns()[at].name)?;
+            table.find(table.columns()[at].name())?;
             table.select(at, (at == target).then_some(Kind::Number));
         }
         Ok(())
@@ -98,19 +98,19 @@ fn check(table: &Reader, chosen: &[usize]) -> Result<()> {
     ensure!(
         inputs > 0,
         "there is no input beside the target {:?}; if that is several columns, name their separator with --delimiter",
-        target.name
+        target.name()
     );
     ensure!(
         inputs <= MAX_INPUTS,
         "{inputs} inputs are more than the limit of {MAX_INPUTS}; choose some with --inputs"
     );
     ensure!(
-        target.kind != Some(Kind::Time),
+        target.kind() != Some(Kind::Time),
         "the target {:?} holds dates; choose another with --target",
-        target.name
+        target.name()
     );
     for (place, &at) in chosen.iter().enumerate() {
-        let (name, text) = (&table.columns()[at].name, &table.columns()[at].text);
+        let (name, text) = (table.columns()[at].name(), table.columns()[at].text());
         ensure!(
             !chosen[..place].contains(&at),
             "column {name:?} is chosen twice"
@@ -133,7 +133,7 @@ fn check(table: &Reader, chosen: &[usize]) -> Result<()> {
 pub fn schema(table: &Reader) -> Schema {
     let columns = table.selected().iter().map(|&at| &table.columns()[at]);
     let mut inputs: Vec<_> = columns
-        .map(|column| model::column(&column.name, column.kind.unwrap_or(Kind::Number)))
+        .map(|column| model::column(column.name(), column.kind().unwrap_or(Kind::Number)))
         .collect();
     let target = inputs.remove(inputs.len() - 1);
     Schema::new(inputs, target)

@@ -7,10 +7,10 @@ use serde_json::json;
 
 use super::flags;
 use crate::picture::Scatter;
+use crate::reading::ReadingFlags;
 use crate::report::{self, Report, rounded};
 use crate::rows::Rows;
 use crate::score::{Estimate, Score};
-use crate::table::Options;
 use crate::{model, output, plot};
 
 /// Measure a model's error and the coverage of its intervals on fresh rows
@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_parser = plot::path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    table: Options,
+    table: ReadingFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {

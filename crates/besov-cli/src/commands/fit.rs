@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use besov_reg::{MAX_VALUE, Preset, Regressor, Schema, Settings};
+use besov_table::Kind;
 
 use super::certificate::CertificateFlags;
 use super::columns::{self, ColumnFlags};
@@ -15,8 +16,8 @@ use crate::interrupt::{self, Interrupt};
 use crate::output::{self, note};
 use crate::picture::Scatter;
 use crate::progress::Progress;
+use crate::reading::ReadingFlags;
 use crate::rows::Rows;
-use crate::table::{Kind, Options};
 use crate::{model, plot, report};
 
 const BATCH_ROWS: usize = 4096;
@@ -54,7 +55,7 @@ pub struct Args {
     #[command(flatten)]
     certificate: CertificateFlags,
     #[command(flatten)]
-    table: Options,
+    table: ReadingFlags,
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {

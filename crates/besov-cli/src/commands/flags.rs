@@ -1,8 +1,9 @@
 //! Flags and values that several commands share.
 
 use anyhow::{Context, Result, bail, ensure};
+use besov_table::Kind;
 
-use crate::table::{Kind, Notation, Options};
+use crate::reading::ReadingFlags;
 
 #[derive(clap::Args)]
 pub struct Threads {
@@ -29,7 +30,7 @@ pub fn level(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Reads `LOW..HIGH`, whose ends are numbers or dates.
-pub fn range(text: &str, kind: Kind, options: &Options) -> Result<(f64, f64)> {
+pub fn range(text: &str, kind: Kind, options: &ReadingFlags) -> Result<(f64, f64)> {
     let Some((low, high)) = text
         .split_once("..")
         .or_else(|| text.split_once(':').filter(|_| kind == Kind::Number))
@@ -37,15 +38,14 @@ pub fn range(text: &str, kind: Kind, options: &Options) -> Result<(f64, f64)> {
         bail!("the range {text:?} should be written LOW..HIGH");
     };
     let end = |end: &str| match kind {
-        Kind::Number => end
+        Kind::Time => kind
+            .parse(end, &options.options())
+            .context("is not a date such as 2024-01-31"),
+        _ => end
             .parse()
             .ok()
             .filter(|value: &f64| value.is_finite())
             .context("is not a number"),
-        Kind::Time => Notation::new(options)
-            .time(end)
-            .map(|time| time.seconds)
-            .context("is not a date such as 2024-01-31"),
     };
     let read = |part: &str| {
         end(part.trim()).map_err(|fault| anyhow::anyhow!("in the range {text:?}, {part:?} {fault}"))
@@ -59,7 +59,11 @@ pub fn range(text: &str, kind: Kind, options: &Options) -> Result<(f64, f64)> {
 }
 
 /// Reads the `--box` flag: one range for each input.
-pub fn input_box(ranges: &[String], kinds: &[Kind], options: &Options) -> Result<Vec<(f64, f64)>> {
+pub fn input_box(
+    ranges: &[String],
+    kinds: &[Kind],
+    options: &ReadingFlags,
+) -> Result<Vec<(f64, f64)>> {
     ensure!(
         ranges.len() == kinds.len(),
         "--box needs one range for each of the {} inputs, not {}",

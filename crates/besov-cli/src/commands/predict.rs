@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use besov_reg::Regressor;
+use besov_table::{Kind, Writer};
 
 use super::flags;
 use crate::model;
 use crate::output::{self, note};
 use crate::progress::Progress;
+use crate::reading::ReadingFlags;
 use crate::rows::Rows;
-use crate::table::{Kind, Options, Writer};
 
 const MAX_GRID_POINTS: u64 = 1_000_000_000;
 
@@ -48,7 +49,7 @@ pub struct Args {
     )]
     grid_box: Vec<String>,
     #[command(flatten)]
-    table: Options,
+    table: ReadingFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {

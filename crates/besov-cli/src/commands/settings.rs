@@ -2,11 +2,12 @@
 
 use anyhow::{Result, ensure};
 use besov_reg::{Preset, Settings};
+use besov_table::Kind;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::flags;
 use super::paper::PaperFlags;
-use crate::table::{Kind, Options};
+use crate::reading::ReadingFlags;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The estimator")]
@@ -42,7 +43,7 @@ impl SettingFlags {
         &self,
         mut settings: Settings,
         kinds: &[Kind],
-        options: &Options,
+        options: &ReadingFlags,
     ) -> Result<Settings> {
         if let Some(preset) = self.preset {
             settings = settings.preset(preset);

@@ -1,11 +1,12 @@
 //! Lays a figure out as shapes.
 
+use besov_table::Kind;
+
 use super::colours::{FRAME, GRID, OUTLIER, heat_colour, styles};
 use super::ranges::{Range, extent, ranges};
 use super::scene::{Anchor, Colour, Point, Scene, Shape, Text};
 use super::ticks::ticks;
 use super::{Figure, Heat, Layer, Panel, font};
-use crate::table::Kind;
 
 const TITLE_HEIGHT: f32 = 36.0;
 const TICK_SIZE: f32 = 11.0;

@@ -14,9 +14,9 @@ mod ticks;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use besov_table::Kind;
 
 use crate::output;
-use crate::table::Kind;
 
 /// Panels in a grid, under one title.
 pub struct Figure {

@@ -1,8 +1,7 @@
 //! Round values to mark on an axis, and their labels.
 
+use besov_table::{Kind, time};
 use jiff::civil::Date;
-
-use crate::table::{Kind, time};
 
 const DAY: f64 = 86_400.0;
 const MONTH: f64 = 30.44 * DAY;

@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use besov_table::{Kind, Reader, Writer};
 use experts::{History, Report};
 
 use crate::commands::columns::find_all;
 use crate::output::note;
 use crate::plot::Axis;
+use crate::reading::ReadingFlags;
 use crate::rows::Rows;
-use crate::table::{Kind, Options, Reader, Writer};
 
 /// Whole numbers that rise in each of this many rows are more likely times than forecasts.
 const COUNTER_ROWS: usize = 10;
@@ -51,14 +52,15 @@ impl ColumnFlags {
                 .filter(is_free)
                 .filter(|&at| at != target)
         };
-        let holds_dates = |at: &usize| columns[*at].kind == Some(Kind::Time);
-        let is_label =
-            |at: &usize| holds_dates(at) || columns[*at].text.is_some() || columns[*at].is_index;
+        let holds_dates = |at: &usize| columns[*at].kind() == Some(Kind::Time);
+        let is_label = |at: &usize| {
+            holds_dates(at) || columns[*at].text().is_some() || columns[*at].is_index()
+        };
         let time = named_time.or_else(|| free().find(holds_dates));
         ensure!(
             !is_label(&target),
             "{name}: the target {:?} does not hold numbers; choose another with --target",
-            columns[target].name
+            columns[target].name()
         );
 
         let mut chosen = listed.clone();
@@ -67,7 +69,7 @@ impl ColumnFlags {
             for at in free().filter(|&at| is_label(&at) && Some(at) != time) {
                 note(format_args!(
                     "{name}: took column {:?} for labels, not forecasts",
-                    columns[at].name
+                    columns[at].name()
                 ));
             }
         }
@@ -75,11 +77,11 @@ impl ColumnFlags {
         ensure!(
             experts > 0,
             "{name}: there is no column of forecasts beside the target {:?}; if that is several columns, name their separator with --delimiter",
-            columns[target].name
+            columns[target].name()
         );
         chosen.extend([target].into_iter().chain(time));
         for (place, &at) in chosen.iter().enumerate() {
-            let column = &columns[at].name;
+            let column = columns[at].name();
             ensure!(
                 !chosen[..place].contains(&at),
                 "{name}: column {column:?} is chosen twice"
@@ -109,7 +111,7 @@ pub struct Forecasts {
 }
 
 impl Forecasts {
-    pub fn read(path: &Path, options: &Options, flags: &ColumnFlags) -> Result<Self> {
+    pub fn read(path: &Path, options: &ReadingFlags, flags: &ColumnFlags) -> Result<Self> {
         let listed = flags.experts.iter().flat_map(|list| list.split(','));
         let expected: Vec<&str> = flags.target.as_deref().into_iter().chain(listed).collect();
         let mut input = Rows::open(path, options, &expected, None)?;
@@ -118,7 +120,7 @@ impl Forecasts {
             .table
             .columns()
             .iter()
-            .map(|column| column.name.clone())
+            .map(|column| column.name().to_owned())
             .collect();
         let selected = input.table.selected().to_vec();
         let mut this = Self {
@@ -174,13 +176,13 @@ impl Forecasts {
             if !times.is_sorted() {
                 this.warn(format_args!(
                     "column {:?} is not in rising order; rows were learnt as they stand",
-                    column.name
+                    column.name()
                 ));
             } else if times.len() == this.history.len() {
                 this.time = Some((
                     Axis {
-                        label: column.name.clone(),
-                        kind: column.kind.unwrap_or(Kind::Number),
+                        label: column.name().to_owned(),
+                        kind: column.kind().unwrap_or(Kind::Number),
                     },
                     times,
                 ));

@@ -11,7 +11,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use experts::{Aggregation, Method, StandardLoss};
 
 use crate::progress::Progress;
-use crate::table::Options;
+use crate::reading::ReadingFlags;
 use crate::{output, plot, report};
 use forecasts::{ColumnFlags, Forecasts};
 use summary::Summary;
@@ -47,7 +47,7 @@ pub struct Args {
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
-    table: Options,
+    table: ReadingFlags,
 }
 
 #[derive(clap::Args)]

@@ -1,10 +1,10 @@
 //! The picture of the weights over time.
 
+use besov_table::Kind;
 use experts::{Method, Report};
 
 use super::forecasts::Forecasts;
 use crate::plot::{Axis, Figure, Layer, Panel};
-use crate::table::Kind;
 
 /// Longer runs are drawn as means over stretches of rows.
 const MAX_POINTS: usize = 800;

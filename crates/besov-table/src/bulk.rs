@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::records::find_special;
+use crate::records::find_special;
 
 /// How much text to take at a time.
 pub const BYTES: usize = 1 << 20;

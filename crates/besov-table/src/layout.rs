@@ -2,22 +2,41 @@
 
 use std::collections::HashSet;
 
-use super::error::Problem;
-use super::notation::{Kind, Notation};
-use super::options::Options;
-use super::sample::{self, Line};
-use super::time::{self, DateOrder};
+use crate::error::Problem;
+use crate::notation::{Kind, Notation};
+use crate::options::Options;
+use crate::sample::{self, Line};
+use crate::time::{self, DateOrder};
 
 /// A column, as its first rows show it.
 #[derive(Clone, Debug)]
 pub struct Column {
-    pub name: String,
+    pub(crate) name: String,
+    pub(crate) kind: Option<Kind>,
+    pub(crate) text: Option<String>,
+    pub(crate) is_index: bool,
+}
+
+impl Column {
+    /// The name in the header, or else `column1`, `column2`, ...
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Unset if the first rows hold only text and missing values.
-    pub kind: Option<Kind>,
+    pub fn kind(&self) -> Option<Kind> {
+        self.kind
+    }
+
     /// A cell that shows this to be a column of text.
-    pub text: Option<String>,
-    /// The column only labels the rows, as pandas and R write it.
-    pub is_index: bool,
+    pub fn text(&self) -> Option<&str> {
+        self.text.as_deref()
+    }
+
+    /// Whether the column only labels the rows, as pandas and R write it.
+    pub fn is_index(&self) -> bool {
+        self.is_index
+    }
 }
 
 pub struct Layout {
@@ -234,7 +253,7 @@ fn columns(header: Option<&Line>, rows: &[Line], notation: &Notation) -> Vec<Col
             text: cells()
                 .next()
                 .filter(|_| kind.is_none())
-                .map(super::error::excerpt),
+                .map(crate::error::excerpt),
             kind,
         }
     };

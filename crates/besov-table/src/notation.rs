@@ -1,9 +1,9 @@
 //! What a cell means, given how the rest of its table is written.
 
-use super::error::Fault;
-use super::number::{self, DecimalMark};
-use super::options::Options;
-use super::time::{self, DateOrder, Time};
+use crate::error::Fault;
+use crate::number::{self, DecimalMark};
+use crate::options::Options;
+use crate::time::{self, DateOrder, Time};
 
 const MISSING: [&str; 13] = [
     "", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "NaT", "null", "None", "\\N", "-", ".",
@@ -11,13 +11,24 @@ const MISSING: [&str; 13] = [
 
 /// What a column's values stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
+    /// A plain number.
     Number,
     /// Seconds since 1970-01-01 00:00 UTC.
     Time,
 }
 
 impl Kind {
+    /// Reads one value of this kind, such as the end of a range that a user typed.
+    pub fn parse(self, text: &str, options: &Options) -> Result<f64, Fault> {
+        let mut notation = Notation::new(options);
+        match self {
+            Self::Number => notation.number(text),
+            Self::Time => notation.time(text).map(|time| time.seconds),
+        }
+    }
+
     /// A value as a table would hold it.
     pub fn format(self, value: f64) -> String {
         match self {

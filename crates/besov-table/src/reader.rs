@@ -1,19 +1,18 @@
 //! Reads the chosen columns of a table as numbers, a row at a time.
 
-use std::fs::File;
-use std::io;
-use std::path::Path;
+use std::fmt;
+use std::io::Read;
 
-use super::bulk;
-use super::decode::{Bytes, Decoder};
-use super::error::{Error, Fault, Problem, excerpt};
-use super::layout::{self, Column};
-use super::notation::{Kind, Notation};
-use super::number::DecimalMark;
-use super::options::Options;
-use super::records::Records;
-use super::sample;
-use super::time::DateOrder;
+use crate::bulk;
+use crate::decode::{Bytes, Decoder};
+use crate::error::{Error, Fault, Problem, excerpt};
+use crate::layout::{self, Column};
+use crate::notation::{Kind, Notation};
+use crate::number::DecimalMark;
+use crate::options::Options;
+use crate::records::Records;
+use crate::sample;
+use crate::time::DateOrder;
 
 /// How far ahead to search for a cell that settles an ambiguous one.
 const EVIDENCE_BYTES: usize = 64 << 20;
@@ -40,31 +39,26 @@ pub struct Reader {
     notes: Vec<String>,
 }
 
-/// The name and the bytes of a file, or of standard input for `-`.
-pub fn source(path: &Path) -> Result<(String, Box<dyn io::Read + Send>), Error> {
-    if path == Path::new("-") {
-        return Ok(("standard input".to_owned(), Box::new(io::stdin())));
-    }
-    let table = path.display().to_string();
-    match File::open(path) {
-        Ok(file) => Ok((table, Box::new(file))),
-        Err(error) => Err(Error {
-            table,
-            problem: error.into(),
-        }),
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader")
+            .field("name", &self.name)
+            .field("columns", &self.columns)
+            .finish_non_exhaustive()
     }
 }
 
 impl Reader {
     /// Reads as far as the header. Column names that the caller expects help to find it.
     pub fn new(
-        name: String,
-        bytes: Bytes,
+        name: impl Into<String>,
+        bytes: impl Read + 'static,
         options: &Options,
         expected: &[&str],
     ) -> Result<Self, Error> {
         let notation = Notation::new(options);
-        match start(bytes, &notation, options, expected) {
+        let name = name.into();
+        match start(Box::new(bytes), &notation, options, expected) {
             Err(problem) => Err(Error {
                 table: name,
                 problem,
@@ -87,14 +81,17 @@ impl Reader {
         }
     }
 
+    /// The name that messages give the table.
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// Every column, from left to right.
     pub fn columns(&self) -> &[Column] {
         &self.columns
     }
 
+    /// Whether the table names its columns.
     pub fn has_header(&self) -> bool {
         self.has_header
     }
@@ -138,6 +135,7 @@ impl Reader {
         self.values.push(f64::NAN);
     }
 
+    /// The places of the selected columns, in the order of their values.
     pub fn selected(&self) -> &[usize] {
         &self.selected
     }
@@ -156,6 +154,7 @@ impl Reader {
         }
     }
 
+    /// The line on which the current row starts.
     pub fn line(&self) -> u64 {
         self.records.line()
     }
@@ -406,7 +405,10 @@ fn start(
     options: &Options,
     expected: &[&str],
 ) -> Result<(Records, layout::Layout), Problem> {
-    let mut records = Records::new(Decoder::new(bytes, options.encoding)?);
+    let mut records = Records::new(Decoder::new(
+        bytes,
+        options.encoding.map(|encoding| encoding.0),
+    )?);
     if let Some(header) = options.header {
         records.skip_to_line(header)?;
     }

@@ -47,7 +47,7 @@ const ZONES: [(&str, i64); 13] = [
 ];
 
 /// The order of the fields in a date written with numbers only.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
     /// 31/01/2024
     Dmy,
@@ -58,14 +58,14 @@ pub enum DateOrder {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Time {
+pub(crate) struct Time {
     pub seconds: f64,
     pub zoned: bool,
     pub short_year: bool,
 }
 
 /// Reads a date with an optional time and zone. A two-digit year is the first from `first_year` on.
-pub fn parse(cell: &str, order: DateOrder, first_year: i16) -> Option<Time> {
+pub(crate) fn parse(cell: &str, order: DateOrder, first_year: i16) -> Option<Time> {
     let mut text = Scanner(cell);
     if text.name(&WEEKDAYS).is_some() {
         text.separator();
@@ -90,6 +90,7 @@ pub fn parse(cell: &str, order: DateOrder, first_year: i16) -> Option<Time> {
     })
 }
 
+/// The seconds of a time in UTC.
 pub fn to_seconds(time: DateTime) -> f64 {
     time.duration_since(EPOCH).as_secs_f64()
 }

@@ -2,17 +2,40 @@
 
 use std::io;
 
-use super::records::{MAX_COLUMNS, MAX_LINE_BYTES};
+pub(crate) const MAX_LINE_BYTES: usize = 4 << 20;
+pub(crate) const MAX_COLUMNS: usize = 65_536;
+
+/// The cause that a source gives its [`io::Error`] to say that it was cut off on purpose.
+/// The table then ends after its last whole line, since what follows may be half a row.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("interrupted")]
+pub struct CutOff;
+
+impl CutOff {
+    pub(crate) fn caused(error: &io::Error) -> bool {
+        error.get_ref().is_some_and(|inner| inner.is::<Self>())
+    }
+}
 
 /// A problem, with the name of the table that has it.
 #[derive(Debug, thiserror::Error)]
 #[error("{table}: {problem}")]
 pub struct Error {
-    pub table: String,
-    pub problem: Problem,
+    pub(crate) table: String,
+    pub(crate) problem: Problem,
 }
 
+impl Error {
+    /// What is wrong.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+}
+
+/// What is wrong with a table. Lines count from 1.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message describes its variant")]
 pub enum Problem {
     #[error(transparent)]
     Io(#[from] io::Error),
@@ -61,6 +84,8 @@ pub enum Problem {
 
 /// What is wrong with one cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message describes its variant")]
 pub enum Fault {
     #[error("is not a number; if it marks a missing value, name it with --missing")]
     NotNumber,

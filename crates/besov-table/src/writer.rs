@@ -2,16 +2,19 @@
 
 use std::io::{self, Write};
 
-use super::notation::Kind;
-use super::number::{self, DecimalMark};
-use super::reader::Reader;
+use crate::notation::Kind;
+use crate::number::{self, DecimalMark};
+use crate::reader::Reader;
 
+/// Builds rows cell by cell.
+#[derive(Debug)]
 pub struct Writer<W> {
     out: W,
     row: Vec<u8>,
 }
 
 impl<W: Write> Writer<W> {
+    /// Each row goes to `out` in one write.
     pub fn new(out: W) -> Self {
         Self {
             out,
@@ -44,6 +47,7 @@ impl<W: Write> Writer<W> {
         self.row.push(b',');
     }
 
+    /// Writes the cells added since the last row.
     pub fn end_row(&mut self) -> io::Result<()> {
         self.row.pop();
         self.row.push(b'\n');
@@ -52,6 +56,7 @@ impl<W: Write> Writer<W> {
         result
     }
 
+    /// Flushes the rows that were ended.
     pub fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }

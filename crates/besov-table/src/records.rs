@@ -5,12 +5,8 @@
 
 use std::ops::Range;
 
-use super::decode::Decoder;
-use super::error::Problem;
-use crate::interrupt;
-
-pub const MAX_LINE_BYTES: usize = 4 << 20;
-pub const MAX_COLUMNS: usize = 65_536;
+use crate::decode::Decoder;
+use crate::error::{CutOff, MAX_COLUMNS, MAX_LINE_BYTES, Problem};
 
 /// A place between two records.
 #[derive(Clone, Copy, Debug)]
@@ -187,7 +183,7 @@ impl Records {
         while self.text.len() < wanted && !self.ended {
             match self.decoder.read(&mut self.text) {
                 Ok(more) => self.ended = !more,
-                Err(Problem::Io(error)) if interrupt::caused(&error) => {
+                Err(Problem::Io(error)) if CutOff::caused(&error) => {
                     (self.ended, self.interrupted) = (true, true);
                 }
                 Err(problem) => {

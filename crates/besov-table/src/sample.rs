@@ -1,9 +1,9 @@
 //! The first rows of a table, and the separator that makes the most sense of them.
 
-use super::error::Problem;
-use super::notation::Notation;
-use super::number::{self, DecimalMark};
-use super::records::Records;
+use crate::error::Problem;
+use crate::notation::Notation;
+use crate::number::{self, DecimalMark};
+use crate::records::Records;
 
 /// The sample ends after this many rows that hold a value, so that a long preamble cannot fill it.
 const SAMPLE_ROWS: usize = 100;

@@ -1,18 +1,28 @@
 use std::io::{self, Cursor, Read, Write};
 
-use clap::Parser;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::number::{self, DecimalMark};
-use super::records::{MAX_COLUMNS, MAX_LINE_BYTES};
-use super::time::{self, DateOrder};
-use super::{Options, Reader, Writer};
+use crate::error::{MAX_COLUMNS, MAX_LINE_BYTES};
+use crate::number::{self, DecimalMark};
+use crate::time::{self, DateOrder};
+use crate::{Options, Reader, Writer};
 
-#[derive(Parser)]
-struct Flags {
-    #[command(flatten)]
-    options: Options,
+/// The options that these flags of the command stand for.
+fn options(flags: &str) -> Options {
+    let (mut options, mut words) = (Options::default(), flags.split_whitespace());
+    while let Some(flag) = words.next() {
+        match (flag, words.next().unwrap()) {
+            ("--encoding", name) => options.encoding = name.parse().ok(),
+            ("--header", line) => options.header = line.parse().ok(),
+            ("--missing", mark) => options.missing.push(mark.to_owned()),
+            ("--decimal", "point") => options.decimal = Some(DecimalMark::Point),
+            ("--dates", "mdy") => options.dates = Some(DateOrder::Mdy),
+            ("--dates", "ymd") => options.dates = Some(DateOrder::Ymd),
+            other => panic!("{other:?}"),
+        }
+    }
+    options
 }
 
 /// Yields a byte at a time, as the slowest pipe would.
@@ -26,8 +36,8 @@ impl Read for Trickle {
 
 /// The names and values of all columns but the index, as `x,y|1,2|3,NaN`, or else the error.
 fn summarise(bytes: impl Read + 'static, flags: &str) -> String {
-    let options = Flags::parse_from(format!("besov {flags}").split_whitespace()).options;
-    let read = || -> Result<String, super::error::Error> {
+    let options = options(flags);
+    let read = || -> Result<String, crate::error::Error> {
         let mut table = Reader::new("t".to_owned(), Box::new(bytes), &options, &[])?;
         let chosen: Vec<_> = (0..table.columns().len())
             .filter(|&at| !table.columns()[at].is_index)
