@@ -1,6 +1,8 @@
 //! The crate's error, and the checks of input that return it.
 
-use crate::MAX_PREDICTION;
+/// No learner of this crate moves further than this from its start, so that predictions, their
+/// squares and their weighted sums stay finite. Regret bounds cover comparators up to this far.
+pub const MAX_PREDICTION: f64 = 1e100;
 
 /// Why an input was refused. The learner that refused it is unchanged.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -51,6 +53,21 @@ pub enum Error {
     /// The aggregator of [`AdaptiveClipping`](crate::AdaptiveClipping) refused a round.
     #[error(transparent)]
     Aggregator(#[from] experts::Error),
+    /// A learner from outside this crate refused, in its own words: see [`Error::custom`].
+    #[error("{0}")]
+    Custom(String),
+}
+
+impl Error {
+    /// An error with an implementer's own message.
+    ///
+    /// ```
+    /// let error = ocl::Error::custom(format_args!("the budget of {} rounds is spent", 10));
+    /// assert_eq!(error.to_string(), "the budget of 10 rounds is spent");
+    /// ```
+    pub fn custom(message: impl std::fmt::Display) -> Self {
+        Self::Custom(message.to_string())
+    }
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

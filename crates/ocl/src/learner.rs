@@ -1,10 +1,7 @@
 //! The traits of one-dimensional learners, and Assumption 3.
 
 use crate::error::{Result, non_negative};
-
-/// No learner of this crate moves further than this from its start, so that predictions, their
-/// squares and their weighted sums stay finite. Regret bounds cover comparators up to this far.
-pub const MAX_PREDICTION: f64 = 1e100;
+use crate::persist::persist;
 
 /// An online learner of one number.
 ///
@@ -46,7 +43,7 @@ pub trait ParameterFree: Learner + Clone {
     /// Regret against zero is about `wealth * hint`; elsewhere `wealth` enters only a logarithm.
     ///
     /// # Errors
-    /// Either number is not positive and finite, or `wealth` exceeds [`MAX_PREDICTION`].
+    /// Either number is not positive and finite, or `wealth` exceeds [`MAX_PREDICTION`](crate::MAX_PREDICTION).
     fn new(wealth: f64, hint: f64) -> Result<Self>;
 }
 
@@ -99,4 +96,19 @@ impl Factors {
         }
         self.offset + self.distance * (self.deviation * squares.sqrt() + self.range * hint)
     }
+
+    #[cfg(feature = "serde")]
+    fn restore(self) -> Result<Self> {
+        for term in [self.offset, self.distance, self.deviation, self.range] {
+            non_negative("factor", term)?;
+        }
+        Ok(self)
+    }
 }
+
+persist!(Factors {
+    offset: f64,
+    distance: f64,
+    deviation: f64,
+    range: f64
+});

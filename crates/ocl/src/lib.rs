@@ -1,24 +1,31 @@
 #![doc = include_str!("../README.md")]
 
+mod boxed;
 #[cfg(feature = "checks")]
 pub mod checks;
 mod clipped;
 mod error;
 mod learner;
 mod learners;
+mod linear;
 mod persist;
+mod sparse;
 mod vector;
 mod wrappers;
 
 pub use clipped::{
     AdaptiveClipping, Block, ClippedLearner, Entry, Margin, doubling_margins, theory, unit_margins,
 };
-pub use error::Error;
-pub use learner::{ComparatorAdaptive, Factors, Learner, MAX_PREDICTION, ParameterFree};
+pub use error::{Error, MAX_PREDICTION};
+pub use learner::{ComparatorAdaptive, Factors, Learner, ParameterFree};
 pub use learners::{
-    AdaGrad, CentredMirrorDescent, Cocob, FreeGrad, GradientDescent, KrichevskyTrofimov, OnsBetting,
+    AdaGrad, CentredMirrorDescent, Cocob, FreeGrad, GradientDescent, KrichevskyTrofimov,
+    OnsBetting, Scinol,
 };
+pub use linear::{Feature, LinearLoss, LinearModel};
 #[cfg(feature = "nalgebra")]
 pub use vector::NalgebraLearner;
-pub use vector::{Ball, CoordinateWise, DenseFreeGrad, VectorLearner};
-pub use wrappers::{Averaged, AveragedVector, Clip, HintFree, Interval, StartAt, Weighting};
+pub use vector::{Ball, CoordinateWise, DenseFreeGrad, ScaleInvariant, VectorLearner};
+pub use wrappers::{
+    AutoClip, Averaged, AveragedVector, Clip, HintFree, Interval, StartAt, Weighting,
+};

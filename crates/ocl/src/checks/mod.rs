@@ -12,6 +12,7 @@
 //! ```
 
 mod adversary;
+mod recovery;
 mod regret;
 mod robustness;
 mod saving;
@@ -43,6 +44,9 @@ pub enum Failure {
     /// The learner refused legal input.
     #[error("legal input was refused: {0}")]
     Refused(#[from] Error),
+    /// The learner did not come back to its goal after an outlier.
+    #[error("recovery: {0}")]
+    Recovery(String),
 }
 
 type Outcome<T = ()> = Result<T, Failure>;

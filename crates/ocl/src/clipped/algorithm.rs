@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::coordinates::{Coordinates, Slot};
-use super::entry::merged;
 use crate::error::{
     Result, all_finite, consistent, finite, in_range, non_negative, position, same_length,
 };
 use crate::persist::persist;
+use crate::sparse::merged;
 use crate::{Block, Entry, FreeGrad, Margin, ParameterFree, VectorLearner};
 
 /// Algorithm 1: learns a point of a box from unbounded noisy gradients, with one learner for each

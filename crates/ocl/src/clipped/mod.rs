@@ -14,5 +14,4 @@ pub use adaptive::AdaptiveClipping;
 pub use algorithm::ClippedLearner;
 pub use block::Block;
 pub use entry::Entry;
-pub(crate) use entry::merged;
 pub use margin::{Margin, doubling_margins, unit_margins};

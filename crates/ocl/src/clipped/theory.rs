@@ -43,6 +43,7 @@ use crate::{ComparatorAdaptive, Margin, ParameterFree};
 /// # Ok::<(), ocl::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Problem {
     /// `T`, at least 1.
     pub rounds: u64,

@@ -67,6 +67,6 @@ persist!(Bankroll {
 });
 
 /// `ln(1 + exp(x))`, without overflow.
-pub(super) fn softplus(x: f64) -> f64 {
+pub(crate) fn softplus(x: f64) -> f64 {
     x.max(0.0) + (-x.abs()).exp().ln_1p()
 }

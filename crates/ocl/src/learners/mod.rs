@@ -11,10 +11,13 @@ mod krichevsky_trofimov;
 mod mirror_descent;
 mod ons;
 pub(crate) mod scale;
+mod scinol;
 
+pub(crate) use bankroll::softplus;
 pub use baselines::{AdaGrad, GradientDescent};
 pub use cocob::Cocob;
 pub use free_grad::FreeGrad;
 pub use krichevsky_trofimov::KrichevskyTrofimov;
 pub use mirror_descent::CentredMirrorDescent;
 pub use ons::OnsBetting;
+pub use scinol::Scinol;

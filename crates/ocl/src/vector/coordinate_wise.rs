@@ -1,8 +1,8 @@
 //! One learner for each coordinate.
 
-use crate::clipped::merged;
 use crate::error::{Result, filled, finite, in_range, same_length, within_hint};
 use crate::persist::persist;
+use crate::sparse::summed;
 use crate::{Learner, VectorLearner};
 
 /// Runs a [`Learner`] on each coordinate. The regrets add up, so with comparator-adaptive learners
@@ -69,7 +69,7 @@ impl<L: Learner> CoordinateWise<L> {
     /// # Errors
     /// An index is out of range, or a value is not finite or exceeds its hint.
     pub fn update_sparse(&mut self, gradient: &[(usize, f64)]) -> Result<()> {
-        let gradient = merged(gradient, |entry| entry.0, |sum, entry| sum.1 += entry.1);
+        let gradient = summed(gradient);
         for &(index, value) in gradient.iter() {
             within_hint(value, self.at(index)?.hint())?;
         }

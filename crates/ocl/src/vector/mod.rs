@@ -6,10 +6,12 @@ mod dense_free_grad;
 mod kernel;
 #[cfg(feature = "nalgebra")]
 mod nalgebra;
+mod scale_invariant;
 
 pub use ball::Ball;
 pub use coordinate_wise::CoordinateWise;
 pub use dense_free_grad::DenseFreeGrad;
+pub use scale_invariant::ScaleInvariant;
 
 #[cfg(feature = "nalgebra")]
 pub use self::nalgebra::NalgebraLearner;

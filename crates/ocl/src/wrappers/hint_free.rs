@@ -14,6 +14,9 @@ use crate::persist::persist;
 /// Within `[-C, C]` this adds at most `2 C max |g|` to the regret. That term does not shrink with
 /// the comparator, so Assumption 3 is lost.
 ///
+/// One outlier sets the hint for good, and the learner then crawls for about as many rounds as the
+/// outlier is times too large. Unless the gradients have light tails, use [`AutoClip`](crate::AutoClip).
+///
 /// ```
 /// use ocl::{FreeGrad, HintFree, Learner, ParameterFree};
 ///

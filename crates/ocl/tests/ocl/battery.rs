@@ -57,6 +57,31 @@ fn centred_mirror_descent() -> Result<(), Failure> {
 }
 
 #[test]
+fn scinol() -> Result<(), Failure> {
+    check_parameter_free::<Scinol>()
+}
+
+#[test]
+fn auto_clip_recovers_where_hint_free_stalls() -> Result<(), Failure> {
+    fn recovers<L: ParameterFree + Serialize + DeserializeOwned>() -> Result<(), Failure> {
+        let battery = Battery::scalar(|_| Ok(AutoClip::new(L::new(1.0, 1.0)?)));
+        battery.recovery()?;
+        check(battery)
+    }
+    recovers::<FreeGrad>()?;
+    recovers::<OnsBetting>()?;
+    recovers::<Cocob>()?;
+    recovers::<Scinol>()?;
+    let unit = || FreeGrad::new(1.0, 1.0);
+    Battery::vector(|_| CoordinateWise::new(AutoClip::new(unit()?), 2))
+        .rounds(20_000)
+        .recovery()?;
+    let stalled = Battery::scalar(|_| Ok(HintFree::new(unit()?))).recovery();
+    assert!(matches!(stalled, Err(Failure::Recovery(_))));
+    Ok(())
+}
+
+#[test]
 fn baselines() -> Result<(), Failure> {
     let descent = Battery::scalar(|_| GradientDescent::new(0.1, 3.0));
     descent.run()?;
