@@ -1,11 +1,11 @@
-//! Turns Ctrl-C into the end of a stream, so that what was learnt can be saved.
+//! Turns a signal into the end of a stream, so that what was learnt can be saved.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, IsTerminal, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use besov_table::CutOff;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -14,22 +14,52 @@ use signal_hook::flag;
 /// The exit status of a process that Ctrl-C stopped.
 pub const STATUS: u8 = 130;
 
-/// Catches SIGINT and SIGTERM. A repeat changes nothing, since tools such as `timeout` send two.
-#[derive(Clone, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+/// How often a silent source is checked for the signal.
+const POLL: Duration = Duration::from_millis(50);
+/// The longest that a reader waits before it lets its caller go on with the rows that have come.
+const PAUSE: Duration = Duration::from_secs(10);
+
+/// Catches SIGINT, SIGTERM and SIGHUP. A repeat changes nothing, since tools such as `timeout` send two.
+#[derive(Clone)]
+pub struct Interrupt {
+    raised: Arc<AtomicBool>,
+    pause: Duration,
+}
+
+impl Default for Interrupt {
+    fn default() -> Self {
+        Self::pausing_within(PAUSE)
+    }
+}
 
 impl Interrupt {
+    /// One whose readers pause at least this often while they wait.
+    pub fn pausing_within(period: Duration) -> Self {
+        Self {
+            raised: Arc::default(),
+            pause: period.min(PAUSE),
+        }
+    }
+
     pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::SeqCst)
+        self.raised.load(Ordering::SeqCst)
+    }
+
+    /// Catches signals from now on. Call it once the source is open: opening a named pipe may
+    /// block, and must stay killable.
+    pub fn catch(&self) -> io::Result<()> {
+        #[cfg(unix)]
+        if !ignores_hangup() {
+            flag::register(signal_hook::consts::SIGHUP, self.raised.clone())?;
+        }
+        for signal in [SIGINT, SIGTERM] {
+            flag::register(signal, self.raised.clone())?;
+        }
+        Ok(())
     }
 
     /// A reader that stops at the signal, even while `source` is silent.
-    ///
-    /// Signals are caught only from now on: opening a named pipe may block, and must stay killable.
-    pub fn watch(&self, mut source: impl Read + Send + 'static) -> io::Result<impl Read + 'static> {
-        for signal in [SIGINT, SIGTERM] {
-            flag::register(signal, self.0.clone())?;
-        }
+    pub fn watch<R: Read + Send + 'static>(&self, mut source: R) -> impl Read + Send + use<R> {
         let (sender, chunks) = sync_channel(2);
         let interrupt = self.clone();
         thread::spawn(move || {
@@ -45,11 +75,26 @@ impl Interrupt {
                 }
             }
         });
-        Ok(Watched {
+        Watched {
             interrupt: self.clone(),
             chunks,
             chunk: Cursor::default(),
-        })
+            since: None,
+        }
+    }
+}
+
+/// Whether the command runs under `nohup`, and so is meant to outlive its terminal.
+/// Where the system does not tell, it shows in that `nohup` takes the output off the terminal.
+#[cfg(unix)]
+fn ignores_hangup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    match mask {
+        Some(mask) => mask >> (signal_hook::consts::SIGHUP - 1) & 1 == 1,
+        None => !io::stdout().is_terminal() && !io::stderr().is_terminal(),
     }
 }
 
@@ -57,15 +102,30 @@ struct Watched {
     interrupt: Interrupt,
     chunks: Receiver<io::Result<Vec<u8>>>,
     chunk: Cursor<Vec<u8>>,
+    /// When the first bytes came, or the last pause.
+    since: Option<Instant>,
 }
 
 impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.chunk.position() == self.chunk.get_ref().len() as u64 {
-            match self.chunks.recv_timeout(Duration::from_millis(50)) {
-                Ok(chunk) => self.chunk = Cursor::new(chunk?),
+            let is_due = self
+                .since
+                .is_some_and(|since| since.elapsed() >= self.interrupt.pause);
+            match self
+                .chunks
+                .recv_timeout(if is_due { Duration::ZERO } else { POLL })
+            {
+                Ok(chunk) => {
+                    self.since.get_or_insert_with(Instant::now);
+                    self.chunk = Cursor::new(chunk?);
+                }
                 // Ctrl-C also kills the pipe's writer, perhaps in mid-row: that is no true end.
                 Err(_) if self.interrupt.is_raised() => return Err(io::Error::other(CutOff)),
+                Err(RecvTimeoutError::Timeout) if is_due => {
+                    self.since = Some(Instant::now());
+                    return Err(io::ErrorKind::WouldBlock.into());
+                }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(0),
             }

@@ -1,6 +1,6 @@
 //! Models on disk, and the columns that they expect.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -24,6 +24,9 @@ pub fn load(path: &Path) -> Result<Regressor> {
 pub fn save(model: &Regressor, path: &Path) -> Result<()> {
     let _progress = Progress::spinner("fitting");
     model.summary()?;
+    if output::is_standard_output(path) {
+        return output::write(None, |out| Ok(out.write_all(&model.to_bytes()?)?));
+    }
     model
         .save(path)
         .with_context(|| format!("cannot write {}", path.display()))
@@ -32,14 +35,26 @@ pub fn save(model: &Regressor, path: &Path) -> Result<()> {
 /// Refuses, before any work is done, a place where a model should not be saved.
 pub fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
     ensure!(
-        !output::is_standard_output(path),
-        "standard output carries the summary, so the model needs a file"
+        !(output::is_standard(path) && io::stdout().is_terminal()),
+        "a model is not text, and standard output is a terminal; give -o a file"
+    );
+    ensure!(
+        !output::is_standard_error(path),
+        "{} also carries the messages, which would damage the model",
+        path.display()
     );
     output::check(Some(path), inputs)?;
     let name = path.to_string_lossy().to_lowercase();
-    let is_table = [".csv", ".tsv"]
-        .iter()
-        .any(|ending| name.trim_end_matches(".gz").ends_with(ending));
+    let is_table = [
+        ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".jsonl", ".ndjson",
+    ]
+    .iter()
+    .any(|ending| {
+        name.trim_end_matches(".gz")
+            .trim_end_matches(".zst")
+            .trim_end_matches(".zip")
+            .ends_with(ending)
+    });
     ensure!(
         !(is_table && path.exists()),
         "{} is a table, which the model would replace",

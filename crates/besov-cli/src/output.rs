@@ -12,23 +12,59 @@ pub fn is_standard(path: &Path) -> bool {
 
 /// Also true of a name such as `/dev/stdout`, where a new file would lose what the shell has there.
 pub fn is_standard_output(path: &Path) -> bool {
-    is_standard(path) || plain_file(path).is_some_and(|file| Some(file) == Handle::stdout().ok())
+    is_standard(path) || Handle::stdout().is_ok_and(|stream| leads_to(path, &stream))
+}
+
+/// Whether what is written to `path` mixes with notes and errors.
+pub fn is_standard_error(path: &Path) -> bool {
+    let path = if is_standard(path) {
+        Path::new("/dev/stdout")
+    } else {
+        path
+    };
+    Handle::stderr().is_ok_and(|stream| leads_to(path, &stream))
+}
+
+/// Whether `path` is, or would be, a file of its own.
+pub fn is_file(path: &Path) -> bool {
+    !is_standard_output(path) && !path.starts_with("/dev/fd") && (path.is_file() || !path.exists())
+}
+
+/// Whether `path` is the file or the pipe of an open stream. A terminal or `/dev/null` keeps nothing to mix.
+#[cfg(unix)]
+fn leads_to(path: &Path, stream: &Handle) -> bool {
+    use std::os::unix::fs::{FileTypeExt, MetadataExt};
+    path.metadata().is_ok_and(|file| {
+        (file.dev(), file.ino()) == (stream.dev(), stream.ino())
+            && !file.file_type().is_char_device()
+    })
+}
+
+#[cfg(not(unix))]
+fn leads_to(path: &Path, stream: &Handle) -> bool {
+    plain_file(path).is_some_and(|file| file == *stream)
 }
 
 /// Runs `fill` on standard output, or on a file that appears only once it is whole.
 pub fn write(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let (result, place) = match path.filter(|path| !is_standard_output(path)) {
+        Some(path) if is_standard_error(path) => (write_stream(io::stderr(), fill), path),
         Some(path) => (besov_reg::write_atomically(path, fill), path),
-        None => {
-            let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-            let result = fill(&mut out).and_then(|()| Ok(out.flush()?));
-            (result, Path::new("standard output"))
-        }
+        None => (
+            write_stream(io::stdout().lock(), fill),
+            Path::new("standard output"),
+        ),
     };
     result.map_err(|error| match error.downcast::<io::Error>() {
         Ok(error) => anyhow::Error::new(error).context(format!("cannot write {}", place.display())),
         Err(other) => other,
     })
+}
+
+fn write_stream(stream: impl Write, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, stream);
+    fill(&mut out)?;
+    Ok(out.flush()?)
 }
 
 /// Refuses, before any work is done, an output that cannot be written or that would replace an input.

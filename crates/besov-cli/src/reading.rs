@@ -30,6 +30,12 @@ pub struct ReadingFlags {
     /// One more mark of a missing value, such as -999 (may be repeated)
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     missing: Vec<String>,
+    /// Each row starts with a name that the header has no cell for, as R writes it
+    #[arg(long)]
+    row_names: bool,
+    /// The sheet of a workbook, by name or number
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -68,6 +74,8 @@ impl ReadingFlags {
         options.header = self.header;
         options.no_header = self.no_header;
         options.missing.clone_from(&self.missing);
+        options.row_names = self.row_names;
+        options.sheet.clone_from(&self.sheet);
         options
     }
 }

@@ -1,6 +1,7 @@
 //! What a model has learnt, for people and for scripts.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use anyhow::Result;
 use besov_reg::{Column, Regressor, Schema};
@@ -8,7 +9,7 @@ use besov_table::Kind;
 use serde_json::{Value, json};
 
 use crate::model;
-use crate::output::printable;
+use crate::output::{self, printable};
 
 /// Lighter experts are left to the JSON form.
 const LEAST_WEIGHT_SHOWN: f64 = 0.005;
@@ -32,6 +33,15 @@ impl Report {
     /// Prints to standard error, for when standard output holds a table.
     pub fn print_aside(&self) -> Result<()> {
         Ok(io::stderr().write_all(self.0.as_bytes())?)
+    }
+
+    /// Prints where it does not mix with what was written to `output`.
+    pub fn print_beside(&self, output: &Path) -> Result<()> {
+        if output::is_standard_output(output) {
+            self.print_aside()
+        } else {
+            self.print()
+        }
     }
 
     pub fn print(&self) -> Result<()> {

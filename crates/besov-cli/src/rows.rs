@@ -1,12 +1,11 @@
 //! A table opened for a command: its columns chosen, its rows checked and counted.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use besov_reg::{Column, MAX_VALUE, Regressor};
-use besov_table::Reader;
+use besov_table::{Reader, Source};
 
 use crate::interrupt::Interrupt;
 use crate::model;
@@ -17,6 +16,8 @@ use crate::reading::ReadingFlags;
 pub struct Rows {
     pub table: Reader,
     pub progress: Progress,
+    /// The table is a plain file, so all of it is there.
+    pub is_file: bool,
     /// Rows that have every selected value.
     pub complete: u64,
     pub incomplete: u64,
@@ -32,22 +33,22 @@ impl Rows {
         expected: &[&str],
         interrupt: Option<&Interrupt>,
     ) -> Result<Self> {
-        let (name, bytes) = source(path)?;
-        let progress = Progress::reading(path);
-        let bytes: Box<dyn Read> = match interrupt {
-            Some(interrupt) => Box::new(interrupt.watch(bytes)?),
-            None => bytes,
+        let mut source = match output::is_standard(path) {
+            true => Source::new("standard input", io::stdin()),
+            false => Source::open(path)?,
         };
-        let mut table = Reader::new(
-            name,
-            progress.bar.wrap_read(bytes),
-            &options.options(),
-            expected,
-        )?;
+        if let Some(interrupt) = interrupt {
+            interrupt.catch()?;
+            source = source.wrap(|bytes| interrupt.watch(bytes));
+        }
+        let progress = Progress::reading(path);
+        let source = source.wrap(|bytes| progress.bar.wrap_read(bytes));
+        let mut table = Reader::new(source, &options.options(), expected)?;
         table.take_notes().into_iter().for_each(note);
         Ok(Self {
             table,
             progress,
+            is_file: path.is_file(),
             complete: 0,
             incomplete: 0,
             missing: Vec::new(),
@@ -112,6 +113,7 @@ impl Rows {
             .all(|value| value.abs() <= MAX_VALUE);
         if is_complete {
             self.complete += 1;
+            self.warn_of_total();
         } else {
             self.count_incomplete()?;
         }
@@ -123,7 +125,6 @@ impl Rows {
     pub fn next_complete(&mut self) -> Result<Option<&[f64]>> {
         while let Some(is_complete) = self.advance()? {
             if is_complete {
-                self.warn_of_total();
                 return Ok(Some(self.table.values()));
             }
         }
@@ -133,7 +134,7 @@ impl Rows {
     /// A spreadsheet's row of totals passes for data when its label is in an unused column.
     #[inline]
     fn warn_of_total(&self) {
-        if self.table.columns()[0].kind().is_none()
+        if self.table.columns()[0].text().is_some()
             && self.table.cell(0).trim().eq_ignore_ascii_case("total")
         {
             let (name, line) = (self.table.name(), self.table.line());
@@ -201,14 +202,4 @@ impl Rows {
         );
         Ok(())
     }
-}
-
-/// The name and the bytes of a file, or of standard input for `-`.
-fn source(path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
-    if output::is_standard(path) {
-        return Ok(("standard input".to_owned(), Box::new(io::stdin())));
-    }
-    let name = path.display().to_string();
-    let file = File::open(path).with_context(|| name.clone())?;
-    Ok((name, Box::new(file)))
 }

@@ -1,7 +1,12 @@
 //! Errors on test rows, with 95% confidence intervals, in constant memory.
 
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
 /// The 97.5% quantile of the normal distribution.
 const Z: f64 = 1.959_963_984_540_054;
+
+/// Beyond this, Student's quantile is the normal one to four digits, and its inversion loses precision.
+const MAX_FREEDOM: f64 = 1e5;
 
 #[derive(Clone, Copy)]
 pub struct Estimate {
@@ -93,9 +98,8 @@ impl Moments {
     fn positive_mean(&self) -> Estimate {
         let freedom = self.count - 1.0;
         let standard_error = self.spread / (freedom * self.count).sqrt();
-        let quantile = Z
-            + (Z.powi(3) + Z) / (4.0 * freedom)
-            + (5.0 * Z.powi(5) + 16.0 * Z.powi(3) + 3.0 * Z) / (96.0 * freedom * freedom);
+        let quantile = StudentsT::new(0.0, 1.0, freedom.min(MAX_FREEDOM))
+            .map_or(f64::NAN, |student| student.inverse_cdf(0.975));
         let factor = (quantile * standard_error / self.mean.max(f64::MIN_POSITIVE)).exp();
         Estimate {
             value: self.mean,

@@ -1,27 +1,21 @@
 #![doc = include_str!("../README.md")]
 
-// Bytes become text (`decode`), text becomes cells (`records`), the first rows show the
-// separator and the header (`sample`, `layout`), and cells become values (`notation`).
-mod bulk;
-mod decode;
+// A file becomes text (`source`), text becomes records of cells (`text`), the first rows show the
+// header and the columns (`layout`), and the `reader` turns each `cell` into a value.
+mod cell;
 mod error;
 mod layout;
-mod notation;
-mod number;
 mod options;
 mod reader;
-mod records;
-mod sample;
-#[cfg(test)]
-mod tests;
+mod source;
+mod text;
 pub mod time;
 mod writer;
 
+pub use cell::{Kind, Levels};
 pub use error::{CutOff, Error, Fault, Problem};
 pub use layout::Column;
-pub use notation::Kind;
-pub use number::DecimalMark;
-pub use options::{Encoding, Options, UnknownEncoding};
+pub use options::{DateOrder, DecimalMark, Encoding, Options, UnknownEncoding};
 pub use reader::Reader;
-pub use time::DateOrder;
-pub use writer::Writer;
+pub use source::Source;
+pub use writer::{Cells, Writer};

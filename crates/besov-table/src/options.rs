@@ -3,9 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::number::DecimalMark;
-use crate::time::DateOrder;
-
 /// How a table is written. What is left unset is detected.
 ///
 /// ```
@@ -33,6 +30,43 @@ pub struct Options {
     pub no_header: bool,
     /// More marks of a missing value, such as `-999`.
     pub missing: Vec<String>,
+    /// Each row starts with a label that the header has no name for, as R writes it.
+    pub row_names: bool,
+    /// The name of a workbook's sheet, or its number from 1.
+    pub sheet: Option<String>,
+    /// The options of an earlier table of the same data. Its marks of missing values hold here too.
+    /// The others settle what this table leaves in doubt, and give way to what it shows.
+    pub fallback: Option<Box<Options>>,
+}
+
+/// The character between a number's whole part and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecimalMark {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+/// The order of the fields in a date written with numbers only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    /// 31/01/2024
+    Dmy,
+    /// 01/31/2024
+    Mdy,
+    /// 24/01/31 and 20240131
+    Ymd,
+}
+
+impl fmt::Display for DateOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Dmy => "dmy",
+            Self::Mdy => "mdy",
+            Self::Ymd => "ymd",
+        })
+    }
 }
 
 /// A text encoding, parsed from a name such as `utf-8` or `windows-1251`.

@@ -2,15 +2,93 @@
 
 use std::io::{self, Write};
 
-use crate::notation::Kind;
-use crate::number::{self, DecimalMark};
+use crate::cell::{Kind, is_formula, plain};
 use crate::reader::Reader;
 
+/// Cells as CSV, each followed by a comma, kept until the rest of their row is known.
+#[derive(Clone, Debug, Default)]
+pub struct Cells(Vec<u8>);
+
+impl Cells {
+    /// Adds a cell that a spreadsheet will not run as a formula.
+    #[inline]
+    pub fn text(&mut self, text: &str) {
+        let needs_quotes = text
+            .bytes()
+            .any(|byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r'));
+        let guard = if is_formula(text) { "'" } else { "" };
+        if needs_quotes {
+            self.verbatim(&format!("\"{guard}{}\"", text.replace('"', "\"\"")));
+        } else {
+            self.0.extend(guard.bytes());
+            self.verbatim(text);
+        }
+    }
+
+    /// Adds the shortest digits that read back as `value`, or an empty cell for NaN.
+    #[inline]
+    pub fn number(&mut self, value: f64) {
+        let mut digits = zmij::Buffer::new();
+        self.verbatim(if value.is_nan() {
+            ""
+        } else {
+            digits.format(value)
+        });
+    }
+
+    /// Adds a table's current row. Selected numbers that were written another way, such as
+    /// 1.234,5, become plain.
+    #[inline]
+    pub fn row(&mut self, table: &Reader) {
+        for (at, column) in table.columns().iter().enumerate() {
+            let cell = table.cell(at);
+            match table.value(at) {
+                Some((_, true)) => self.verbatim(cell),
+                Some((value, _))
+                    if column.kind == Some(Kind::Number)
+                        && !value.is_nan()
+                        && plain(cell.trim()) != Some(value) =>
+                {
+                    self.number(value);
+                }
+                Some(_) => self.text(cell.trim()),
+                None => self.text(cell),
+            }
+        }
+    }
+
+    /// The text so far, parts of which [`Writer::copy`] takes.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    /// Drops every cell.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    #[inline]
+    fn verbatim(&mut self, text: &str) {
+        self.0.extend_from_slice(text.as_bytes());
+        self.0.push(b',');
+    }
+}
+
 /// Builds rows cell by cell.
+///
+/// ```
+/// let mut bytes = Vec::new();
+/// let mut writer = besov_table::Writer::new(&mut bytes);
+/// writer.text("=1+1");
+/// writer.number(0.1);
+/// writer.end_row()?;
+/// assert_eq!(bytes, b"'=1+1,0.1\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Writer<W> {
     out: W,
-    row: Vec<u8>,
+    row: Cells,
 }
 
 impl<W: Write> Writer<W> {
@@ -18,40 +96,30 @@ impl<W: Write> Writer<W> {
     pub fn new(out: W) -> Self {
         Self {
             out,
-            row: Vec::new(),
+            row: Cells::default(),
         }
     }
 
-    /// Adds a cell that a spreadsheet will not run as a formula.
+    /// Adds a cell, as [`Cells::text`] does.
     pub fn text(&mut self, text: &str) {
-        let needs_quotes = text
-            .bytes()
-            .any(|byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r'));
-        let guard = if is_formula(text) { "'" } else { "" };
-        if needs_quotes {
-            self.row
-                .extend(format!("\"{guard}{}\"", text.replace('"', "\"\"")).bytes());
-        } else {
-            self.row.extend_from_slice(guard.as_bytes());
-            self.row.extend_from_slice(text.as_bytes());
-        }
-        self.row.push(b',');
+        self.row.text(text);
     }
 
-    /// Adds the shortest digits that read back as `value`, or an empty cell for NaN.
+    /// Adds a cell, as [`Cells::number`] does.
     pub fn number(&mut self, value: f64) {
-        if !value.is_nan() {
-            self.row
-                .extend_from_slice(zmij::Buffer::new().format(value).as_bytes());
-        }
-        self.row.push(b',');
+        self.row.number(value);
+    }
+
+    /// Adds whole cells out of [`Cells::as_bytes`].
+    pub fn copy(&mut self, cells: &[u8]) {
+        self.row.0.extend_from_slice(cells);
     }
 
     /// Writes the cells added since the last row.
     pub fn end_row(&mut self) -> io::Result<()> {
-        self.row.pop();
-        self.row.push(b'\n');
-        let result = self.out.write_all(&self.row);
+        self.row.0.pop();
+        self.row.0.push(b'\n');
+        let result = self.out.write_all(self.row.as_bytes());
         self.row.clear();
         result
     }
@@ -85,40 +153,10 @@ impl<W: Write> Writer<W> {
         self.header(table.columns().iter().map(|column| &*column.name), added)
     }
 
-    /// Writes the table's current row and then the `added` values.
-    /// Selected numbers that were written another way, such as 1.234,5, become plain.
+    /// Writes the table's current row, as [`Cells::row`] has it, and then the `added` values.
     pub fn extend_row(&mut self, table: &Reader, added: &[f64]) -> io::Result<()> {
-        for (at, column) in table.columns().iter().enumerate() {
-            let cell = table.cell(at);
-            let value = table
-                .selected()
-                .iter()
-                .position(|&other| other == at)
-                .map(|index| table.values()[index]);
-            match value {
-                Some(value)
-                    if column.kind == Some(Kind::Number)
-                        && !value.is_nan()
-                        && cell.trim().parse() != Ok(value) =>
-                {
-                    self.number(value);
-                }
-                Some(_) => self.text(cell.trim()),
-                None => self.text(cell),
-            }
-        }
+        self.row.row(table);
         added.iter().for_each(|&value| self.number(value));
         self.end_row()
     }
-}
-
-fn is_formula(text: &str) -> bool {
-    let text = text.trim();
-    let is_number = || {
-        text.parse::<f64>().is_ok()
-            || [DecimalMark::Point, DecimalMark::Comma]
-                .iter()
-                .any(|&mark| number::parse(text, mark).is_some())
-    };
-    text.len() > 1 && text.starts_with(['=', '+', '-', '@']) && !is_number()
 }

@@ -39,14 +39,13 @@ impl CertificateFlags {
         Ok(())
     }
 
-    /// Prints the certificate, if one was asked for.
-    pub fn print(&self, model: &Regressor) -> Result<()> {
-        let mut report = Report::default();
+    /// Adds the certificate, if one was asked for.
+    pub fn add_to(&self, report: &mut Report, model: &Regressor) -> Result<()> {
         if let Some(certificate) = self.certify(model)? {
             let (bound, confidence) = (rounded(certificate.risk_bound()), certificate.confidence());
             report.line("risk", format!("at most {bound} (mean squared error on fresh rows, with confidence {confidence})"));
         }
-        report.print()
+        Ok(())
     }
 
     pub fn to_json(&self, model: &Regressor) -> Result<Value> {

@@ -1,5 +1,7 @@
 //! Flags and values that several commands share.
 
+use std::time::Duration;
+
 use anyhow::{Context, Result, bail, ensure};
 use besov_table::Kind;
 
@@ -29,6 +31,13 @@ pub fn level(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a share between 0 and 1, such as 0.9")
 }
 
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds| seconds >= 0.01);
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected at least 0.01 seconds")
+}
+
 /// Reads `LOW..HIGH`, whose ends are numbers or dates.
 pub fn range(text: &str, kind: Kind, options: &ReadingFlags) -> Result<(f64, f64)> {
     let Some((low, high)) = text
@@ -41,6 +50,9 @@ pub fn range(text: &str, kind: Kind, options: &ReadingFlags) -> Result<(f64, f64
         Kind::Time => kind
             .parse(end, &options.options())
             .context("is not a date such as 2024-01-31"),
+        Kind::Clock => kind
+            .parse(end, &options.options())
+            .context("is not a time such as 13:30"),
         _ => end
             .parse()
             .ok()

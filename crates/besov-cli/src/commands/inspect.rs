@@ -28,6 +28,7 @@ pub fn run(args: &Args) -> Result<()> {
         json["certificate"] = args.certificate.to_json(&model)?;
         return report::print_json(&json);
     }
-    report::describe(&model, None)?.print()?;
-    args.certificate.print(&model)
+    let mut report = report::describe(&model, None)?;
+    let certified = args.certificate.add_to(&mut report, &model);
+    report.print().and(certified)
 }

@@ -38,5 +38,5 @@ pub fn run(args: &Args) -> Result<()> {
             .with_context(|| format!("cannot merge {}", path.display()))?;
     }
     model::save(&merged, &args.output)?;
-    report::describe(&merged, None)?.print()
+    report::describe(&merged, None)?.print_beside(&args.output)
 }

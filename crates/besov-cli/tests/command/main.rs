@@ -2,9 +2,12 @@
 
 mod aggregating;
 mod fitting;
+mod outputs;
 mod plots;
+mod properties;
 mod refusals;
 mod streams;
+mod tables;
 
 use std::fs;
 use std::process::{Command, Output};
@@ -55,6 +58,18 @@ impl Folder {
             status.success(),
             String::from_utf8(stdout).unwrap(),
             String::from_utf8(stderr).unwrap(),
+        )
+    }
+
+    /// Runs a shell script in which `$0` is the command. Returns its status and its standard error.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> (Option<i32>, String) {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_besov")]);
+        let output = shell.current_dir(&self.0).output().unwrap();
+        (
+            output.status.code(),
+            String::from_utf8(output.stderr).unwrap(),
         )
     }
 

@@ -55,74 +55,13 @@ fn a_damaged_model_is_refused_with_the_reason() {
     folder.assert_refuses("predict a.csv m", &["a.csv", "not a besov model"]);
 }
 
+#[cfg(target_os = "linux")]
 #[test]
-fn no_output_replaces_an_input_and_a_failure_keeps_the_old_output() {
-    let table = curve(20, 1);
-    let folder = Folder::with(&[
-        ("a.svg", &table),
-        ("bad.csv", "x\n1\n2\nabc\n3\n"),
-        ("out.csv", "old"),
-    ]);
-    std::fs::hard_link(folder.0.path().join("a.svg"), folder.0.path().join("link")).unwrap();
-    folder.run("fit a.svg -o m");
-    for args in [
-        "fit a.svg -o ./a.svg",
-        "fit a.svg -o link",
-        "fit a.svg -o n --plot a.svg",
-        "predict m a.svg -o link",
-        "predict m a.svg -o m",
-    ] {
-        folder.assert_refuses(args, &["also an input"]);
-    }
-    let piped = folder
-        .command("fit - -o a.svg")
-        .stdin(std::fs::File::open(folder.0.path().join("a.svg")).unwrap())
-        .output();
-    assert!(!piped.unwrap().status.success());
-    folder.assert_refuses("merge m -o out.csv", &["is a table"]);
-    folder.assert_refuses("predict m bad.csv -o out.csv", &["line 4"]);
-    assert_eq!(
-        (folder.text("a.svg"), folder.text("out.csv")),
-        (table, "old".to_owned())
+fn a_lack_of_memory_names_the_cap() {
+    let folder = Folder::with(&[("a.csv", &"1,2,3,4\n5,6,7,9\n".repeat(800_000))]);
+    let (status, stderr) = folder.shell("ulimit -v 200000; \"$0\" fit a.csv -o m --threads 1");
+    assert!(
+        status == Some(1) && stderr.contains("out of memory") && stderr.contains("--memory-cap"),
+        "{stderr}"
     );
-    assert_eq!(std::fs::read_dir(&folder.0).unwrap().count(), 5);
-}
-
-#[cfg(unix)]
-#[test]
-fn a_write_that_runs_out_of_room_leaves_the_old_model_whole() {
-    let folder = Folder::with(&[("a.csv", &curve(500, 1)), ("m", "old")]);
-    // Past the size limit a write fails if the signal is ignored, and kills the process otherwise.
-    for (trap, status) in [("trap '' XFSZ;", Some(1)), ("", None)] {
-        let script = format!("{trap} ulimit -c 0; ulimit -f 2; exec \"$0\" fit a.csv -o m");
-        let mut shell = std::process::Command::new("sh");
-        let output = shell
-            .args(["-c", &script, env!("CARGO_BIN_EXE_besov")])
-            .current_dir(&folder.0)
-            .output()
-            .unwrap();
-        assert_eq!((output.status.code(), &*folder.text("m")), (status, "old"));
-    }
-}
-
-#[test]
-fn an_output_that_cannot_be_written_is_refused_before_the_table_is_read() {
-    let folder = Folder::with(&[("file", "")]);
-    for output in ["absent/m", "file/m", "new/", &"m".repeat(300)] {
-        folder.assert_refuses(&format!("fit - --stream -o {output}"), &["cannot write"]);
-    }
-    folder.assert_refuses("fit - -o m", &["the table is empty"]);
-    assert_eq!(std::fs::read_dir(&folder.0).unwrap().count(), 1);
-}
-
-#[test]
-fn standard_output_is_never_replaced() {
-    let folder = Folder::with(&[("a.csv", &curve(20, 1)), ("log", "old\n")]);
-    folder.run("fit a.csv -o m");
-    let log = std::fs::File::options()
-        .append(true)
-        .open(folder.0.path().join("log"));
-    let mut command = folder.command("predict m a.csv -o log");
-    assert!(command.stdout(log.unwrap()).status().unwrap().success());
-    assert!(folder.text("log").starts_with("old\nx,y,prediction\n"));
 }

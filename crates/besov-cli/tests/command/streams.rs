@@ -1,5 +1,7 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;
+#[cfg(unix)]
+use std::process::{Child, Command};
 use std::time::Duration;
 use std::{sync::mpsc, thread};
 
@@ -53,34 +55,92 @@ fn a_bad_row_does_not_cost_the_stream_before_it() {
     assert_eq!(folder.text("m"), "old");
 }
 
+/// A stream that has been given 300 rows and half of one more, and has noted that they lack a header.
 #[cfg(unix)]
-#[test]
-fn ctrl_c_saves_the_whole_rows_of_a_silent_stream() {
-    let folder = Folder::with(&[]);
-    let mut child = folder
-        .command("fit - -o m --stream")
+fn silent_stream(mut command: Command) -> Child {
+    let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    let mut pipe = child.stdin.take().unwrap();
-    pipe.write_all((rows(1, 300, 1) + "0.5,12").as_bytes())
+    let text = rows(1, 300, 1) + "0.5,12";
+    child
+        .stdin
+        .as_mut()
+        .unwrap()
+        .write_all(text.as_bytes())
         .unwrap();
-    // The note about the missing header shows that the rows have arrived.
     child
         .stderr
         .as_mut()
         .unwrap()
         .read_exact(&mut [0; 4])
         .unwrap();
-    let kill = format!("kill -INT {0}; kill -INT {0}", child.id());
-    std::process::Command::new("sh")
-        .args(["-c", &kill])
-        .status()
-        .unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(folder.json("inspect m")["rows"], 300);
+    child
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_saves_the_whole_rows_of_a_silent_stream() {
+    for signal in ["INT", "TERM", "HUP"] {
+        let folder = Folder::with(&[]);
+        // Tests that run under nohup would pass its deafness to hangups on.
+        if signal == "HUP" && folder.shell("kill -HUP $$").0 == Some(0) {
+            continue;
+        }
+        let mut child = silent_stream(folder.command("fit - -o m --stream"));
+        let _open = child.stdin.take();
+        folder.shell(&format!(
+            "kill -{signal} {0}; kill -{signal} {0}",
+            child.id()
+        ));
+        assert_eq!(child.wait().unwrap().code(), Some(130), "{signal}");
+        assert_eq!(folder.json("inspect m")["rows"], 300);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn under_nohup_a_stream_outlives_its_terminal() {
+    let folder = Folder::with(&[]);
+    let mut command = Command::new("nohup");
+    command
+        .args([
+            env!("CARGO_BIN_EXE_besov"),
+            "fit",
+            "-",
+            "-o",
+            "m",
+            "--stream",
+        ])
+        .current_dir(&folder.0);
+    let mut child = silent_stream(command);
+    folder.shell(&format!("kill -HUP {}", child.id()));
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_killed_stream_leaves_a_checkpoint_and_a_finished_one_does_not() {
+    for is_killed in [true, false] {
+        let folder = Folder::with(&[]);
+        let mut child = silent_stream(folder.command("fit - -o m --stream --checkpoint 0.05"));
+        let is_saved = |_| {
+            thread::sleep(Duration::from_millis(50));
+            folder
+                .output("inspect m.partial")
+                .1
+                .contains("rows      300\n")
+        };
+        assert!((0..1200).any(is_saved));
+        if is_killed {
+            child.kill().unwrap();
+        }
+        child.wait().unwrap();
+        let exists = |name| folder.0.path().join(name).exists();
+        assert_eq!((exists("m.partial"), exists("m")), (is_killed, !is_killed));
+    }
 }
 
 #[test]
@@ -130,8 +190,5 @@ fn a_stream_that_waits_for_its_pipe_to_open_can_be_stopped() {
     // Opening the pipe at the end frees a command that outlived the signal.
     let script =
         "mkfifo pipe; \"$0\" fit pipe -o m --stream & sleep 0.5; kill $!; exec 3<>pipe; wait $!";
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_besov")]);
-    let output = shell.current_dir(&folder.0).output().unwrap();
-    assert_eq!(output.status.code(), Some(128 + 15));
+    assert_eq!(folder.shell(script).0, Some(128 + 15));
 }

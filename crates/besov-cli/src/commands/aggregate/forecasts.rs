@@ -54,7 +54,10 @@ impl ColumnFlags {
         };
         let holds_dates = |at: &usize| columns[*at].kind() == Some(Kind::Time);
         let is_label = |at: &usize| {
-            holds_dates(at) || columns[*at].text().is_some() || columns[*at].is_index()
+            let column = &columns[*at];
+            column.kind().is_some_and(|kind| kind != Kind::Number)
+                || column.text().is_some()
+                || column.is_index()
         };
         let time = named_time.or_else(|| free().find(holds_dates));
         ensure!(

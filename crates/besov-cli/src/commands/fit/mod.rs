@@ -1,0 +1,184 @@
+//! `besov fit`
+
+mod feed;
+mod memory;
+mod stream;
+
+use std::path::{Path, PathBuf, absolute};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use besov_reg::{Regressor, Schema, Settings};
+use besov_table::Kind;
+
+use super::certificate::CertificateFlags;
+use super::columns::{self, ColumnFlags};
+use super::flags::{self, Threads};
+use super::settings::SettingFlags;
+use crate::interrupt::{self, Interrupt};
+use crate::output::{self, note};
+use crate::picture::Scatter;
+use crate::reading::ReadingFlags;
+use crate::rows::Rows;
+use crate::{model, plot, report};
+use feed::{Batch, Feed};
+use stream::Checkpoint;
+
+const EXAMPLES: &str = "Examples:
+  besov fit co2.csv -o co2.besov --plot co2.png
+  besov fit houses.csv -o houses.besov --target price --inputs area,age
+  tail -n +1 -f sensor.csv | besov fit - -o sensor.besov --stream
+  besov fit today.csv -o sensor.besov --stream --resume sensor.besov";
+
+/// Learn a function from a table, and save it as a model
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The table, or - for standard input
+    data: PathBuf,
+    /// Where to save the model
+    #[arg(short, long, value_name = "MODEL")]
+    output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnFlags,
+    /// Learn rows as they come, in bounded memory; Ctrl-C saves what was learnt
+    #[arg(long)]
+    stream: bool,
+    /// How often a stream is saved as MODEL.partial, in case it is killed
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = flags::seconds, requires = "stream")]
+    checkpoint: Duration,
+    /// Go on from this model, with its columns and settings
+    #[arg(long, value_name = "MODEL")]
+    resume: Option<PathBuf>,
+    /// Draw the fit to a .svg or .png file
+    #[arg(long, value_name = "FILE", value_parser = plot::path)]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    certificate: CertificateFlags,
+    #[command(flatten)]
+    table: ReadingFlags,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let mut checkpoint = args
+        .stream
+        .then(|| Checkpoint::new(&args.output, args.checkpoint));
+    args.check_outputs(checkpoint.as_ref().and_then(Checkpoint::path))?;
+    args.threads.start()?;
+    let resumed = args.resume.as_deref().map(model::load).transpose()?;
+    let interrupt = Interrupt::pausing_within(args.checkpoint);
+    let rows = args.open(resumed.as_ref(), args.stream.then_some(&interrupt))?;
+    let batch = Batch::new(
+        rows.table.selected().len() - 1,
+        args.plot.as_ref().map(|_| Scatter::new()),
+    );
+    let mut feed = Feed { rows, batch };
+
+    // One row settles the kind of each column, so bad settings are refused before the long read.
+    let counts_rows = args.settings.need_row_count() && !args.stream;
+    feed.fill(if counts_rows { usize::MAX } else { 1 })?;
+    let mut model = match resumed {
+        Some(model) => model,
+        None => args.new_model(&feed.rows, counts_rows)?,
+    };
+    args.settings.check(model.preset())?;
+    args.certificate.check(model.preset())?;
+    match &mut checkpoint {
+        Some(checkpoint) => stream::learn(&mut model, &mut feed, checkpoint, &interrupt)
+            .inspect_err(|_| {
+                feed.rows.progress.clear();
+                checkpoint.rescue(&model);
+            })?,
+        None => feed.learn_table(&mut model)?,
+    }
+    feed.rows.progress.clear();
+    let interrupted = interrupt.is_raised();
+    if interrupted {
+        note("interrupted: saving what was learnt");
+    }
+    model::save(&model, &args.output)?;
+    if let Some(checkpoint) = checkpoint {
+        checkpoint.discard();
+    }
+
+    if let Some((path, scatter)) = args.plot.as_ref().zip(feed.batch.scatter) {
+        feed.rows.ensure_some()?;
+        scatter.plot(&model, path)?;
+    }
+    let total = if args.resume.is_some() {
+        format!("; {} in all", model.rows())
+    } else {
+        String::new()
+    };
+    let mut report = report::describe(&model, Some(feed.rows.tally() + &total))?;
+    let certified = args.certificate.add_to(&mut report, &model);
+    report.print_beside(&args.output)?;
+    certified?;
+    Ok(if interrupted {
+        interrupt::STATUS.into()
+    } else {
+        ExitCode::SUCCESS
+    })
+}
+
+impl Args {
+    fn check_outputs(&self, checkpoint: Option<&Path>) -> Result<()> {
+        model::check_output(&self.output, &[&self.data])?;
+        output::check(checkpoint, &[&self.data])?;
+        ensure!(
+            self.plot.as_ref().map(absolute).transpose()? != Some(absolute(&self.output)?),
+            "the model and the plot need different names"
+        );
+        let others = [&self.data, &self.output].into_iter().chain(&self.resume);
+        output::check(
+            self.plot.as_deref(),
+            &others.map(PathBuf::as_path).collect::<Vec<_>>(),
+        )
+    }
+
+    fn open(&self, resumed: Option<&Regressor>, interrupt: Option<&Interrupt>) -> Result<Rows> {
+        let Some(resumed) = resumed else {
+            let mut rows =
+                Rows::open(&self.data, &self.table, &self.columns.expected(), interrupt)?;
+            self.columns.select(&mut rows.table)?;
+            return Ok(rows);
+        };
+        let schema = model::schema(resumed);
+        let settings = resumed.settings();
+        ensure!(
+            self.settings
+                .apply(settings.clone(), &kinds(&schema), &self.table)?
+                == *settings,
+            "a resumed model keeps its settings, and the flags ask for others: leave them out"
+        );
+        let rows = Rows::open_for(&self.data, &self.table, resumed, true, interrupt)?;
+        ensure!(
+            self.columns.agrees_with(&rows.table)?,
+            "a resumed model keeps its columns, and the flags ask for others: leave them out"
+        );
+        Ok(rows)
+    }
+
+    fn new_model(&self, rows: &Rows, counts_rows: bool) -> Result<Regressor> {
+        rows.ensure_some()?;
+        let schema = columns::schema(&rows.table);
+        let mut settings = self
+            .settings
+            .apply(Settings::new(), &kinds(&schema), &self.table)?;
+        if counts_rows {
+            settings = settings.expected_rows(rows.complete);
+        }
+        let mut model = Regressor::new(schema.inputs().len(), settings)?;
+        model.set_schema(schema)?;
+        Ok(model)
+    }
+}
+
+fn kinds(schema: &Schema) -> Vec<Kind> {
+    schema.inputs().iter().map(model::kind).collect()
+}

@@ -1,0 +1,112 @@
+//! Adds a model's results to rows, many rows at a time.
+
+use std::io::Write;
+
+use anyhow::Result;
+use besov_reg::Regressor;
+use besov_table::{Cells, Writer};
+
+use crate::output::note;
+
+/// The rows that are predicted together, unless their text is long.
+const BATCH_ROWS: usize = 4096;
+const BATCH_BYTES: usize = 1 << 20;
+
+pub struct Predictor<'a> {
+    model: &'a Regressor,
+    ranges: &'a [(f64, f64)],
+    level: Option<f64>,
+    /// The waiting rows as CSV, and for each its end and whether it gets results.
+    cells: Cells,
+    rows: Vec<(usize, bool)>,
+    /// The inputs of those that do.
+    x: Vec<f64>,
+    outside: u64,
+}
+
+impl<'a> Predictor<'a> {
+    pub fn new(model: &'a Regressor, level: Option<f64>) -> Result<Self> {
+        Ok(Self {
+            model,
+            ranges: model.summary()?.input_box(),
+            level,
+            cells: Cells::default(),
+            rows: Vec::new(),
+            x: Vec::new(),
+            outside: 0,
+        })
+    }
+
+    /// The names of the results.
+    pub fn names(&self) -> Vec<String> {
+        let ends = self.level.iter().flat_map(|_| ["lower", "upper"]);
+        ["prediction"]
+            .into_iter()
+            .chain(ends)
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// Takes a row whose cells `write` adds, and its inputs unless it is to stay blank.
+    #[inline]
+    pub fn push(&mut self, x: Option<&[f64]>, write: impl FnOnce(&mut Cells)) {
+        write(&mut self.cells);
+        self.rows.push((self.cells.as_bytes().len(), x.is_some()));
+        if let Some(x) = x {
+            self.outside += u64::from(
+                x.iter()
+                    .zip(self.ranges)
+                    .any(|(x, (low, high))| x < low || x > high),
+            );
+            self.x.extend(x.iter().copied());
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.rows.len() >= BATCH_ROWS || self.cells.as_bytes().len() >= BATCH_BYTES
+    }
+
+    /// Writes the waiting rows, each with its results.
+    pub fn write(&mut self, writer: &mut Writer<impl Write>) -> Result<()> {
+        let columns = self.results()?;
+        let (mut start, mut answered) = (0, 0);
+        for &(end, has_results) in &self.rows {
+            writer.copy(&self.cells.as_bytes()[start..end]);
+            for column in &columns {
+                writer.number(if has_results {
+                    column[answered]
+                } else {
+                    f64::NAN
+                });
+            }
+            writer.end_row()?;
+            (start, answered) = (end, answered + usize::from(has_results));
+        }
+        self.cells.clear();
+        self.rows.clear();
+        self.x.clear();
+        Ok(())
+    }
+
+    /// One column for each of the names.
+    fn results(&self) -> Result<Vec<Vec<f64>>> {
+        let mut columns = vec![self.model.predict_many(&self.x)?];
+        if let Some(level) = self.level {
+            let rows = self.x.chunks_exact(self.model.inputs());
+            let (lower, upper) = rows
+                .map(|x| self.model.predict_interval(x, level))
+                .collect::<Result<_, _>>()?;
+            columns.extend([lower, upper]);
+        }
+        Ok(columns)
+    }
+
+    pub fn note_outside(&self) {
+        if self.outside > 0 {
+            note(format_args!(
+                "rows outside the model's box, where its curve levels off: {}",
+                self.outside
+            ));
+        }
+    }
+}

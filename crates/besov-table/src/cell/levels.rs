@@ -1,0 +1,157 @@
+//! The levels of a category, and the codes that stand for them.
+
+use std::collections::HashMap;
+
+use super::label::{truth, unguard};
+use crate::error::{Fault, MAX_LEVEL_BYTES, excerpt, list};
+
+/// What a level costs beside its name, in the maps that find it.
+const LEVEL_OVERHEAD: usize = 64;
+const UNSEEN_SHOWN: usize = 5;
+
+/// The levels of one column. A level's code is its place, and never changes.
+#[derive(Clone, Debug, Default)]
+pub struct Levels {
+    names: Vec<String>,
+    /// Every spelling met so far.
+    spellings: HashMap<String, u32>,
+    keys: HashMap<String, u32>,
+    lowercase: HashMap<String, u32>,
+    bytes: usize,
+    is_closed: bool,
+    unseen_rows: u64,
+    unseen: Vec<String>,
+    /// The first two spellings that were kept apart, and the first two that were not.
+    apart: Option<[String; 2]>,
+    joined: Option<[String; 2]>,
+}
+
+impl Levels {
+    /// Starts from these levels, and adds each new one.
+    pub fn open(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let mut levels = Self::default();
+        for name in names {
+            levels.push(name.into());
+        }
+        levels
+    }
+
+    /// Just these levels. Any other reads as missing, and is counted in a note.
+    pub fn closed(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self {
+            is_closed: true,
+            ..Self::open(names)
+        }
+    }
+
+    /// The levels, in the order of their codes.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// Whether the levels are a yes and a no, however spelt.
+    pub fn is_yes_no(&self) -> bool {
+        matches!(&self.names[..], [one, other] if truth(one).zip(truth(other)).is_some_and(|(one, other)| one != other))
+    }
+
+    fn push(&mut self, name: String) -> u32 {
+        let code = self.names.len() as u32;
+        self.bytes += name.len() + LEVEL_OVERHEAD;
+        self.spellings.entry(name.clone()).or_insert(code);
+        self.keys.entry(key(&name).to_owned()).or_insert(code);
+        self.lowercase.entry(name.to_lowercase()).or_insert(code);
+        self.names.push(name);
+        code
+    }
+
+    /// The code of a cell that was met before.
+    #[inline]
+    pub(crate) fn known(&self, cell: &str) -> Option<f64> {
+        self.spellings.get(cell).map(|&code| code.into())
+    }
+
+    /// The code of a cell that is not missing, or NaN for an unseen level.
+    pub(crate) fn code(&mut self, cell: &str) -> Result<f64, Fault> {
+        let name = unguard(cell.trim());
+        let as_truth = || match name {
+            _ if !(self.is_closed && self.is_yes_no()) => None,
+            "1" => self.keys.get("yes"),
+            "0" => self.keys.get("no"),
+            _ => None,
+        };
+        let found = self.keys.get(key(cell)).or_else(as_truth).copied();
+        let similar = self.lowercase.get(&name.to_lowercase()).copied();
+        let pair = |code: u32| [self.names[code as usize].clone(), cell.to_owned()];
+        let is_full = self.bytes + cell.len() > MAX_LEVEL_BYTES;
+        let code = match found {
+            Some(code) => {
+                if similar == Some(code) && name == cell.trim() && self.joined.is_none() {
+                    self.joined = Some(pair(code));
+                }
+                code
+            }
+            None => {
+                self.apart = self.apart.take().or(similar.map(pair));
+                if self.is_closed {
+                    self.count_unseen(name);
+                    return Ok(f64::NAN);
+                } else if is_full {
+                    return Err(Fault::ManyLevels);
+                }
+                self.push(name.to_owned())
+            }
+        };
+        if !is_full && self.spellings.insert(cell.to_owned(), code).is_none() {
+            self.bytes += cell.len() + LEVEL_OVERHEAD;
+        }
+        Ok(code.into())
+    }
+
+    fn count_unseen(&mut self, name: &str) {
+        self.unseen_rows += 1;
+        if self.unseen.len() < UNSEEN_SHOWN && !self.unseen.iter().any(|other| other == name) {
+            self.unseen.push(name.to_owned());
+        }
+    }
+
+    /// What a user should hear of a column, once it has been read.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let both =
+            |[one, other]: &[String; 2]| format!("{:?} and {:?}", excerpt(one), excerpt(other));
+        let apart = (self.apart.iter()).map(|pair| {
+            format!(
+                "{} differ only in case, and were read as two levels",
+                both(pair)
+            )
+        });
+        let joined = (self.joined.iter()).map(|pair| {
+            format!(
+                "{} differ only in case or outer spaces, and were read as one level",
+                both(pair)
+            )
+        });
+        let unseen = (self.unseen_rows > 0).then(|| {
+            let names = list(self.unseen.iter().map(String::as_str));
+            format!(
+                "rows with a level never seen before, such as {names}: {}",
+                self.unseen_rows
+            )
+        });
+        apart.chain(joined).chain(unseen).collect()
+    }
+}
+
+/// What the spellings of one level share. Programs differ in how they write the same value:
+/// TRUE and true, or 7 and, in a column with blanks, 7.0.
+fn key(cell: &str) -> &str {
+    let name = unguard(cell.trim());
+    match (
+        truth(name).filter(|_| name.len() > 1),
+        name.strip_suffix(".0"),
+    ) {
+        (Some(true), _) => "yes",
+        (Some(false), _) => "no",
+        (_, Some(whole)) if whole.parse::<i64>().is_ok() => whole,
+        _ => name,
+    }
+}

@@ -1,0 +1,198 @@
+//! A column's name and kind.
+
+use std::collections::HashSet;
+
+use super::profile::{Profile, Verdict};
+use super::sample::Line;
+use crate::cell::{Kind, Notation, Numeral, Unit};
+use crate::error::excerpt;
+
+/// The different cells that it takes to read a column of numbers as dates unasked, or in a weak form.
+const LEAST_DATES: usize = 3;
+/// The different cells that it takes to suggest a weak form.
+const LEAST_SUGGESTED_DATES: usize = 10;
+
+/// A column, as the rows seen so far show it.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub(crate) name: String,
+    /// Another spelling of the name.
+    pub(crate) alias: Option<String>,
+    pub(crate) kind: Option<Kind>,
+    pub(crate) text: Option<String>,
+    pub(crate) unit: Unit,
+    /// How the numbers are read, if the column is to hold dates.
+    pub(crate) numeral: Option<Numeral>,
+    /// How they could be read, if the user asked for dates.
+    pub(crate) suggested: Option<Numeral>,
+    /// The different cells that a survey found, sorted.
+    pub(crate) labels: Vec<String>,
+    pub(crate) is_empty: bool,
+    is_index: bool,
+    is_identifier: bool,
+    /// The first rows showed what counting cells cannot.
+    is_judged: bool,
+}
+
+impl Column {
+    /// The name in the header, or else `column1`, `column2`, ...
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Unset if the column has been blank so far, or holds values in a spelling that is not read.
+    pub fn kind(&self) -> Option<Kind> {
+        self.kind
+    }
+
+    /// A cell that shows this to be a column of text: of labels, or of values that are not read.
+    pub fn text(&self) -> Option<&str> {
+        self.text.as_deref()
+    }
+
+    /// Whether the column only labels the rows, as pandas and R write it.
+    pub fn is_index(&self) -> bool {
+        self.is_index
+    }
+
+    /// Whether the column holds text that is different in every row.
+    pub fn is_identifier(&self) -> bool {
+        self.is_identifier
+    }
+
+    /// Whether a [survey](crate::Reader::survey) reached the end of the table without finding a value.
+    pub fn is_empty(&self) -> bool {
+        self.is_empty
+    }
+
+    pub(crate) fn judge(&mut self, profile: &Profile) {
+        if self.is_judged {
+            return;
+        }
+        self.unit = profile.unit;
+        (self.kind, self.text, self.is_identifier) = match profile.verdict() {
+            Verdict::Blank => (None, None, false),
+            Verdict::Values(kind) => (Some(kind), None, false),
+            Verdict::Unread(cell) => (None, Some(cell), false),
+            Verdict::Text(cell, kind, is_identifier) => (Some(kind), Some(cell), is_identifier),
+        };
+    }
+
+    /// Finds whether numbers are dates. Weak forms count only in a table that has no other dates.
+    fn find_numeral(&mut self, cells: &[&str], notation: &Notation, allows_weak: bool) {
+        let distinct = cells.iter().collect::<HashSet<_>>().len();
+        let count = |form: Numeral| {
+            cells
+                .iter()
+                .filter(|cell| form.parse(cell, notation.first_year).is_some())
+                .count()
+        };
+        // A few cells may be impossible dates, which should be errors and not turn the rest to numbers.
+        let fits = |form: &Numeral| {
+            !form.is_weak() || (allows_weak && cells.iter().any(|cell| form.is_full_length(cell)))
+        } && 10 * count(*form) >= 9 * cells.len();
+        let forms: Vec<Numeral> = Numeral::ALL.into_iter().filter(fits).collect();
+        self.numeral = forms
+            .iter()
+            .copied()
+            .find(|form| form.suits(notation.order));
+        let is_date = self.numeral.is_some_and(|form| match notation.order {
+            Some(_) => !form.is_weak() || distinct >= LEAST_DATES,
+            None => {
+                form == Numeral::BASIC && cells.len() >= LEAST_DATES && count(form) == cells.len()
+            }
+        });
+        if is_date {
+            (self.kind, self.is_index, self.is_judged) = (Some(Kind::Time), false, true);
+        } else {
+            let least = |form: &Numeral| {
+                if form.is_weak() {
+                    LEAST_SUGGESTED_DATES
+                } else {
+                    LEAST_DATES
+                }
+            };
+            self.suggested = forms.into_iter().find(|form| distinct >= least(form));
+        }
+    }
+}
+
+pub fn from_sample(
+    names: Vec<String>,
+    has_header: bool,
+    rows: &[Line],
+    notation: &Notation,
+) -> Vec<Column> {
+    let filled = |at: usize| -> Vec<&str> {
+        rows.iter()
+            .map(|row| row.cell(at))
+            .filter(|cell| !notation.is_missing(cell))
+            .collect()
+    };
+    let column = |(at, name): (usize, String)| {
+        let unnamed_first = at == 0 && has_header && name.is_empty();
+        let mut column = Column {
+            is_index: unnamed_first || is_old_index(&name),
+            name: match name.is_empty() {
+                true if unnamed_first => "index".to_owned(),
+                true => format!("column{}", at + 1),
+                false => name,
+            },
+            alias: None,
+            kind: None,
+            text: None,
+            unit: "",
+            numeral: None,
+            suggested: None,
+            labels: Vec::new(),
+            is_empty: false,
+            is_identifier: false,
+            is_judged: false,
+        };
+        let mut profile = Profile::default();
+        rows.iter()
+            .for_each(|row| profile.add(row.cell(at), notation));
+        column.judge(&profile);
+        let cells = filled(at);
+        // R labels a repeated row 7.1, beside 7. pandas writes no float without its point.
+        column.is_index &= cells.is_empty()
+            || column.text.is_some()
+            || cells.iter().any(|cell| cell.parse::<u64>().is_ok());
+        if column.kind == Some(Kind::Time) && are_days_without_years(&cells) {
+            (column.kind, column.text, column.is_judged) = (None, Some(excerpt(cells[0])), true);
+        }
+        column
+    };
+    let mut columns: Vec<Column> = names.into_iter().enumerate().map(column).collect();
+    let mut has_dates = columns.iter().any(|column| column.kind == Some(Kind::Time));
+    for allows_weak in [false, true] {
+        for (at, column) in columns.iter_mut().enumerate() {
+            if column.kind == Some(Kind::Number) && !(allows_weak && has_dates) {
+                column.find_numeral(&filled(at), notation, allows_weak);
+                has_dates |= column.kind == Some(Kind::Time);
+            }
+        }
+    }
+    columns
+}
+
+/// What pandas calls an index that it saved and read back, once or more.
+fn is_old_index(name: &str) -> bool {
+    name.split('.').next() == Some("Unnamed: 0")
+}
+
+/// Jan-05 is a month to Excel, but not among Jan-06, Jan-07, ..., Feb-01.
+fn are_days_without_years(cells: &[&str]) -> bool {
+    let split = |cell: &&str| {
+        let (month, day) = cell.split_once('-')?;
+        (month.chars().all(char::is_alphabetic) && matches!(day.parse(), Ok(1..=31)))
+            .then(|| month.to_owned())
+    };
+    let mut cells = cells.to_vec();
+    cells.dedup();
+    let Some(months) = cells.iter().map(split).collect::<Option<Vec<_>>>() else {
+        return false;
+    };
+    let changes = months.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    changes > 0 && 4 * changes < months.len()
+}

@@ -1,0 +1,75 @@
+//! Moves through a table's rows of data.
+
+use super::remarks::Remarks;
+use crate::error::Problem;
+use crate::layout::{Grid, Row};
+use crate::text::{Look, Records};
+
+pub struct Cursor {
+    pub records: Records,
+    grid: Grid,
+    /// Empty rows count only if a full one follows, so the record at hand waits behind this many.
+    empty_rows: u64,
+    /// The current row is one of those empty ones.
+    pub is_empty: bool,
+}
+
+impl Cursor {
+    pub fn new(records: Records, grid: Grid) -> Self {
+        Self {
+            records,
+            grid,
+            empty_rows: 0,
+            is_empty: false,
+        }
+    }
+
+    /// A cell of the current row, as it was written.
+    #[inline]
+    pub fn cell(&self, column: usize) -> &str {
+        if self.is_empty {
+            ""
+        } else {
+            self.records.cell(column)
+        }
+    }
+
+    /// Moves to the next row. Returns false at the end.
+    #[inline]
+    pub fn advance(&mut self, remarks: &mut Remarks) -> Result<bool, Problem> {
+        while !self.is_empty {
+            if !self.records.advance()? {
+                return Ok(false);
+            }
+            match self.grid.fit(&mut self.records)? {
+                Row::Data => break,
+                Row::Empty => self.empty_rows += 1,
+                Row::Comment => remarks.comments += 1,
+                Row::Blank => {}
+            }
+        }
+        self.is_empty = self.empty_rows > 0;
+        self.empty_rows -= u64::from(self.is_empty);
+        Ok(true)
+    }
+
+    /// Shows `visit` the coming rows of data, as far as it asks or a broken one.
+    /// Tells whether the end of the table was reached.
+    pub fn look_ahead(
+        &mut self,
+        max_bytes: usize,
+        look: Look,
+        mut visit: impl FnMut(&Records) -> bool,
+    ) -> bool {
+        let grid = &self.grid;
+        let reached = self
+            .records
+            .look_ahead(max_bytes, look, |record| match grid.fit(record) {
+                Ok(Row::Data) if !visit(record) => Look::Stop,
+                Ok(_) => look,
+                Err(_) => Look::Stop,
+            });
+        // What ended the search is reported when its turn comes.
+        reached.unwrap_or(false)
+    }
+}

@@ -1,0 +1,86 @@
+//! Settles a cell that can be read in two ways, by one that cannot.
+
+use super::cursor::Cursor;
+use crate::cell::{Kind, Notation};
+use crate::error::{Fault, excerpt};
+use crate::layout::Column;
+use crate::options::{DateOrder, DecimalMark};
+use crate::text::{Look, Records};
+
+/// How far ahead to search.
+const EVIDENCE_BYTES: usize = 64 << 20;
+/// The same where a custom all but settles the cell.
+const QUICK_EVIDENCE_BYTES: usize = 16 << 10;
+
+/// The ambiguous cell at hand, and the columns that may hold evidence.
+pub struct Doubt<'a> {
+    pub fault: Fault,
+    pub column: usize,
+    pub columns: &'a [Column],
+    pub selected: &'a [usize],
+    /// The decimal mark of an earlier table of the same data.
+    pub earlier_mark: Option<DecimalMark>,
+}
+
+impl Doubt<'_> {
+    /// Searches the rest of this row and the coming ones, and then falls back on custom.
+    /// Returns a note, if the custom may well be wrong.
+    pub fn settle(&self, cursor: &mut Cursor, notation: &mut Notation) -> Option<String> {
+        let (cell, delimiter) = (cursor.cell(self.column).trim(), cursor.records.delimiter);
+        let example = excerpt(cell);
+        let has_point = cell
+            .split(' ')
+            .next()
+            .is_some_and(|start| start.contains('.'));
+        let is_order = self.fault == Fault::AmbiguousOrder;
+        // Between commas, 1.234 is plain whatever an earlier table was.
+        let earlier = self
+            .earlier_mark
+            .filter(|_| !(is_order || (has_point && delimiter == b',')));
+        // Outside files with semicolons, 1.234 is rarely a thousand; $1,234 is; 01.02.2024 is never January.
+        let has_custom = earlier.is_some()
+            || cell.trim_start_matches(['-', '(']).starts_with(['$', '£'])
+            || (has_point && (is_order || delimiter != b';' || self.columns.len() == 1));
+        let mut is_open = self.learn_from(&cursor.records, notation);
+        if is_open {
+            let (reach, look) = if has_custom {
+                (QUICK_EVIDENCE_BYTES, Look::IfReady)
+            } else {
+                (EVIDENCE_BYTES, Look::Wait)
+            };
+            cursor.look_ahead(reach, look, |record| {
+                is_open = self.learn_from(record, notation);
+                is_open
+            });
+        }
+        if !(is_open && has_custom) {
+            return None;
+        } else if is_order {
+            notation.order = Some(DateOrder::Dmy);
+            return None;
+        }
+        notation.mark = earlier.or(Some(DecimalMark::Point));
+        match earlier {
+            Some(_) => Some(format!("read {example} with the decimal mark of the earlier table (--decimal says otherwise)")),
+            None => (has_point && delimiter == b'\t')
+                .then(|| format!("read the point in {example} as a decimal point (--decimal comma says otherwise)")),
+        }
+    }
+
+    /// Reads a row for what it shows of the notation. Tells whether the doubt remains.
+    fn learn_from(&self, record: &Records, notation: &mut Notation) -> bool {
+        for &at in self.selected {
+            let cell = record.cell(at).trim();
+            match self.columns[at].kind {
+                _ if notation.is_missing(cell) => {}
+                Some(Kind::Time) => drop(notation.time(cell)),
+                Some(Kind::Number) | None => drop(notation.number(cell)),
+                _ => {}
+            }
+        }
+        match self.fault {
+            Fault::AmbiguousOrder => notation.order.is_none(),
+            _ => notation.mark.is_none(),
+        }
+    }
+}

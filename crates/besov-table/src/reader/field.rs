@@ -1,0 +1,122 @@
+//! A selected column, and how its cells become values.
+
+use super::remarks::{Extremes, Remarks};
+use crate::cell::{Kind, Levels, Notation, PERCENT, plain};
+use crate::error::{Fault, excerpt};
+use crate::layout::Column;
+use crate::options::DecimalMark;
+
+pub struct Field {
+    /// Used only by a category.
+    pub levels: Levels,
+    pub extremes: Extremes,
+    /// Whether the current cell is a number as programs write it.
+    pub is_plain: bool,
+}
+
+impl Field {
+    pub fn new(levels: Levels) -> Self {
+        Self {
+            levels,
+            extremes: Extremes::NONE,
+            is_plain: false,
+        }
+    }
+
+    /// The fast path: a number that needs no thought, or a level that was met before.
+    #[inline]
+    pub fn read_plainly(
+        &mut self,
+        cell: &str,
+        column: &Column,
+        notation: &Notation,
+    ) -> Option<f64> {
+        self.is_plain = false;
+        match column.kind? {
+            Kind::Number
+                if column.unit.is_empty()
+                    && (notation.mark == Some(DecimalMark::Point) || !cell.contains('.')) =>
+            {
+                let value = plain(cell).filter(|value| !notation.codes.contains(value))?;
+                self.is_plain = true;
+                self.extremes.add(value);
+                Some(value)
+            }
+            Kind::Category if !cell.is_empty() => self.levels.known(cell),
+            _ => None,
+        }
+    }
+
+    pub fn read(
+        &mut self,
+        written: &str,
+        column: &mut Column,
+        notation: &mut Notation,
+        remarks: &mut Remarks,
+    ) -> Result<f64, Fault> {
+        let cell = written.trim();
+        if column.kind == Some(Kind::Category) && !notation.is_missing_label(cell) {
+            return self.levels.code(written);
+        } else if notation.is_missing(cell) {
+            return Ok(f64::NAN);
+        }
+        if column.kind.is_none()
+            && column.text.is_none()
+            && let Some((kind, unit)) = notation.shape(cell)
+        {
+            (column.kind, column.unit) = (Some(kind), unit);
+        }
+        match column.kind {
+            Some(Kind::Clock) => Notation::clock(cell),
+            Some(Kind::Binary) => Notation::binary(cell),
+            Some(Kind::Time) => {
+                let numeral = column
+                    .numeral
+                    .and_then(|form| form.parse(cell, notation.first_year));
+                let time = numeral.map_or_else(|| notation.time(cell), Ok)?;
+                remarks.zones[usize::from(time.zoned)] = true;
+                remarks.short_years |= time.short_year;
+                Ok(time.seconds)
+            }
+            _ => {
+                let (value, unit) = notation.number(cell)?;
+                // A bare 5 among percentages may be 5% or 500%.
+                let agrees = match (column.unit, unit) {
+                    (PERCENT, "") => value == 0.0,
+                    ("", PERCENT) => false,
+                    (first, this) => first.is_empty() || this.is_empty() || first == this,
+                };
+                if !agrees {
+                    return Err(Fault::OtherUnit);
+                }
+                column.unit = if unit.is_empty() { column.unit } else { unit };
+                self.extremes.add(value);
+                Ok(value)
+            }
+        }
+    }
+
+    /// What a user should hear of this column, once it has been read.
+    pub fn notes(&self, column: &Column) -> Vec<String> {
+        let mut notes = self.levels.notes();
+        notes.extend(self.extremes.missing_codes().map(|code| {
+            let code = Kind::Number.format(code);
+            let code = code.trim_end_matches(".0");
+            format!("{code} was read as a number, but looks like a mark of a missing value; if it is one, give --missing {code}")
+        }));
+        notes.extend(match (column.kind, column.unit) {
+            (Some(Kind::Number), PERCENT) => Some("read percentages as hundredths: 5% is 0.05".to_owned()),
+            (Some(Kind::Number), "") => column.suggested.map(|form| {
+                format!("was read as numbers, but looks like dates written {form}; if so, give --dates {}", form.order())
+            }),
+            (Some(Kind::Number), unit) => Some(format!("read as numbers, in {unit}")),
+            (Some(Kind::Time), _) => column.numeral.map(|form| format!("read as dates written {form}")),
+            _ => None,
+        });
+        let name = excerpt(&column.name);
+        notes
+            .into_iter()
+            .map(|note| format!("column {name:?}: {note}"))
+            .collect()
+    }
+}

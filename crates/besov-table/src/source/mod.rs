@@ -1,0 +1,236 @@
+//! From a file of any format to delimited text.
+//!
+//! Archives are unpacked. Workbooks, Parquet and JSON are rewritten as CSV while they are read,
+//! so each gives the values of the equal CSV and is held to the same limits.
+
+mod archive;
+mod csv;
+mod decode;
+mod json;
+mod parquet;
+mod pipe;
+mod workbook;
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, MAX_COPIED_BYTES, Problem};
+use crate::options::{DecimalMark, Options};
+use archive::Zip;
+use csv::Csv;
+use decode::Decoder;
+use json::Json;
+use pipe::{Bytes, Patient};
+
+/// Archives inside archives, as a `.csv.gz` in a `.zip`. A limit stops one that holds itself.
+const MAX_LAYERS: usize = 4;
+
+const UNREAD_FORMATS: [(&[u8], &str); 7] = [
+    (b"\xfd7zXZ", "an xz archive"),
+    (b"BZh91AY", "a bzip2 archive"),
+    (b"7z\xbc\xaf", "a 7z archive"),
+    (b"ARROW1\0", "an Arrow file"),
+    (b"\x89PNG", "a picture"),
+    (b"\x89BESOV", "a model"),
+    (b"\xff\xfe\0\0", "UTF-32"),
+];
+
+/// The bytes of a table, and the name by which messages call it.
+///
+/// A live stream may fail a read with [`io::ErrorKind::WouldBlock`] now and then, to say that it
+/// has been silent for a while. The reader then settles for the rows that it has seen, and
+/// [`Reader::wait`](crate::Reader::wait) returns.
+pub struct Source {
+    pub(crate) name: String,
+    bytes: Bytes,
+    /// A plain file with the same bytes, for the formats that are read out of order.
+    path: Option<PathBuf>,
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Source").field(&self.name).finish()
+    }
+}
+
+impl Source {
+    /// Any stream. A workbook, a zip archive or Parquet is first copied to a temporary file.
+    pub fn new(name: impl Into<String>, bytes: impl Read + Send + 'static) -> Self {
+        Self {
+            name: name.into(),
+            bytes: Box::new(bytes),
+            path: None,
+        }
+    }
+
+    /// A file or a named pipe.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| Error::new(&name, error.into()))?;
+        Ok(Self {
+            path: path.is_file().then(|| path.to_owned()),
+            ..Self::new(name, file)
+        })
+    }
+
+    /// Passes the bytes through a reader that leaves them as they are, as to count them.
+    #[must_use]
+    pub fn wrap<R: Read + Send + 'static>(
+        self,
+        wrapper: impl FnOnce(Box<dyn Read + Send>) -> R,
+    ) -> Self {
+        Self {
+            bytes: Box::new(wrapper(self.bytes)),
+            ..self
+        }
+    }
+
+    /// Finds the format by the first bytes, whatever the file is called.
+    pub(crate) fn text(self, options: &Options, expected: &[&str]) -> Result<Text, Problem> {
+        let (mut bytes, mut path) = (self.bytes, self.path);
+        let is_file = path.is_some();
+        let csv = Csv::new(options.decimal == Some(DecimalMark::Comma));
+        let sheet = options.sheet.as_deref();
+        for _ in 0..MAX_LAYERS {
+            let start;
+            (start, bytes) = peek(bytes)?;
+            let path = path.take();
+            bytes = match start[..] {
+                [0x1f, 0x8b, ..] => archive::gzip(bytes),
+                [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                    archive::zstd(bytes)?
+                }
+                [b'P', b'K', 3, 4, ..] => match archive::zip(seekable(bytes, path)?)? {
+                    Zip::File(bytes) => bytes,
+                    Zip::Workbook(file) => {
+                        return Text::rewritten(
+                            Form::Sheet,
+                            workbook::read(file, sheet, expected, csv)?,
+                        );
+                    }
+                },
+                [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                    let file = seekable(bytes, path)?;
+                    return Text::rewritten(
+                        Form::Sheet,
+                        workbook::read(file, sheet, expected, csv)?,
+                    );
+                }
+                _ if sheet.is_some() => return Err(Problem::NoSheets),
+                [b'P', b'A', b'R', b'1', 0x15 | 0x19, ..] => {
+                    return Text::rewritten(
+                        Form::Records,
+                        parquet::read(seekable(bytes, path)?, csv)?,
+                    );
+                }
+                _ => {
+                    let unread = UNREAD_FORMATS
+                        .iter()
+                        .find(|(mark, _)| start.starts_with(mark));
+                    return match unread {
+                        Some((_, format)) => Err(Problem::NotText(format)),
+                        None => Text::decoded(Decoder::new(bytes, &start, options), csv, is_file),
+                    };
+                }
+            };
+        }
+        Err(Problem::NotText("a nest of archives"))
+    }
+}
+
+/// What a table was before it became text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Text, of which nothing is known.
+    Text,
+    /// A sheet, now CSV with a record for each row. The header may be anywhere.
+    Sheet,
+    /// Named values, now CSV under a header.
+    Records,
+}
+
+/// A table's text, piece by piece.
+pub struct Text {
+    pub form: Form,
+    decoder: Decoder,
+    /// Text that was decoded to tell its form.
+    head: String,
+    json: Option<Json>,
+    notes: Vec<String>,
+}
+
+impl Text {
+    fn rewritten(form: Form, (bytes, notes): (Bytes, Vec<String>)) -> Result<Self, Problem> {
+        Ok(Self {
+            form,
+            decoder: Decoder::utf8(bytes),
+            head: String::new(),
+            json: None,
+            notes,
+        })
+    }
+
+    fn decoded(mut decoder: Decoder, csv: Csv, is_file: bool) -> Result<Self, Problem> {
+        let mut head = String::new();
+        let is_json = loop {
+            if let Some(verdict) = json::starts(&head) {
+                break verdict;
+            }
+            match decoder.read(&mut head) {
+                Ok(true) => {}
+                Err(problem) if problem.is_pause() => {}
+                Ok(false) => break false,
+                Err(problem) if problem.is_cut_off() => break false,
+                Err(problem) => return Err(Problem::Unreadable(1, Box::new(problem))),
+            }
+        };
+        Ok(Self {
+            form: if is_json { Form::Records } else { Form::Text },
+            json: is_json.then(|| Json::new(std::mem::take(&mut head), csv, is_file)),
+            decoder,
+            head,
+            notes: Vec::new(),
+        })
+    }
+
+    /// Appends the next piece. Returns false at the end.
+    /// After an error, `text` reaches as far as the fault.
+    pub fn read(&mut self, text: &mut String) -> Result<bool, Problem> {
+        match &mut self.json {
+            Some(json) => json.read(&mut self.decoder, text, &mut self.notes),
+            None if self.head.is_empty() => self.decoder.read(text),
+            None => {
+                text.push_str(&std::mem::take(&mut self.head));
+                Ok(true)
+            }
+        }
+    }
+
+    /// What was assumed or left out since this was last called.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        self.notes.extend(self.decoder.note.take());
+        std::mem::take(&mut self.notes)
+    }
+}
+
+/// The first bytes, and a reader that still yields them.
+fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
+    let mut start = Vec::new();
+    Patient(&mut bytes).take(7).read_to_end(&mut start)?;
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
+}
+
+fn seekable(bytes: Bytes, path: Option<PathBuf>) -> Result<File, Problem> {
+    if let Some(path) = path {
+        return Ok(File::open(path)?);
+    }
+    let mut copy = tempfile::tempfile()?;
+    if io::copy(&mut Patient(bytes).take(MAX_COPIED_BYTES + 1), &mut copy)? > MAX_COPIED_BYTES {
+        return Err(Problem::LargeCopy);
+    }
+    copy.rewind()?;
+    Ok(copy)
+}
