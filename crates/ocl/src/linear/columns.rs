@@ -42,6 +42,7 @@ impl Columns {
 
     /// Replaces the indices of `entries` by their columns. New features get the next free numbers,
     /// and are given back for [`observe`](Self::observe) to add.
+    #[inline]
     pub fn locate(&self, entries: &mut [Cell]) -> Vec<usize> {
         let mut new = Vec::new();
         for (index, _) in entries {

@@ -12,11 +12,11 @@ pub(super) const MAX_COLUMNS: usize = 256;
 
 /// The least and the most by which the rows grow between solutions. A stale solution adds about
 /// half this share to the error of estimation.
-const GROWTH: [f64; 2] = [0.03, 0.25];
+const GROWTH: [f64; 2] = [0.05, 0.25];
 
 /// Within those limits, a solution of size `n` waits for `n^3` over this many rows, which makes
-/// solving about as costly as summing.
-const WORK_PER_ROW: f64 = 2000.0;
+/// solving cheaper than summing.
+const WORK_PER_ROW: f64 = 500.0;
 
 /// Sums the products of each row's features, and solves for the coefficients now and then.
 #[derive(Debug, Clone, PartialEq)]

@@ -58,12 +58,14 @@ impl Triangle {
     /// The block of the variables that are in holds minus its inverse. Their entries in another
     /// variable's row are its coefficients, and its diagonal entry is its residual sum of squares.
     pub fn sweep(&mut self, size: usize, pivot: usize) {
-        let line: Vec<f64> = (0..size).map(|row| self.get(row, pivot)).collect();
+        let (before, below) = (start(pivot)..start(pivot) + pivot, (pivot..size).map(|row| start(row) + pivot));
+        let mut line = Vec::with_capacity(size);
+        line.extend_from_slice(&self.0[before.clone()]);
+        line.extend(below.clone().map(|at| self.0[at]));
         let inverse = 1.0 / line[pivot];
         subtract_outer(&mut self.0, inverse, &line);
-        for (row, value) in line.iter().enumerate() {
-            *self.get_mut(row, pivot) = value * inverse.abs();
-        }
+        let scaled = line.iter().map(|value| value * inverse.abs());
+        before.chain(below).zip(scaled).for_each(|(at, value)| self.0[at] = value);
         *self.get_mut(pivot, pivot) = -inverse;
     }
 
@@ -74,7 +76,7 @@ impl Triangle {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 fn subtract_outer(triangle: &mut [f64], weight: f64, vector: &[f64]) {
     // The levels of one category never meet in a row, so many entries are zero.
     for (row, value) in vector
