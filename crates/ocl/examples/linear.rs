@@ -41,21 +41,26 @@ fn model() -> Result<LinearModel> {
 }
 
 fn number(word: &str) -> Result<f64> {
-    word.parse().map_err(|_| format!("{word:?} is not a number").into())
+    word.parse()
+        .map_err(|_| format!("{word:?} is not a number").into())
 }
 
 /// The number that fills the first word of `text`, and the words after it.
 fn value(text: &[u8]) -> Option<(f64, &[u8])> {
     let (value, length) = fast_float2::parse_partial(text).ok()?;
     let rest = &text[length..];
-    rest.first().is_none_or(u8::is_ascii_whitespace).then(|| (value, rest.trim_ascii_start()))
+    rest.first()
+        .is_none_or(u8::is_ascii_whitespace)
+        .then(|| (value, rest.trim_ascii_start()))
 }
 
 /// The `INDEX:VALUE` that starts `text`, and the words after it.
 fn feature(text: &[u8]) -> Option<((usize, f64), &[u8])> {
     let (mut index, mut digits) = (0_usize, 0);
     while let digit @ b'0'..=b'9' = *text.get(digits)? {
-        index = index.checked_mul(10)?.checked_add(usize::from(digit - b'0'))?;
+        index = index
+            .checked_mul(10)?
+            .checked_add(usize::from(digit - b'0'))?;
         digits += 1;
     }
     let (value, rest) = value(text[digits..].strip_prefix(b":").filter(|_| digits > 0)?)?;
@@ -93,7 +98,10 @@ fn run() -> Result<()> {
         if input.read_until(b'\n', &mut line)? == 0 {
             break;
         }
-        let text = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line).trim_ascii();
+        let text = line
+            .strip_prefix(BYTE_ORDER_MARK)
+            .unwrap_or(&line)
+            .trim_ascii();
         if !text.is_empty() {
             let prediction = parse(text, &mut row)
                 .and_then(|target| Ok(model.learn(&row, target)?))

@@ -4,7 +4,7 @@
 //! `cargo run --release -p besov-ocl --example sparse_models [SEED]`
 
 use ocl::{
-    Cocob, CoordinateWise, Error, FreeGrad, GradientDescent, HintFree, Learner, MAX_PREDICTION,
+    AutoClip, Cocob, CoordinateWise, Error, FreeGrad, GradientDescent, Learner, MAX_PREDICTION,
     OnsBetting, ParameterFree,
 };
 use rand::{RngExt, SeedableRng};
@@ -136,15 +136,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             (format!("gradient descent, rate {rate:.4}"), tuned),
             (
                 "FreeGrad".into(),
-                model.train(HintFree::new(FreeGrad::new(1.0, 1.0)?), &rows)?,
+                model.train(AutoClip::new(FreeGrad::new(1.0, 1.0)?), &rows)?,
             ),
             (
                 "ONS betting".into(),
-                model.train(HintFree::new(OnsBetting::new(1.0, 1.0)?), &rows)?,
+                model.train(AutoClip::new(OnsBetting::new(1.0, 1.0)?), &rows)?,
             ),
             (
                 "COCOB".into(),
-                model.train(HintFree::new(Cocob::new(1.0, 1.0)?), &rows)?,
+                model.train(AutoClip::new(Cocob::new(1.0, 1.0)?), &rows)?,
             ),
         ] {
             println!("  {name:<32}{loss:>8.4}{:>8.2}", loss / tuned);

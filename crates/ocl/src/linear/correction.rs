@@ -10,8 +10,19 @@ use crate::persist::persist;
 const MEMORY_ROWS: f64 = 300.0;
 const MEMORY_SHARE: f64 = 0.03;
 
-/// The intercept's step over that of all features together. Most drift is a change of level.
-const INTERCEPT_RATE: f64 = 2.0;
+/// The rate of a column whose coefficient is zero, beside the intercept's, in a row with no other.
+const BASE_RATE: f64 = 0.2;
+
+/// As in coin betting, a column's rate grows with its effect, in units of the noise. So the few
+/// features that matter are learnt fast, while the many that do not add little noise.
+const RATE_PER_EFFECT: f64 = 1.5;
+
+/// Without a limit, one column would take the whole of each step once the noise is small.
+const MAX_RATE: f64 = 10.0;
+
+/// A column admitted by selection has an effect, and takes this many times the steps of a running
+/// mean, so that its coefficient settles. More than one makes up for the rows before its admission.
+const SETTLING_RATE: f64 = 3.0;
 
 /// Normalized, implicit gradient descent, and the share of it that has been worth adding.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -23,6 +34,8 @@ pub(super) struct Correction {
     /// Discounted sums of the loss's fall and curvature along the correction.
     gain: f64,
     cost: f64,
+    /// The recent mean square of the slopes, in the units of the prediction.
+    noise: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -56,6 +69,7 @@ impl Correction {
     }
 
     /// Learns the share, from the slopes of the loss without and with a correction of this `size`.
+    /// The more `rows`, the longer its memory: infinity forgets nothing.
     #[inline]
     pub fn judge(&mut self, size: f64, [without, with]: [f64; 2], weight: f64, rows: f64) {
         let keep = 1.0 - 1.0 / (MEMORY_ROWS + MEMORY_SHARE * rows);
@@ -79,11 +93,13 @@ impl Correction {
         self.information += weight * loss.curvature;
         // The row's weight, relative to the mean row's information.
         let relative = weight * rows / self.information.max(f64::MIN_POSITIVE);
+        self.noise += ((relative * loss.slope).powi(2) - self.noise) / (1.0 + MEMORY_SHARE * rows);
+        let per_effect = RATE_PER_EFFECT / self.noise.max(f64::MIN_POSITIVE).sqrt();
         // Steps fall as one over the root of a column's count, in units of its spread. `reach` is
         // how far a step of unit length moves this row's prediction, and `shift` the intercept.
-        let own = INTERCEPT_RATE / rows.sqrt();
+        let own = 1.0 / rows.sqrt();
         let (mut reach, mut shift) = (own, own);
-        let rate = 1.0 / (cells.len() as f64).sqrt();
+        let base = BASE_RATE / (cells.len() as f64).sqrt();
         steps.clear();
         for &(column, value) in cells {
             let spread = &spreads[column];
@@ -97,8 +113,14 @@ impl Correction {
                     )
             });
             if admitted && spread.squares > 0.0 {
-                let step = rate * deviation * spread.count
-                    / (spread.squares * (spread.count + 1.0).sqrt());
+                let variance = spread.squares / spread.count;
+                let effect = self.terms[column].coefficient.abs() * variance.sqrt();
+                let root = (spread.count + 1.0).sqrt();
+                let rate = match selected {
+                    None => (base + per_effect * effect).min(MAX_RATE),
+                    Some(_) => SETTLING_RATE / root,
+                };
+                let step = rate * deviation / (variance * root);
                 reach += step * deviation;
                 shift -= step * spread.mean;
                 steps.push((column, step));
@@ -117,6 +139,7 @@ impl Correction {
         use crate::error::{all_finite, non_negative};
         all_finite("correction", &[self.intercept, self.gain, self.cost])?;
         non_negative("information", self.information)?;
+        non_negative("noise", self.noise)?;
         for term in &self.terms {
             all_finite("correction", &[term.coefficient, term.score, term.norm])?;
         }
@@ -135,4 +158,4 @@ impl Term {
     }
 }
 
-persist!(Correction { intercept: f64, terms: Vec<Term>, information: f64, gain: f64, cost: f64 });
+persist!(Correction { intercept: f64, terms: Vec<Term>, information: f64, gain: f64, cost: f64, noise: f64 });

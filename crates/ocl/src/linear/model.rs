@@ -36,9 +36,10 @@ use crate::persist::persist;
 ///
 /// - A second-order fit of the first 256 features to appear: ridge regression on a quadratic
 ///   approximation of each row's loss, with penalties chosen by the evidence. It is solved again
-///   whenever the rows have grown by a few percent, or by up to a quarter if there are many features.
-/// - Gradient descent on what that leaves, over all features. It follows drift, and is scaled by
-///   the factor from 0 to 1 that did best on recent rows.
+///   whenever the rows have grown by a few percent, or by up to a half if there are many features.
+/// - Gradient descent on what that leaves, over all features, with larger steps for those that
+///   have shown an effect. It follows drift, and is scaled by the factor from 0 to 1 that did best
+///   on recent rows.
 ///
 /// A row with `k` non-zero features costs `O(k + min(k, 256)^2)`. The blend has no regret bound:
 /// [`ScaleInvariant`](crate::ScaleInvariant) has one.
@@ -222,8 +223,10 @@ impl LinearModel {
         let approximate = |at| self.loss.quadratic(at, target, self.targets.mean_loss());
         let (without, with) = (approximate(fit), approximate(fit + correction));
         self.newton.add(cells, fit, without, weight, scratch);
+        // Selected coefficients are read as estimates, so they should not waver with the share.
+        let memory = if self.select { f64::INFINITY } else { rows };
         self.correction
-            .judge(correction, [without.slope, with.slope], weight, rows);
+            .judge(correction, [without.slope, with.slope], weight, memory);
         let selected = self.select.then_some(self.newton.coefficients.len());
         self.correction
             .step(cells, &self.columns, with, weight, selected, scratch);

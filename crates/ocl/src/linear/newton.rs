@@ -12,7 +12,7 @@ pub(super) const MAX_COLUMNS: usize = 256;
 
 /// The least and the most by which the rows grow between solutions. A stale solution adds about
 /// half this share to the error of estimation.
-const GROWTH: [f64; 2] = [0.05, 0.25];
+const GROWTH: [f64; 2] = [0.05, 0.5];
 
 /// Within those limits, a solution of size `n` waits for `n^3` over this many rows, which makes
 /// solving cheaper than summing.
@@ -106,6 +106,8 @@ impl Newton {
     pub fn is_due(&self, rows: f64) -> bool {
         let affordable = (self.origins.len() as f64).powi(3) / WORK_PER_ROW;
         let [least, most] = GROWTH.map(|share| share * self.solved_at);
+        // The longest waits are for the largest sizes, whose solutions take most of the time.
+        let most = most * (self.coefficients.len() as f64 / MAX_COLUMNS as f64).max(0.5);
         rows - self.solved_at >= affordable.min(most).max(least)
     }
 

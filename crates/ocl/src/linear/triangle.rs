@@ -58,14 +58,20 @@ impl Triangle {
     /// The block of the variables that are in holds minus its inverse. Their entries in another
     /// variable's row are its coefficients, and its diagonal entry is its residual sum of squares.
     pub fn sweep(&mut self, size: usize, pivot: usize) {
-        let (before, below) = (start(pivot)..start(pivot) + pivot, (pivot..size).map(|row| start(row) + pivot));
+        let (before, below) = (
+            start(pivot)..start(pivot) + pivot,
+            (pivot..size).map(|row| start(row) + pivot),
+        );
         let mut line = Vec::with_capacity(size);
         line.extend_from_slice(&self.0[before.clone()]);
         line.extend(below.clone().map(|at| self.0[at]));
         let inverse = 1.0 / line[pivot];
         subtract_outer(&mut self.0, inverse, &line);
         let scaled = line.iter().map(|value| value * inverse.abs());
-        before.chain(below).zip(scaled).for_each(|(at, value)| self.0[at] = value);
+        before
+            .chain(below)
+            .zip(scaled)
+            .for_each(|(at, value)| self.0[at] = value);
         *self.get_mut(pivot, pivot) = -inverse;
     }
 

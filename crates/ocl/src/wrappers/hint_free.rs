@@ -14,8 +14,8 @@ use crate::persist::persist;
 /// Within `[-C, C]` this adds at most `2 C max |g|` to the regret. That term does not shrink with
 /// the comparator, so Assumption 3 is lost.
 ///
-/// One outlier sets the hint for good, and the learner then crawls for about as many rounds as the
-/// outlier is times too large. Unless the gradients have light tails, use [`AutoClip`](crate::AutoClip).
+/// One outlier sets the hint for good: after one that is 1e4 times too large, the learner crawls for
+/// tens of thousands of rounds. Unless the gradients have light tails, use [`AutoClip`](crate::AutoClip).
 ///
 /// ```
 /// use ocl::{FreeGrad, HintFree, Learner, ParameterFree};

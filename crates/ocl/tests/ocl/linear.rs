@@ -194,9 +194,29 @@ fn selection_keeps_just_the_features_with_an_effect() -> Result<(), Error> {
     let (indices, values): (Vec<_>, Vec<_>) = model.coefficients().into_iter().unzip();
     assert_eq!(indices, [3, 70, 390]);
     assert!(
-        values.iter().all(|value| (value - 1.0).abs() < 0.25),
+        values.iter().all(|value| (value - 1.0).abs() < 0.15),
         "{values:?}"
     );
+    Ok(())
+}
+
+#[test]
+fn a_few_effects_among_many_features_are_learnt_fast() -> Result<(), Error> {
+    let (mut rng, mut model, mut late_loss) = (rng(8), LinearModel::new(LinearLoss::Square)?, 0.0);
+    for round in 0..10_000 {
+        let row: Vec<_> = (0..20)
+            .map(|_| (rng.random_range(0..1000_usize), normal(&mut rng)))
+            .collect();
+        let signal: f64 = row
+            .iter()
+            .filter(|entry| entry.0 % 20 == 0)
+            .map(|entry| 3.0 * entry.1)
+            .sum();
+        let error = model.learn(&row, signal + normal(&mut rng))? - signal;
+        late_loss += f64::from(round >= 8000) * error * error / 2000.0;
+    }
+    // The signal's variance is 9.
+    assert!(late_loss < 0.3, "{late_loss}");
     Ok(())
 }
 

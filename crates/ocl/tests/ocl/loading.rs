@@ -77,3 +77,19 @@ fn damage_is_refused_by_name() {
         assert!(message.contains(cause), "{path}: {message}");
     }
 }
+
+#[test]
+fn settings_and_results_are_saved() -> Result<(), serde_json::Error> {
+    let factors = FreeGrad::new(1.0, 1.0).unwrap().factors(2.0, 100).unwrap();
+    let all = (
+        factors,
+        Entry::new(1, 2, 3.0),
+        crate::theory::problem(9),
+        LinearLoss::Pinball(0.1),
+    );
+    let mut stored = serde_json::to_value(all)?;
+    assert_eq!(all, serde_json::from_value(stored.clone())?);
+    stored[0]["range"] = json!(-1.0);
+    assert!(serde_json::from_value::<Factors>(stored[0].take()).is_err());
+    Ok(())
+}

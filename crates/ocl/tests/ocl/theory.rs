@@ -19,7 +19,7 @@ fn excess_loss(point: f64) -> f64 {
     CURVATURE * (point - MEAN).powi(2) / 2.0
 }
 
-fn problem(rounds: u64) -> Problem {
+pub fn problem(rounds: u64) -> Problem {
     let bound = CURVATURE * (1.0 + MEAN);
     let alpha = CURVATURE / (bound * bound + SIGMA * SIGMA);
     Problem {

@@ -114,3 +114,18 @@ fn nalgebra_vectors_and_views_equal_slices() -> Result<(), Error> {
     assert_eq!(learner.predict_vector()?.as_slice(), plain.point());
     Ok(())
 }
+
+#[test]
+fn a_boxed_learner_can_be_wrapped() -> Result<(), Error> {
+    let plain = DenseFreeGrad::new(1.0, 1.0, 2)?;
+    let boxed: Box<dyn VectorLearner + Send> = Box::new(plain.clone());
+    let mut plain = AveragedVector::new(plain, Weighting::Uniform)?;
+    let mut boxed = AveragedVector::new(boxed, Weighting::Uniform)?;
+    for _ in 0..5 {
+        plain.update(&[1.0, -0.5])?;
+        boxed.update(&[1.0, -0.5])?;
+    }
+    assert_eq!(boxed.predict()?, plain.predict()?);
+    assert_eq!(boxed.regret_bound(&[1.0; 2]), plain.regret_bound(&[1.0; 2]));
+    Ok(())
+}
