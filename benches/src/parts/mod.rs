@@ -7,6 +7,7 @@ mod clipping;
 mod edges;
 mod gallery;
 mod intervals;
+mod linear;
 mod rates;
 mod regret;
 mod shards;
@@ -89,6 +90,12 @@ pub const ALL: &[Part] = &[
         about: "Algorithm 2 in the interval basis beside the periodized one",
         peers: Peers::Unused,
         run: edges::run,
+    },
+    Part {
+        name: "linear",
+        about: "the online linear model beside Vowpal Wabbit, and recovery from an outlier",
+        peers: Peers::Optional,
+        run: linear::run,
     },
     Part {
         name: "transforms",
