@@ -61,14 +61,16 @@ pub trait Aggregator {
     /// The loss of a sleeper is never read. The round's regret against expert k counts
     /// `confidences[k]` times, also in [`regret_bound`](Self::regret_bound).
     ///
+    /// By default it calls [`update`](Self::update) with `c loss + (1 - c) mean` for an expert of
+    /// confidence c, where `mean` is the loss played. Those stay within the range of the awake
+    /// experts' losses, so a rule for losses in [0, 1] gets no others.
+    ///
     /// # Errors
     /// Those of [`update`](Self::update) and [`awake_weights`](Self::awake_weights).
     fn update_awake(&mut self, losses: &[f64], confidences: &[f64]) -> Result<(), Error> {
         let mut values = vec![0.0; self.experts()];
         self.awake_weights(confidences, &mut values)?;
-        round::awake_regrets(losses, confidences, &mut values)?;
-        // Minus the regrets are losses with those same regrets, as their weighted mean is 0.
-        values.iter_mut().for_each(|regret| *regret = -*regret);
+        round::awake_losses(losses, confidences, &mut values)?;
         self.update(&values)
     }
 }

@@ -117,9 +117,31 @@ pub enum Error {
         /// The value found.
         value: f64,
     },
+    /// A forecast or target is so large that the sums of a [`Ridge`](crate::Ridge) overflow.
+    #[error("the value {value:?} is too large for ridge")]
+    Overflow {
+        /// The value of the row that is largest in size.
+        value: f64,
+    },
+    /// An aggregator was asked of [`Method::Ridge`](crate::Method::Ridge).
+    #[error("ridge learns from forecasts and not from losses, so it has no aggregator: use Ridge")]
+    NoAggregator,
+    /// A cause that only an implementer of one of the traits knows. See [`Error::custom`].
+    #[error("{0}")]
+    Custom(String),
 }
 
 impl Error {
+    /// An error with a message of your own, for an aggregator of your own.
+    ///
+    /// ```
+    /// let error = experts::Error::custom(format_args!("the loss {} is above 1", 2.5));
+    /// assert_eq!(error.to_string(), "the loss 2.5 is above 1");
+    /// ```
+    pub fn custom(message: impl std::fmt::Display) -> Self {
+        Self::Custom(message.to_string())
+    }
+
     pub(crate) fn in_row(self, row: usize) -> Self {
         Self::Row {
             row,
@@ -162,4 +184,9 @@ pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<f64, Erro
         value > 0.0 && value.is_finite(),
         "positive and finite",
     )
+}
+
+pub(crate) fn check_forgetting(forgetting: f64) -> Result<f64, Error> {
+    let valid = (0.0..1.0).contains(&forgetting);
+    check_setting("forgetting", forgetting, valid, "at least 0 and below 1")
 }

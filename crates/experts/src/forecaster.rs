@@ -1,12 +1,15 @@
 //! An aggregator and a loss, joined to blend forecasts one row at a time.
 
 use crate::loss::score;
-use crate::{Aggregator, Error, History, Loss, MlPoly, StandardLoss, gradient_trick};
+use crate::{
+    Aggregator, Blender, Error, Guarded, History, Loss, MlPoly, StandardLoss, gradient_trick,
+};
 
 /// Blends forecasts one row at a time, and learns when the target is known.
 ///
 /// A forecast is an `f64`, or an `Option<f64>` where `None` means asleep. The
-/// [`gradient_trick`] is on by default.
+/// [`gradient_trick`] is on by default. If targets come late, [`predict`](Self::predict) each row
+/// when it is due, and [`learn`](Self::learn) it when its target has come.
 ///
 /// ```
 /// use experts::{Boa, Forecaster, StandardLoss};
@@ -26,7 +29,7 @@ pub struct Forecaster<A = MlPoly, L = StandardLoss> {
     loss: L,
     gradient_trick: bool,
     #[cfg_attr(feature = "serde", serde(skip, default = "History::blank"))]
-    latest: History,
+    buffer: History,
     #[cfg_attr(feature = "serde", serde(skip))]
     played: Vec<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
@@ -36,12 +39,12 @@ pub struct Forecaster<A = MlPoly, L = StandardLoss> {
 impl<A: Aggregator, L: Loss> Forecaster<A, L> {
     /// Joins an aggregator to a loss.
     pub fn new(aggregator: A, loss: L) -> Self {
-        let (latest, played, losses) = (History::blank(), Vec::new(), Vec::new());
+        let (buffer, played, losses) = (History::blank(), Vec::new(), Vec::new());
         Self {
             aggregator,
             loss,
             gradient_trick: true,
-            latest,
+            buffer,
             played,
             losses,
         }
@@ -55,6 +58,11 @@ impl<A: Aggregator, L: Loss> Forecaster<A, L> {
             gradient_trick,
             ..self
         }
+    }
+
+    /// Sets aside forecasts and targets that are glitches. See [`Guarded`].
+    pub fn with_guard(self) -> Guarded<Self> {
+        Guarded::new(self)
     }
 
     /// The aggregator, for its weights and bounds.
@@ -99,9 +107,7 @@ impl<A: Aggregator, L: Loss> Forecaster<A, L> {
         target: Option<f64>,
     ) -> Result<f64, Error> {
         let experts = self.aggregator.experts();
-        self.latest.reset(experts);
-        self.latest.append(forecasts, confidences, target)?;
-        let row = self.latest.row(0);
+        let row = self.buffer.hold(experts, forecasts, confidences, target)?;
         self.played.resize(experts, 0.0);
         self.aggregator
             .awake_weights(row.confidences, &mut self.played)?;
@@ -136,9 +142,29 @@ impl<A: Aggregator, L: Loss> Forecaster<A, L> {
             other => other.map(|()| prediction),
         }
     }
+}
 
-    /// The weights behind the last prediction.
-    pub(crate) fn played(&self) -> &[f64] {
+impl<A: Aggregator, L: Loss> Blender for Forecaster<A, L> {
+    type Loss = L;
+
+    fn loss(&self) -> &L {
+        &self.loss
+    }
+
+    fn experts(&self) -> usize {
+        self.aggregator.experts()
+    }
+
+    fn step<F: Copy + Into<Option<f64>>>(
+        &mut self,
+        forecasts: &[F],
+        confidences: Option<&[f64]>,
+        target: Option<f64>,
+    ) -> Result<f64, Error> {
+        Forecaster::step(self, forecasts, confidences, target)
+    }
+
+    fn played(&self) -> &[f64] {
         &self.played
     }
 }

@@ -1,47 +1,8 @@
 //! Rows of forecasts, with their targets.
 
 use crate::error::check_length;
+use crate::row::Row;
 use crate::{Error, round};
-
-/// One checked row. A sleeper has a confidence and a forecast of 0.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Row<'a> {
-    pub forecasts: &'a [f64],
-    pub confidences: &'a [f64],
-    pub target: Option<f64>,
-}
-
-impl Row<'_> {
-    /// Each awake expert, with its forecast.
-    pub fn awake(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.forecasts
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|&(k, _)| self.confidences[k] > 0.0)
-    }
-
-    /// The weighted mean of the forecasts. Rounding never takes it outside their range.
-    pub fn blend(&self, weight: impl Fn(usize) -> f64) -> f64 {
-        let start = (0.0, f64::INFINITY, f64::NEG_INFINITY);
-        let (mean, low, high) = self
-            .awake()
-            .fold(start, |(mean, low, high), (k, forecast)| {
-                (
-                    mean + weight(k) * forecast,
-                    forecast.min(low),
-                    forecast.max(high),
-                )
-            });
-        mean.max(low).min(high)
-    }
-
-    /// The plain mean of the awake forecasts.
-    pub fn mean(&self) -> f64 {
-        let share = 1.0 / self.awake().count() as f64;
-        self.blend(|_| share)
-    }
-}
 
 /// Rows of forecasts in time order, for an [`Aggregation`](crate::Aggregation) or an
 /// [`oracle`](crate::oracle).
@@ -62,6 +23,8 @@ pub struct History {
     forecasts: Vec<f64>,
     confidences: Vec<f64>,
     targets: Vec<Option<f64>>,
+    /// For each call of `skip`, the number of rows before it.
+    gaps: Vec<usize>,
 }
 
 impl History {
@@ -83,6 +46,7 @@ impl History {
             forecasts: Vec::new(),
             confidences: Vec::new(),
             targets: Vec::new(),
+            gaps: Vec::new(),
         }
     }
 
@@ -111,6 +75,17 @@ impl History {
         self.append(forecasts, Some(confidences), target)
     }
 
+    /// Lets one step of time pass with no row, as when all experts are asleep. It counts only toward
+    /// a [delay](crate::Aggregation::with_delay) or a [block](crate::Aggregation::with_block).
+    pub fn skip(&mut self) {
+        self.gaps.push(self.len());
+    }
+
+    /// The number of rows and skips before a row.
+    pub(crate) fn time(&self, index: usize) -> usize {
+        index + self.gaps.partition_point(|&rows| rows <= index)
+    }
+
     /// The number of experts.
     pub fn experts(&self) -> usize {
         self.experts
@@ -126,15 +101,23 @@ impl History {
         self.targets.is_empty()
     }
 
-    /// Drops the rows but keeps their memory.
-    pub(crate) fn reset(&mut self, experts: usize) {
+    /// Checks one row and holds it alone, in the memory of the last: a buffer for streaming.
+    pub(crate) fn hold<F: Copy + Into<Option<f64>>>(
+        &mut self,
+        experts: usize,
+        forecasts: &[F],
+        confidences: Option<&[f64]>,
+        target: Option<f64>,
+    ) -> Result<Row<'_>, Error> {
         self.experts = experts;
         self.forecasts.clear();
         self.confidences.clear();
         self.targets.clear();
+        self.append(forecasts, confidences, target)?;
+        Ok(self.row(0))
     }
 
-    pub(crate) fn append<F: Copy + Into<Option<f64>>>(
+    fn append<F: Copy + Into<Option<f64>>>(
         &mut self,
         forecasts: &[F],
         confidences: Option<&[f64]>,

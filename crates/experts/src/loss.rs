@@ -51,6 +51,15 @@ pub(crate) fn score(loss: &impl Loss, prediction: f64, target: f64) -> Result<f6
     Err(Error::Unscorable { prediction, target })
 }
 
+pub(crate) fn mean_loss(loss: &impl Loss, predictions: &[f64], targets: &[f64]) -> f64 {
+    let rows = targets.len() as f64;
+    predictions
+        .iter()
+        .zip(targets)
+        .map(|(&x, &y)| loss.value(x, y) / rows)
+        .sum()
+}
+
 /// The square, absolute, percentage or pinball loss. The default is the square loss.
 ///
 /// ```

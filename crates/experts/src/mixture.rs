@@ -1,16 +1,16 @@
 //! What every rule shares: the prior, input checks, sleeping, forgetting, joining and saving.
 
-use crate::error::{check_length, check_setting};
-use crate::rules::{Rule, softmax};
+use crate::error::{check_forgetting, check_length, check_setting};
+use crate::rule::{Rule, softmax};
 use crate::{Aggregator, Error, Prior, round};
 
 /// Below this total, the weights of the awake experts may have been lost to underflow.
-const FAINT: f64 = 1e-200;
+const UNDERFLOW: f64 = 1e-200;
 
 /// An [`Aggregator`] that follows one of this crate's rules.
 ///
-/// Name it by an alias such as [`Boa`](crate::Boa) or [`MlPoly`](crate::MlPoly). With the `serde`
-/// feature it can be saved, and resumes bit for bit. Loading checks the state.
+/// Name it by an alias such as [`Boa`](crate::Boa), or as `Mixture<R>` with `R:` [`Rule`]. With the
+/// `serde` feature it can be saved, and resumes bit for bit. Loading checks the state.
 ///
 /// ```
 /// use experts::{Aggregator, Boa};
@@ -72,11 +72,14 @@ impl<R: Rule> Mixture<R> {
     /// # Errors
     /// `forgetting` is outside [0, 1).
     pub fn with_forgetting(mut self, forgetting: f64) -> Result<Self, Error> {
-        let valid = (0.0..1.0).contains(&forgetting);
-        self.state.forgetting =
-            check_setting("forgetting", forgetting, valid, "at least 0 and below 1")?;
-        self.state.proven &= forgetting == 0.0;
+        self.set_forgetting(forgetting)?;
         Ok(self)
+    }
+
+    pub(crate) fn set_forgetting(&mut self, forgetting: f64) -> Result<(), Error> {
+        self.state.forgetting = check_forgetting(forgetting)?;
+        self.state.proven &= forgetting == 0.0;
+        Ok(())
     }
 
     /// Adds an expert with no past regret, in last place. It takes `share` of the prior.
@@ -111,6 +114,15 @@ impl<R: Rule> Mixture<R> {
             .then_some((&self.state.rule, &self.state.prior))
     }
 
+    /// Changes the rule in mid-run, which the proofs do not cover.
+    pub(crate) fn alter(&mut self, change: impl FnOnce(&mut R)) {
+        change(&mut self.state.rule);
+        self.state.proven = false;
+        self.state
+            .rule
+            .weights(&self.state.prior, &mut self.weights);
+    }
+
     /// Learns from the regrets in `scratch`.
     fn learn(&mut self, largest: f64) {
         let State {
@@ -128,11 +140,12 @@ impl<R: Rule> Mixture<R> {
 }
 
 impl<R: Rule> State<R> {
+    /// Writes the weights of the awake experts, from their logarithms if they have underflowed.
     fn play(&self, weights: &[f64], confidences: &[f64], played: &mut [f64]) -> Result<(), Error> {
         round::check_confidences(weights.len(), confidences)?;
         check_length("weights", weights.len(), played.len())?;
         played.copy_from_slice(weights);
-        if round::restrict(played, confidences) > FAINT {
+        if round::restrict(played, confidences) > UNDERFLOW {
             return Ok(());
         }
         self.rule.log_weights(&self.prior, played);
@@ -190,7 +203,7 @@ mod saving {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Error, Mixture, Rule, State};
-    use crate::rules::check_saved;
+    use crate::prior::check_saved_prior;
 
     impl<R: Serialize> Serialize for Mixture<R> {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -205,20 +218,8 @@ mod saving {
     }
 
     fn load<R: Rule>(mut state: State<R>) -> Result<Mixture<R>, Error> {
-        let experts = state.prior.len();
-        check_saved(
-            "prior weights",
-            &state.prior,
-            experts,
-            f64::MIN_POSITIVE..=1.0,
-        )?;
-        check_saved(
-            "total prior",
-            &[state.prior.iter().sum()],
-            1,
-            1.0 - 1e-8..=1.0 + 1e-8,
-        )?;
-        state.rule.check(experts)?;
+        check_saved_prior(&state.prior)?;
+        state.rule.check(state.prior.len())?;
         state.rule.resize(&state.prior);
         let forgetting = state.forgetting;
         Mixture::from_state(state).with_forgetting(forgetting)

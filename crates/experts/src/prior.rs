@@ -15,9 +15,11 @@ use crate::error::check_setting;
 /// # Ok::<(), experts::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Prior(Kind);
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Kind {
     /// Only the count, so that one too large for memory is an error and not an abort.
     Equal(usize),
@@ -34,7 +36,7 @@ impl Prior {
 
     pub(crate) fn shares(self) -> Result<Vec<f64>, Error> {
         let given = match self.0 {
-            Kind::Equal(experts) => ones(experts)?,
+            Kind::Equal(experts) => filled(experts, experts, 1.0)?,
             Kind::Given(weights) => weights,
         };
         let refuse = |expert: usize| Error::Prior {
@@ -61,17 +63,32 @@ impl Prior {
     }
 }
 
-fn ones(experts: usize) -> Result<Vec<f64>, Error> {
-    let mut weights = Vec::new();
-    let fits = weights.try_reserve_exact(experts).is_ok();
+/// `length` copies of `value`, or an error if so many `experts` need more memory than there is.
+pub(crate) fn filled(experts: usize, length: usize, value: f64) -> Result<Vec<f64>, Error> {
+    let mut values = Vec::new();
+    let fits = values.try_reserve_exact(length).is_ok();
     check_setting(
         "number of experts",
         experts as f64,
         fits,
         "small enough to fit in memory",
     )?;
-    weights.resize(experts, 1.0);
-    Ok(weights)
+    values.resize(length, value);
+    Ok(values)
+}
+
+/// Checks that loaded weights are positive, and sum to 1 but for rounding.
+#[cfg(feature = "serde")]
+pub(crate) fn check_saved_prior(prior: &[f64]) -> Result<(), Error> {
+    use crate::rule::check_saved;
+
+    check_saved("prior weights", prior, prior.len(), f64::MIN_POSITIVE..=1.0)?;
+    check_saved(
+        "total prior",
+        &[prior.iter().sum()],
+        1,
+        1.0 - 1e-8..=1.0 + 1e-8,
+    )
 }
 
 impl From<usize> for Prior {

@@ -1,10 +1,8 @@
 //! One round: checks its losses and confidences, and turns them into regrets.
 
 use crate::error::check_length;
-use crate::{Error, kernel};
-
-/// The largest size of a loss. Beyond it, the difference of two losses may overflow.
-pub const MAX_LOSS: f64 = 1e307;
+use crate::row::Row;
+use crate::{Error, MAX_LOSS, kernel};
 
 fn check_loss(expert: usize, value: f64) -> Result<(), Error> {
     if value.abs() <= MAX_LOSS {
@@ -77,4 +75,28 @@ pub(crate) fn awake_regrets(
     Ok(values
         .iter()
         .fold(0.0, |largest, regret| regret.abs().max(largest)))
+}
+
+/// Losses for all experts that have the regrets of [`awake_regrets`], and lie among the awake
+/// experts' own. `values` holds the weights played, and then those losses.
+pub(crate) fn awake_losses(
+    losses: &[f64],
+    confidences: &[f64],
+    values: &mut [f64],
+) -> Result<(), Error> {
+    check_length("losses", values.len(), losses.len())?;
+    let row = Row {
+        forecasts: losses,
+        confidences,
+        target: None,
+    };
+    row.awake()
+        .try_for_each(|(expert, loss)| check_loss(expert, loss))?;
+    let mean = row.blend(|k| values[k]);
+    values.fill(mean);
+    for (k, loss) in row.awake() {
+        let mixed = confidences[k] * loss + (1.0 - confidences[k]) * mean;
+        values[k] = mixed.clamp(loss.min(mean), loss.max(mean));
+    }
+    Ok(())
 }

@@ -2,7 +2,6 @@
 
 use super::games::{Adversary, Game};
 use super::{Battery, Outcome, ensure, feed, identical, on_simplex, sound};
-use crate::kernel::dot;
 use crate::{Aggregator, MAX_LOSS};
 
 const ROUNDS: usize = 400;
@@ -108,7 +107,7 @@ impl<A: Aggregator> Battery<'_, A> {
             };
             learnt.map_err(|error| error.to_string())?;
             on_simplex(aggregator.weights())?;
-            let mean = dot(&played, &losses);
+            let mean: f64 = played.iter().zip(&losses).map(|(w, loss)| w * loss).sum();
             rounding += 1e-12 * losses.iter().map(|loss| loss.abs()).sum::<f64>();
             for (k, regret) in regrets.iter_mut().enumerate() {
                 *regret += confidences[k] * (mean - losses[k]);
@@ -166,8 +165,12 @@ impl<A: Aggregator> Battery<'_, A> {
     }
 
     pub(super) fn rescaling(&self) -> Outcome {
-        for game in [Game::Biased, Game::Sparse, Game::HeavyTails] {
-            for factor in [1e-150, 1e-9, 0.3, 1e9, 1e150] {
+        let games = Game::all(self.unit_losses);
+        for game in
+            games.filter(|game| [Game::Biased, Game::Sparse, Game::HeavyTails].contains(game))
+        {
+            let factors = [1e-150, 1e-9, 0.3, 1e9, 1e150].into_iter();
+            for factor in factors.filter(|&factor| factor <= 1.0 || !self.unit_losses) {
                 let (mut plain, mut scaled) = (self.fresh(5)?, self.fresh(5)?);
                 let mut adversary = Adversary::new(game, self.seed);
                 for round in 1..=100 {

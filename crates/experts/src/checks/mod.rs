@@ -22,6 +22,7 @@ use crate::{Aggregator, Error};
 
 /// One check of the battery.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Check {
     /// Weights stay on the simplex with one expert, identical experts and zero losses.
@@ -45,6 +46,7 @@ pub enum Check {
 /// The first check that failed, and how.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("{check:?} check failed: {detail}")]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Failure {
     /// The check.
@@ -55,6 +57,7 @@ pub struct Failure {
 
 /// What the battery did, when no check failed.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Summary {
     /// The checks that ran.

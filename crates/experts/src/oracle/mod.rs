@@ -20,17 +20,25 @@
 //! # Ok::<(), experts::Error>(())
 //! ```
 
-mod algebra;
+mod basis;
 mod newton;
 mod switching;
 
-use crate::loss::score;
+use nalgebra::{DMatrix, DVector};
+
+use crate::loss::{mean_loss, score};
 use crate::{Error, History, Loss};
-use algebra::{Basis, combine};
+use basis::Basis;
 use newton::Domain;
+
+/// Newton's method stays inside the simplex, so a weight below this is also tried at exactly 0.
+const NEGLIGIBLE_WEIGHT: f64 = 1e-6;
+/// A blend must beat a simpler one by this share of its loss, which is more than rounding gives.
+const LEAST_GAIN: f64 = 1e-12;
 
 /// The best single expert.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Expert {
     /// Which one.
@@ -41,6 +49,7 @@ pub struct Expert {
 
 /// The best fixed weights.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Blend {
     /// A weight for each expert.
@@ -51,6 +60,7 @@ pub struct Blend {
 
 /// The best sequence of experts.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Sequence {
     /// The expert followed in each row that has a target.
@@ -77,23 +87,19 @@ pub fn best_expert(history: &History, loss: &impl Loss) -> Result<Expert, Error>
 pub fn best_convex(history: &History, loss: &impl Loss) -> Result<Blend, Error> {
     let table = Table::new(history, loss)?;
     // Weights that sum to 1 blend the errors, which are far less collinear than the forecasts.
-    let error = |column: &Vec<f64>| {
-        column
-            .iter()
-            .zip(&table.targets)
-            .map(|(x, y)| x - y)
-            .collect()
-    };
-    let errors: Vec<Vec<f64>> = table.columns.iter().map(error).collect();
-    let uniform = vec![1.0 / errors.len() as f64; errors.len()];
+    let errors = table
+        .columns
+        .map_with_location(|row, _, forecast| forecast - table.targets[row]);
+    let uniform = DVector::repeat(errors.ncols(), 1.0 / errors.ncols() as f64);
     let inside = newton::minimise(Domain::Simplex, &errors, &table.targets, loss, uniform);
-    // The search never touches the boundary, where the optimum often is.
-    let mut snapped: Vec<f64> = inside
-        .iter()
-        .map(|&w| if w < 1e-6 { 0.0 } else { w })
-        .collect();
-    let total: f64 = snapped.iter().sum();
-    snapped.iter_mut().for_each(|weight| *weight /= total);
+    let mut snapped = inside.map(|weight| {
+        if weight < NEGLIGIBLE_WEIGHT {
+            0.0
+        } else {
+            weight
+        }
+    });
+    snapped /= snapped.sum();
     Ok(table.best_blend([snapped, inside]))
 }
 
@@ -104,12 +110,9 @@ pub fn best_linear(history: &History, loss: &impl Loss) -> Result<Blend, Error> 
     let table = Table::new(history, loss)?;
     let basis = Basis::new(&table.columns);
     let mut start = basis.project(&table.targets);
-    if !table
-        .mean_loss(&combine(&basis.vectors, &start))
-        .is_finite()
-    {
+    if !table.mean_loss(&(&basis.vectors * &start)).is_finite() {
         // Least squares has left the domain of the loss.
-        start = basis.project(&table.columns[table.best_column().0]);
+        start = basis.project(&table.columns.column(table.best_column().0).into());
     }
     let found = newton::minimise(Domain::Free, &basis.vectors, &table.targets, loss, start);
     Ok(table.best_blend([basis.weights(&found)]))
@@ -127,9 +130,9 @@ pub fn best_sequence(
     let table = Table::new(history, loss)?;
     let rows = table.targets.len();
     let cost = |row: usize, column: usize| {
-        loss.value(table.columns[column][row], table.targets[row]) / rows as f64
+        loss.value(table.columns[(row, column)], table.targets[row]) / rows as f64
     };
-    let path = switching::best_path(rows, table.columns.len(), switches, cost)?;
+    let path = switching::best_path(rows, table.columns.ncols(), switches, cost)?;
     Ok(Sequence {
         switches: path.windows(2).filter(|pair| pair[0] != pair[1]).count(),
         loss: path
@@ -150,8 +153,8 @@ struct Table<'a, L> {
     width: usize,
     /// The expert of each column.
     experts: Vec<usize>,
-    columns: Vec<Vec<f64>>,
-    targets: Vec<f64>,
+    columns: DMatrix<f64>,
+    targets: DVector<f64>,
 }
 
 impl<'a, L: Loss> Table<'a, L> {
@@ -159,19 +162,19 @@ impl<'a, L: Loss> Table<'a, L> {
         let width = history.experts();
         let wakes = |&k: &usize| history.scored().any(|(_, row, _)| row.confidences[k] > 0.0);
         let experts: Vec<usize> = (0..width).filter(wakes).collect();
-        let (mut columns, mut targets) = (vec![Vec::new(); experts.len()], Vec::new());
-        for (index, row, target) in history.scored() {
+        let targets = DVector::from_vec(history.scored().map(|(_, _, target)| target).collect());
+        let mut columns = DMatrix::zeros(targets.len(), experts.len());
+        for (place, (index, row, target)) in history.scored().enumerate() {
             let mean = row.mean();
-            for (column, &k) in columns.iter_mut().zip(&experts) {
+            for (column, &k) in experts.iter().enumerate() {
                 let forecast = if row.confidences[k] > 0.0 {
                     row.forecasts[k]
                 } else {
                     mean
                 };
                 score(loss, forecast, target).map_err(|error| error.in_row(index))?;
-                column.push(forecast);
+                columns[(place, column)] = forecast;
             }
-            targets.push(target);
         }
         if targets.is_empty() {
             return Err(Error::NoTargets);
@@ -185,16 +188,21 @@ impl<'a, L: Loss> Table<'a, L> {
         })
     }
 
-    fn mean_loss(&self, predictions: &[f64]) -> f64 {
-        mean_loss(self.loss, predictions, &self.targets)
+    fn mean_loss(&self, predictions: &DVector<f64>) -> f64 {
+        mean_loss(self.loss, predictions.as_slice(), self.targets.as_slice())
     }
 
     fn best_column(&self) -> (usize, f64) {
-        switching::cheapest(self.columns.iter().map(|column| self.mean_loss(column)))
+        switching::cheapest(
+            self.columns
+                .column_iter()
+                .map(|column| self.mean_loss(&column.into())),
+        )
     }
 
-    /// The best of the best expert and some weights on the columns. Near ties go to the earlier.
-    fn best_blend(&self, candidates: impl IntoIterator<Item = Vec<f64>>) -> Blend {
+    /// The candidate with the least loss, or the best single expert if none beats it. Near ties go
+    /// to the earlier.
+    fn best_blend(&self, candidates: impl IntoIterator<Item = DVector<f64>>) -> Blend {
         let (column, loss) = self.best_column();
         let mut best = Blend {
             weights: vec![0.0; self.width],
@@ -202,24 +210,15 @@ impl<'a, L: Loss> Table<'a, L> {
         };
         best.weights[self.experts[column]] = 1.0;
         for weights in candidates {
-            let loss = self.mean_loss(&combine(&self.columns, &weights));
-            if loss < best.loss - 1e-12 * best.loss.abs() {
+            let loss = self.mean_loss(&(&self.columns * &weights));
+            if loss < best.loss - LEAST_GAIN * best.loss.abs() {
                 best.loss = loss;
                 self.experts
                     .iter()
-                    .zip(weights)
-                    .for_each(|(&k, weight)| best.weights[k] = weight);
+                    .zip(&weights)
+                    .for_each(|(&k, &weight)| best.weights[k] = weight);
             }
         }
         best
     }
-}
-
-fn mean_loss(loss: &impl Loss, predictions: &[f64], targets: &[f64]) -> f64 {
-    let rows = targets.len() as f64;
-    predictions
-        .iter()
-        .zip(targets)
-        .map(|(&x, &y)| loss.value(x, y) / rows)
-        .sum()
 }

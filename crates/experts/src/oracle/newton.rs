@@ -4,15 +4,27 @@
 //! curvature are differences across the window. Newton's method follows the minimum while the
 //! window, and a logarithmic barrier that keeps weights on the simplex, shrink to nothing.
 
-use super::algebra::{Cholesky, combine};
-use super::mean_loss;
-use crate::Loss;
-use crate::kernel::dot;
+use nalgebra::{Cholesky, DMatrix, DVector};
 
+use crate::Loss;
+use crate::loss::mean_loss;
+
+/// Each stage leaves `SHRINK` of the window and the barrier. The last has 1e-9 of the first.
 const STAGES: i32 = 16;
-/// What each stage leaves of the window and the barrier.
 const SHRINK: f64 = 0.25;
+/// A limit on the steps of a stage and on the trials of a line search. Both usually take a few.
 const MAX_STEPS: usize = 60;
+/// The barrier, and the gain that is worth a step, as shares of the error that the window allows.
+const BARRIER: f64 = 0.1;
+const TOLERANCE: f64 = 1e-4;
+/// What a row keeps of its curvature in each step after it has left the window.
+const FADE: f64 = 0.2;
+/// The Hessian, which is the costly part, is kept until a row's curvature moves by this share.
+const STALE: f64 = 0.01;
+/// Differences below this share of a number are mostly rounding.
+const ROUNDING: f64 = 1e-14;
+/// The share of its trace that is added to the diagonal of a Hessian with no barrier to lift it.
+const DAMPING: f64 = 1e-12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Domain {
@@ -24,27 +36,27 @@ pub(super) enum Domain {
 
 struct Search<'a, L> {
     domain: Domain,
-    columns: &'a [Vec<f64>],
-    targets: &'a [f64],
+    columns: &'a DMatrix<f64>,
+    targets: &'a DVector<f64>,
     loss: &'a L,
-    weights: Vec<f64>,
-    predictions: Vec<f64>,
+    weights: DVector<f64>,
+    predictions: DVector<f64>,
     /// Half the width of the window.
     window: f64,
     barrier: f64,
-    /// Each row's curvature, and the lower triangle of the Hessian that they give.
-    curvatures: Vec<f64>,
-    hessian: Vec<Vec<f64>>,
+    /// Each row's curvature, and the Hessian that they give.
+    curvatures: DVector<f64>,
+    hessian: DMatrix<f64>,
 }
 
 /// The best weights met on the way from `start`.
 pub(super) fn minimise(
     domain: Domain,
-    columns: &[Vec<f64>],
-    targets: &[f64],
+    columns: &DMatrix<f64>,
+    targets: &DVector<f64>,
     loss: &impl Loss,
-    start: Vec<f64>,
-) -> Vec<f64> {
+    start: DVector<f64>,
+) -> DVector<f64> {
     if columns.is_empty() {
         return start;
     }
@@ -54,14 +66,14 @@ pub(super) fn minimise(
         targets,
         loss,
         weights: start.clone(),
-        predictions: Vec::new(),
+        predictions: DVector::zeros(0),
         window: 0.0,
         barrier: 0.0,
-        curvatures: vec![0.0; targets.len()],
-        hessian: Vec::new(),
+        curvatures: DVector::zeros(targets.len()),
+        hessian: DMatrix::zeros(0, 0),
     };
     search.predict();
-    let mut best = (mean_loss(loss, &search.predictions, targets), start);
+    let mut best = (search.mean_loss(), start);
     for stage in 0..STAGES {
         let tolerance = search.tighten(SHRINK.powi(stage));
         for _ in 0..MAX_STEPS {
@@ -69,7 +81,7 @@ pub(super) fn minimise(
                 break;
             }
         }
-        let reached = mean_loss(loss, &search.predictions, targets);
+        let reached = search.mean_loss();
         if reached < best.0 {
             best = (reached, search.weights.clone());
         }
@@ -79,13 +91,18 @@ pub(super) fn minimise(
 
 impl<L: Loss> Search<'_, L> {
     fn predict(&mut self) {
-        self.predictions = combine(self.columns, &self.weights);
+        self.predictions = self.columns * &self.weights;
         if self.domain == Domain::Simplex {
-            self.predictions
-                .iter_mut()
-                .zip(self.targets)
-                .for_each(|(error, target)| *error += target);
+            self.predictions += self.targets;
         }
+    }
+
+    fn mean_loss(&self) -> f64 {
+        mean_loss(
+            self.loss,
+            self.predictions.as_slice(),
+            self.targets.as_slice(),
+        )
     }
 
     fn rows(&self) -> impl Iterator<Item = (f64, f64)> {
@@ -104,18 +121,17 @@ impl<L: Loss> Search<'_, L> {
             .map(|(x, y)| (self.loss.slope(x, y) * (x - y)).abs())
             .sum();
         self.window = fraction * errors / self.targets.len() as f64;
-        let tolerance = 0.01 * fraction * at_stake / self.weights.len() as f64;
-        self.barrier = if self.domain == Domain::Simplex {
-            10.0 * tolerance
-        } else {
-            0.0
+        let allowed = fraction * at_stake / self.weights.len() as f64;
+        self.barrier = match self.domain {
+            Domain::Simplex => BARRIER * allowed,
+            Domain::Free => 0.0,
         };
-        0.01 * tolerance
+        TOLERANCE * allowed
     }
 
     /// The difference quotient of `function` across the window, narrowed to stay in its domain.
     fn across(&self, prediction: f64, function: impl Fn(f64) -> f64, target: f64) -> f64 {
-        let mut half = self.window.max(1e-14 * prediction.abs());
+        let mut half = self.window.max(ROUNDING * prediction.abs());
         for _ in 0..12 {
             let (low, high) = (prediction - half, prediction + half);
             if (self.loss.value(low, target) + self.loss.value(high, target)).is_finite() {
@@ -133,31 +149,20 @@ impl<L: Loss> Search<'_, L> {
     /// Rows that have left the window keep a fading curvature, or the Hessian would be singular.
     fn refresh_hessian(&mut self) {
         let fresh = self
-            .rows()
-            .zip(&self.curvatures)
-            .map(|((x, y), old)| self.across(x, |x| self.loss.slope(x, y), y).max(0.2 * old));
-        let fresh: Vec<f64> = fresh.collect();
-        // The square loss never changes its curvature, and the Hessian is the costly part.
-        let same = fresh
-            .iter()
-            .zip(&self.curvatures)
-            .all(|(new, old)| (new - old).abs() <= 0.01 * old);
-        if same && !self.hessian.is_empty() {
+            .predictions
+            .zip_zip_map(self.targets, &self.curvatures, |x, y, old| {
+                self.across(x, |x| self.loss.slope(x, y), y).max(FADE * old)
+            });
+        let mut pairs = fresh.iter().zip(&self.curvatures);
+        if !self.hessian.is_empty() && pairs.all(|(new, old)| (new - old).abs() <= STALE * old) {
             return;
         }
+        let mut weighted = self.columns.transpose();
+        for (mut row, &curvature) in weighted.column_iter_mut().zip(&fresh) {
+            row *= curvature;
+        }
+        self.hessian = weighted * self.columns;
         self.curvatures = fresh;
-        let row = |(i, column): (usize, &Vec<f64>)| {
-            let scaled: Vec<f64> = column
-                .iter()
-                .zip(&self.curvatures)
-                .map(|(x, c)| x * c)
-                .collect();
-            self.columns[..=i]
-                .iter()
-                .map(|other| dot(&scaled, other))
-                .collect()
-        };
-        self.hessian = self.columns.iter().enumerate().map(row).collect();
     }
 
     /// The barrier's push on a weight.
@@ -172,62 +177,56 @@ impl<L: Loss> Search<'_, L> {
     /// Takes one Newton step, unless it promises less than `tolerance`.
     fn step(&mut self, tolerance: f64) -> bool {
         self.refresh_hessian();
-        let slopes: Vec<f64> = self.rows().map(|(x, y)| self.slope(x, y)).collect();
-        let pairs = self.columns.iter().zip(&self.weights);
-        let descent: Vec<f64> = pairs
-            .map(|(column, &w)| self.push(w) - dot(column, &slopes))
-            .collect();
-        let direction = self.direction(&descent);
-        let promise = dot(&direction, &descent);
+        let slopes = self
+            .predictions
+            .zip_map(self.targets, |x, y| self.slope(x, y));
+        let descent = self.weights.map(|weight| self.push(weight)) - self.columns.tr_mul(&slopes);
+        let Some(direction) = self.direction(&descent) else {
+            return false;
+        };
+        let promise = direction.dot(&descent);
         if !(promise > tolerance && promise.is_finite()) {
             return false;
         }
         let length = self.step_length(&direction, promise);
-        self.weights
-            .iter_mut()
-            .zip(direction)
-            .for_each(|(weight, change)| *weight += length * change);
+        self.weights.axpy(length, &direction, 1.0);
         if self.domain == Domain::Simplex {
-            let total: f64 = self.weights.iter().sum();
-            self.weights.iter_mut().for_each(|weight| *weight /= total);
+            self.weights /= self.weights.sum();
         }
         self.predict();
         length > 0.0
     }
 
-    fn direction(&self, descent: &[f64]) -> Vec<f64> {
+    /// Newton's direction, unless the Hessian is not a finite, positive one.
+    fn direction(&self, descent: &DVector<f64>) -> Option<DVector<f64>> {
         let mut hessian = self.hessian.clone();
-        if self.domain == Domain::Free {
-            let ridge = 1e-12
-                * hessian
-                    .iter()
-                    .enumerate()
-                    .map(|(k, row)| row[k])
-                    .sum::<f64>();
-            hessian
-                .iter_mut()
-                .enumerate()
-                .for_each(|(k, row)| row[k] += ridge);
-            return Cholesky::new(hessian).solve(descent.to_vec());
-        }
+        let damping = match self.domain {
+            Domain::Simplex => 0.0,
+            Domain::Free => DAMPING * hessian.trace(),
+        };
+        // Twin experts make the Hessian singular, and rounding can then make it indefinite.
+        let lift = 1.0 + ROUNDING * self.weights.len() as f64;
         for (k, &weight) in self.weights.iter().enumerate() {
-            hessian[k][k] += self.push(weight) / weight;
+            hessian[(k, k)] = lift * hessian[(k, k)] + damping;
+            if self.domain == Domain::Simplex {
+                hessian[(k, k)] += self.push(weight) / weight;
+            }
         }
-        let factor = Cholesky::new(hessian);
-        // Lagrange's correction keeps the sum. Centring first spares it a cancellation.
-        let centre = dot(descent, &self.weights);
-        let free = factor.solve(descent.iter().map(|value| value - centre).collect());
-        let normal = factor.solve(vec![1.0; descent.len()]);
-        let excess = free.iter().sum::<f64>() / normal.iter().sum::<f64>();
-        free.iter()
-            .zip(normal)
-            .map(|(free, normal)| free - excess * normal)
-            .collect()
+        let factor = Cholesky::new(hessian)?;
+        if self.domain == Domain::Free {
+            return Some(factor.solve(descent));
+        }
+        // A Lagrange multiplier keeps the sum of the weights. Centring first avoids a cancellation.
+        let free = factor.solve(&descent.add_scalar(-descent.dot(&self.weights)));
+        let normal = factor.solve(&DVector::repeat(descent.len(), 1.0));
+        let multiplier = free.sum() / normal.sum();
+        Some(free - multiplier * normal)
     }
 
-    /// A length at which the derivative along `direction`, `-promise` at 0, has nearly vanished.
-    fn step_length(&self, direction: &[f64], promise: f64) -> f64 {
-        let shifts = combine(self.columns, direction);
+    /// A length at which the derivative along `direction`, `-promise` at 0, has nearly vanished:
+    /// Wolfe's curvature condition, met by bisection short of the simplex's walls.
+    fn step_length(&self, direction: &DVector<f64>, promise: f64) -> f64 {
+        let shifts = self.columns * direction;
         let moves = || self.weights.iter().zip(direction);
         let derivative = |length: f64| {
             let rows = self.rows().zip(&shifts);
@@ -247,7 +246,7 @@ impl<L: Loss> Search<'_, L> {
                 .fold(f64::INFINITY, f64::min),
         );
         let mut length = (0.9 * long).min(1.0);
-        for _ in 0..60 {
+        for _ in 0..MAX_STEPS {
             let derivative = derivative(length);
             if (-0.2 * promise..=0.05 * promise).contains(&derivative) {
                 return length;

@@ -1,7 +1,7 @@
 //! AdaHedge: exponential weights that tune their own rate.
 
 use super::range::{Range, Step};
-use super::{POSITIVE_SUM, Rule, SIGNED_SUM, check_saved, log_sum_exp};
+use crate::rule::{POSITIVE_SUM, SIGNED_SUM, Update, check_saved, log_sum_exp};
 use crate::{Error, Mixture, Prior};
 
 /// AdaHedge (de Rooij, van Erven, Grünwald and Koolen, 2014).
@@ -73,7 +73,7 @@ impl MixabilityGap {
     }
 }
 
-impl Rule for MixabilityGap {
+impl Update for MixabilityGap {
     fn resize(&mut self, prior: &[f64]) {
         self.regrets.resize(prior.len(), 0.0);
     }

@@ -8,7 +8,7 @@
 //! clipping has dropped at most B in all.
 
 use super::range::{Range, Step};
-use super::{POSITIVE_SUM, Rule, SIGNED_SUM, check_saved};
+use crate::rule::{POSITIVE_SUM, SIGNED_SUM, Update, check_saved};
 use crate::{Error, Mixture, Prior, SecondOrder, kernel};
 
 /// Bernstein online aggregation (Wintenberger, 2017), made range-free by clipping.
@@ -76,7 +76,7 @@ pub struct Scores<const PRODUCT: bool> {
     rates: Vec<f64>,
 }
 
-impl<const PRODUCT: bool> Rule for Scores<PRODUCT> {
+impl<const PRODUCT: bool> Update for Scores<PRODUCT> {
     fn resize(&mut self, prior: &[f64]) {
         self.scores.resize(prior.len(), 0.0);
         self.variances.resize(prior.len(), 0.0);

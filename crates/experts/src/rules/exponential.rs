@@ -1,7 +1,7 @@
 //! Exponential weights at a fixed rate, with or without a fixed share.
 
-use super::{CEILING, Rule, check_saved, log_sum_exp, saturate};
 use crate::error::{check_positive, check_setting};
+use crate::rule::{CEILING, Update, check_saved, log_sum_exp, saturate};
 use crate::{Error, Mixture, Prior};
 
 /// Exponential weights at a fixed rate: Hedge, or opera's `EWA`.
@@ -58,6 +58,17 @@ impl FixedShare {
     }
 }
 
+impl<const SHARING: bool> Mixture<Exponential<SHARING>> {
+    /// Goes on at another rate. A lower one also flattens the weights, to where it would have
+    /// taken them.
+    pub(crate) fn retune(&mut self, rate: f64) {
+        self.alter(|rule| {
+            rule.discount((rate / rule.rate).min(1.0));
+            rule.rate = rate;
+        });
+    }
+}
+
 /// The state of exponential weights or fixed share.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -75,12 +86,7 @@ impl<const SHARING: bool> Exponential<SHARING> {
     fn new(rate: f64, share: f64) -> Result<Self, Error> {
         Ok(Self {
             rate: check_positive("rate", rate)?,
-            share: check_setting(
-                "share",
-                share,
-                (0.0..=1.0).contains(&share),
-                "between 0 and 1",
-            )?,
+            share: check_share(share)?,
             log_gains: Vec::new(),
             rounds: 0,
             overshoot: 0.0,
@@ -101,7 +107,7 @@ impl<const SHARING: bool> Exponential<SHARING> {
     }
 }
 
-impl<const SHARING: bool> Rule for Exponential<SHARING> {
+impl<const SHARING: bool> Update for Exponential<SHARING> {
     fn resize(&mut self, prior: &[f64]) {
         self.log_gains.resize(prior.len(), 0.0);
     }
@@ -116,24 +122,7 @@ impl<const SHARING: bool> Rule for Exponential<SHARING> {
         for (gain, regret) in self.log_gains.iter_mut().zip(regrets) {
             *gain = saturate(*gain + self.rate * regret);
         }
-        // The leader goes to 0 first, or a huge gain would swallow the logarithm of the prior.
-        let top = self
-            .log_gains
-            .iter()
-            .copied()
-            .fold(f64::NEG_INFINITY, f64::max);
-        let total = log_sum_exp(
-            self.log_gains
-                .iter()
-                .zip(prior)
-                .map(|(gain, p)| gain - top + p.ln()),
-        );
-        for gain in &mut self.log_gains {
-            *gain = saturate(*gain - top - total);
-            if self.share > 0.0 {
-                *gain = (self.share + (1.0 - self.share) * gain.exp()).ln();
-            }
-        }
+        normalise_and_share(&mut self.log_gains, prior, self.share);
     }
 
     fn discount(&mut self, factor: f64) {
@@ -160,5 +149,32 @@ impl<const SHARING: bool> Rule for Exponential<SHARING> {
             experts,
             -CEILING..=f64::MAX.ln(),
         )
+    }
+}
+
+pub(super) fn check_share(share: f64) -> Result<f64, Error> {
+    check_setting(
+        "share",
+        share,
+        (0.0..=1.0).contains(&share),
+        "between 0 and 1",
+    )
+}
+
+/// Scales the weights `prior * exp(gain)` to sum to 1, and returns a `share` of each to the prior.
+pub(super) fn normalise_and_share(log_gains: &mut [f64], prior: &[f64], share: f64) {
+    // The leader goes to 0 first, or a huge gain would swallow the logarithm of the prior.
+    let top = log_gains.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let total = log_sum_exp(
+        log_gains
+            .iter()
+            .zip(prior)
+            .map(|(gain, p)| gain - top + p.ln()),
+    );
+    for gain in log_gains {
+        *gain = saturate(*gain - top - total);
+        if share > 0.0 {
+            *gain = (share + (1.0 - share) * gain.exp()).ln();
+        }
     }
 }

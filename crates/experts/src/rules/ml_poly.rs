@@ -6,7 +6,7 @@
 //! of the same sum at the new rates. `budget` takes the better of the two in each round.
 
 use super::range::{Range, Step};
-use super::{POSITIVE_SUM, Rule, SIGNED_SUM, check_saved};
+use crate::rule::{POSITIVE_SUM, SIGNED_SUM, Update, check_saved};
 use crate::{Error, Mixture, Prior};
 
 /// ML-Poly (Gaillard, Stoltz and van Erven, 2014) in the scale-free form of opera's `MLpol`.
@@ -42,7 +42,7 @@ pub struct Polynomial {
     rates: Vec<f64>,
 }
 
-impl Rule for Polynomial {
+impl Update for Polynomial {
     fn resize(&mut self, prior: &[f64]) {
         self.regrets.resize(prior.len(), 0.0);
         self.variances.resize(prior.len(), 0.0);

@@ -2,12 +2,17 @@
 //!
 //! Each gives expert k a temperature s = 1 / rate and a weight that goes with exp(score / s) / s.
 
-use super::{CEILING, Rule, check_saved, log_sum_exp, saturate};
+use crate::rule::{CEILING, Update, check_saved, log_sum_exp, saturate};
 use crate::{Error, Mixture, Prior};
 
+/// The values of `VARIANT`.
 const BOA: u8 = 0;
 const BOA_120: u8 = 1;
 const ML_PROD: u8 = 2;
+
+/// opera's own constants: the factor on the variance in 1.2.2, and the least range, 2^-20, in 1.2.0.
+const VARIANCE_FACTOR: f64 = 2.2;
+const LEAST_OCTAVE: f64 = -20.0;
 
 /// `BOA` of opera 1.2.2, whose rate is `1 / sqrt(2.2 sum r^2)`. It is scale-free, with no known bound.
 ///
@@ -56,7 +61,7 @@ struct Record {
     temperature: f64,
 }
 
-impl<const VARIANT: u8> Rule for Opera<VARIANT> {
+impl<const VARIANT: u8> Update for Opera<VARIANT> {
     fn resize(&mut self, prior: &[f64]) {
         self.records.resize(prior.len(), Record::default());
     }
@@ -66,9 +71,9 @@ impl<const VARIANT: u8> Rule for Opera<VARIANT> {
         for ((record, &regret), share) in self.records.iter_mut().zip(regrets).zip(prior) {
             let spread = saturate(record.spread.hypot(regret));
             let peak = record.peak.max(regret.abs());
-            let octave = || peak.log2().ceil().max(-20.0).exp2();
+            let octave = || peak.log2().ceil().max(LEAST_OCTAVE).exp2();
             let temperature = saturate(match VARIANT {
-                BOA => 2.2_f64.sqrt() * spread,
+                BOA => VARIANCE_FACTOR.sqrt() * spread,
                 BOA_120 => octave().max(spread / (-share.ln()).max(f64::EPSILON).sqrt()),
                 _ => (2.0 * peak).max(spread.hypot(1.0) / log_experts.sqrt()),
             });

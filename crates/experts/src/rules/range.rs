@@ -1,7 +1,7 @@
 //! The running range of the regrets, which scale-free rules take as their unit.
 
-use super::check_saved;
 use crate::error::check_setting;
+use crate::rule::check_saved;
 use crate::{Error, MAX_LOSS};
 
 /// The largest regret so far, B. Sums kept in this unit can neither overflow nor underflow, and

@@ -2,7 +2,9 @@
 
 use experts::*;
 
-use crate::{assert_close, random_rows};
+use crate::{
+    assert_close, every_method, history, loss_from, one_good_expert, random_rows, without_oracles,
+};
 
 /// Two experts err in opposite directions, so that a blend beats both. The third is noise.
 fn biased(rows: usize, unit: f64) -> History {
@@ -164,4 +166,136 @@ fn errors_name_their_cause() {
             .contains("ml-poly, boa")
     );
     assert!(StandardLoss::from_name("square", Some(0.5)).is_err());
+}
+
+#[test]
+fn a_method_streams_as_it_runs_through_a_table() {
+    let rows = one_good_expert(200);
+    for &method in Method::ALL {
+        let mut settings = without_oracles(method)
+            .with_prior([1.0, 2.0, 3.0])
+            .with_forgetting(0.01);
+        settings = match method {
+            Method::ExponentialWeights => settings.with_rate(0.5),
+            Method::FixedShare => settings.with_rate(0.5).with_share(0.1),
+            _ => settings,
+        };
+        let stream = |aggregator| {
+            let mut forecaster = Forecaster::new(aggregator, StandardLoss::SQUARE);
+            rows.iter()
+                .map(|row| forecaster.learn(&row[..3], row[3]).unwrap())
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            stream(settings.aggregator(3).unwrap()),
+            settings.run(&history(&rows)).unwrap().predictions
+        );
+        // The plain mean has a loss of 1.
+        assert!(
+            loss_from(100, &stream(method.aggregator(3).unwrap()), &rows) < 0.05,
+            "{method}"
+        );
+    }
+    assert_eq!(Method::Ridge.aggregator(3), Err(Error::NoAggregator));
+}
+
+#[test]
+fn every_method_runs_under_every_loss() {
+    let history = biased(300, 1.0);
+    for method in every_method() {
+        for name in StandardLoss::NAMES {
+            let loss = StandardLoss::from_name(name, None).unwrap();
+            let report = without_oracles(method)
+                .with_loss(loss)
+                .run(&history)
+                .unwrap();
+            assert!(report.loss < report.uniform_loss, "{method}, {name}");
+        }
+    }
+}
+
+#[test]
+fn quantiles_cover_their_levels() {
+    let rows: Vec<_> = random_rows(5, 4000, 1)
+        .iter()
+        .map(|row| vec![0.0, 1.0, row[0]])
+        .collect();
+    let levels = [0.1, 0.5, 0.9];
+    for method in [Method::MlPoly, Method::Ridge] {
+        let reports = without_oracles(method)
+            .run_quantiles(&history(&rows), &levels)
+            .unwrap();
+        let covered = |report: &Report| {
+            let pairs = rows.iter().zip(&report.predictions);
+            pairs.filter(|(row, limit)| row[2] <= **limit).count() as f64 / 4000.0
+        };
+        assert_close(
+            &reports.iter().map(covered).collect::<Vec<_>>(),
+            &levels,
+            0.03,
+        );
+    }
+    for bad in [&[][..], &[0.5, 0.5], &[0.9, 0.1], &[0.5, 1.0], &[f64::NAN]] {
+        let error = without_oracles(Method::Boa)
+            .run_quantiles(&history(&rows), bad)
+            .unwrap_err();
+        assert!(error.to_string().contains("quantile"), "{error}");
+    }
+}
+
+#[test]
+fn a_row_that_one_quantile_refuses_teaches_none() {
+    let mut band = Quantiles::new(&[0.01, 0.99], |loss| {
+        Ok(Forecaster::new(Boa::new(2)?, loss))
+    })
+    .unwrap();
+    let before = postcard::to_stdvec(&band).unwrap();
+    assert!(band.learn(&[0.0, 1.0], 1e308).is_err());
+    assert_eq!(postcard::to_stdvec(&band).unwrap(), before);
+}
+
+#[test]
+fn settings_and_reports_can_be_saved() {
+    let settings = Aggregation::new(Method::FixedShare)
+        .with_prior([1.0, 2.0, 3.0])
+        .with_guard(true)
+        .with_block(3);
+    let text = serde_json::to_string(&settings).unwrap();
+    assert!(text.contains("\"fixed-share\""));
+    let loaded: Aggregation = serde_json::from_str(&text).unwrap();
+    let report = settings.run(&biased(30, 1.0)).unwrap();
+    assert_eq!(loaded.run(&biased(30, 1.0)).unwrap(), report);
+    assert_eq!(
+        postcard::from_bytes(&postcard::to_stdvec(&report).unwrap()),
+        Ok(report)
+    );
+    let damaged: Aggregation =
+        serde_json::from_str(&text.replace("\"block\":3", "\"block\":0")).unwrap();
+    assert!(damaged.run(&biased(30, 1.0)).is_err());
+}
+
+/// The file was written by version 0.1.0, and may never change.
+#[test]
+fn a_stored_forecaster_still_opens() {
+    #[derive(serde::Deserialize)]
+    struct Stored {
+        json: Forecaster,
+        postcard: Vec<u8>,
+    }
+    let stored: Stored = serde_json::from_str(include_str!("data/forecaster.json")).unwrap();
+    let (pool, loss) = (
+        MlPoly::new([3.0, 1.0]).unwrap(),
+        StandardLoss::pinball(0.25).unwrap(),
+    );
+    let mut fresh = Forecaster::new(pool, loss).with_gradient_trick(false);
+    for target in [1.5, 2.75, 1.875, 2.5] {
+        fresh.learn(&[1.0, 3.0], target).unwrap();
+    }
+    for forecaster in [
+        fresh,
+        stored.json,
+        postcard::from_bytes(&stored.postcard).unwrap(),
+    ] {
+        assert_eq!(postcard::to_stdvec(&forecaster).unwrap(), stored.postcard);
+    }
 }

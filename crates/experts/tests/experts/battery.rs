@@ -192,3 +192,80 @@ fn json_resumes_too() {
     );
     assert_eq!(failed(battery), None);
 }
+
+#[test]
+fn aggregators_chosen_by_name_pass() {
+    // The others are the mixtures above, unchanged.
+    for method in [
+        Method::MlPoly,
+        Method::ExponentialWeights,
+        Method::FixedShare,
+    ] {
+        assert_eq!(
+            saved(|k| method.aggregator(k)).scale_free().run().err(),
+            None
+        );
+    }
+    let skewed = saved(|k| {
+        Method::FixedShare
+            .aggregator(skewed(k))?
+            .with_forgetting(0.05)
+    });
+    assert_eq!(skewed.run().err(), None);
+}
+
+/// Hedge as a textbook has it, for losses in [0, 1] alone.
+struct Hedge {
+    totals: Vec<f64>,
+    weights: Vec<f64>,
+    rounds: f64,
+}
+
+impl Aggregator for Hedge {
+    fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    fn update(&mut self, losses: &[f64]) -> Result<(), Error> {
+        if losses.len() != self.experts() || !losses.iter().all(|loss| (0.0..=1.0).contains(loss)) {
+            return Err(Error::custom(format_args!("{losses:?} are no unit losses")));
+        }
+        self.rounds += 1.0;
+        self.totals
+            .iter_mut()
+            .zip(losses)
+            .for_each(|(total, loss)| *total += loss);
+        let least = self.totals.iter().copied().fold(f64::INFINITY, f64::min);
+        let odds = self
+            .totals
+            .iter()
+            .map(|total| (0.2 * (least - total)).exp());
+        let sum: f64 = odds.clone().sum();
+        self.weights = odds.map(|odds| odds / sum).collect();
+        Ok(())
+    }
+
+    fn regret_bound(&self, _: usize) -> Option<f64> {
+        Some((self.experts() as f64).ln() / 0.2 + 0.2 * self.rounds / 8.0)
+    }
+}
+
+#[test]
+fn a_hedge_for_unit_losses_is_given_no_others() {
+    let hedge = |k| {
+        Ok(Hedge {
+            totals: vec![0.0; k],
+            weights: vec![1.0 / k as f64; k],
+            rounds: 0.0,
+        })
+    };
+    let summary = Battery::new(hedge).unit_losses().run().unwrap();
+    assert!(summary.passed.contains(&Check::Regret));
+    assert!(
+        Battery::new(hedge)
+            .run()
+            .unwrap_err()
+            .detail
+            .contains("no unit losses")
+    );
+}

@@ -2,17 +2,7 @@
 
 use experts::{Error, History, Loss, StandardLoss, oracle};
 
-use crate::{assert_close, random_rows};
-
-/// The last number of a row is its target.
-fn history(rows: &[Vec<f64>]) -> History {
-    let mut history = History::new(rows[0].len() - 1).unwrap();
-    for row in rows {
-        let (target, forecasts) = row.split_last().unwrap();
-        history.push(forecasts, Some(*target)).unwrap();
-    }
-    history
-}
+use crate::{assert_close, history, random_rows};
 
 fn mean_loss(rows: &[Vec<f64>], loss: &impl Loss, weights: &[f64]) -> f64 {
     let blend = |row: &[f64]| row.iter().zip(weights).map(|(x, w)| x * w).sum();

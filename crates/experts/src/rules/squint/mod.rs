@@ -5,7 +5,7 @@ mod integral;
 use std::f64::consts::LN_2;
 
 use super::range::{Range, Step};
-use super::{POSITIVE_SUM, Rule, SIGNED_SUM, check_saved};
+use crate::rule::{POSITIVE_SUM, SIGNED_SUM, Update, check_saved};
 use crate::{Error, Mixture, Prior, SecondOrder};
 
 /// Squint with the improper prior on rates (Koolen and van Erven, 2015), made range-free by the
@@ -74,7 +74,7 @@ pub struct Evidence<const RESTARTS: bool> {
     full_variances: Vec<f64>,
 }
 
-impl<const RESTARTS: bool> Rule for Evidence<RESTARTS> {
+impl<const RESTARTS: bool> Update for Evidence<RESTARTS> {
     fn resize(&mut self, prior: &[f64]) {
         for sums in [
             &mut self.regrets,

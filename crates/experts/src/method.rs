@@ -1,11 +1,12 @@
-//! The aggregators, by name.
+//! The ways to blend, by name.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::Error;
 
-/// An aggregator chosen at run time. It parses from, and prints as, its [`name`](Self::name).
+/// A way to blend, chosen at run time. It parses from, prints as and is saved as its
+/// [`name`](Self::name).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
@@ -32,10 +33,13 @@ pub enum Method {
     OperaBoa120,
     /// [`OperaMlProd`](crate::OperaMlProd).
     OperaMlProd,
+    /// [`Ridge`](crate::Ridge), whose weights can have any sign and sum. It is no aggregator, and
+    /// so is not in [`ALL`](Self::ALL).
+    Ridge,
 }
 
 impl Method {
-    /// Every method.
+    /// Every method that is an [`Aggregator`](crate::Aggregator): all but [`Ridge`](Self::Ridge).
     pub const ALL: &[Self] = &[
         Self::MlPoly,
         Self::Boa,
@@ -64,6 +68,7 @@ impl Method {
             Self::OperaBoa => "opera-boa",
             Self::OperaBoa120 => "opera-boa-1.2.0",
             Self::OperaMlProd => "opera-ml-prod",
+            Self::Ridge => "ridge",
         }
     }
 }
@@ -73,7 +78,7 @@ impl FromStr for Method {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let wanted = name.to_ascii_lowercase().replace('_', "-");
-        let methods = || Self::ALL.iter().copied();
+        let methods = || Self::ALL.iter().copied().chain([Self::Ridge]);
         methods()
             .find(|method| method.name() == wanted)
             .ok_or_else(|| Error::UnknownName {
@@ -87,5 +92,21 @@ impl FromStr for Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Method {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Method {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?
+            .parse()
+            .map_err(serde::de::Error::custom)
     }
 }

@@ -1,0 +1,111 @@
+//! Takes a player through a history, and hands it each target when that would have been known.
+
+use super::report::Report;
+use super::settings::Settings;
+use crate::guard::Filter;
+use crate::row::Row;
+use crate::{Blender, Error, History, Loss, Ridge};
+
+/// What is run through a history. Rows are predicted in order, and later learnt in order.
+pub(super) trait Player {
+    /// The prediction, and the weights behind it.
+    fn predict(&mut self, index: usize, row: Row) -> Result<(f64, &[f64]), Error>;
+
+    fn learn(&mut self, index: usize, row: Row, target: f64) -> Result<(), Error>;
+
+    /// Writes the final weights, and any setting that was tuned.
+    fn conclude(&self, report: &mut Report);
+}
+
+impl<L: Loss> Player for Ridge<L> {
+    fn predict(&mut self, _: usize, row: Row) -> Result<(f64, &[f64]), Error> {
+        Ok((
+            self.step(row.forecasts, Some(row.confidences), None)?,
+            self.played(),
+        ))
+    }
+
+    fn learn(&mut self, _: usize, row: Row, target: f64) -> Result<(), Error> {
+        self.step(row.forecasts, Some(row.confidences), Some(target))
+            .map(drop)
+    }
+
+    fn conclude(&self, report: &mut Report) {
+        report.final_weights = self.weights();
+    }
+}
+
+struct Replay<'a, P, L> {
+    player: P,
+    history: &'a History,
+    loss: &'a L,
+    guard: Option<Filter>,
+    report: Report,
+}
+
+/// A report with the predictions, the weights and the glitches.
+pub(super) fn replay(
+    player: impl Player,
+    history: &History,
+    loss: &impl Loss,
+    settings: &Settings,
+) -> Result<Report, Error> {
+    let guard = settings.guard.then(Filter::default);
+    let mut replay = Replay {
+        player,
+        history,
+        loss,
+        guard,
+        report: Report::blank(),
+    };
+    let mut unlearnt = (0..history.len()).peekable();
+    for index in 0..history.len() {
+        let block_start = history.time(index) / settings.block * settings.block;
+        let known = block_start.saturating_sub(settings.delay);
+        while let Some(past) = unlearnt.next_if(|&past| history.time(past) < known) {
+            replay.learn(past).map_err(|error| error.in_row(past))?;
+        }
+        replay.predict(index).map_err(|error| error.in_row(index))?;
+    }
+    for past in unlearnt {
+        replay.learn(past).map_err(|error| error.in_row(past))?;
+    }
+    let mut report = replay.report;
+    replay.player.conclude(&mut report);
+    report.glitches.sort_unstable();
+    report.glitches.dedup();
+    Ok(report)
+}
+
+impl<P: Player, L: Loss> Replay<'_, P, L> {
+    fn predict(&mut self, index: usize) -> Result<(), Error> {
+        let row = self.history.row(index);
+        let verdict = self.guard.as_ref().map(|guard| guard.screen(row));
+        let kept = verdict.as_ref().and_then(|verdict| verdict.apply(row));
+        let (prediction, weights) = self.player.predict(index, kept.unwrap_or(row))?;
+        self.report.predictions.push(prediction);
+        self.report.weights.extend(weights);
+        if verdict.is_some_and(|verdict| verdict.glitch) {
+            self.report.glitches.push(index);
+        }
+        Ok(())
+    }
+
+    fn learn(&mut self, index: usize) -> Result<(), Error> {
+        let row = self.history.row(index);
+        let Some(target) = row.target else {
+            return Ok(());
+        };
+        let Some(guard) = &mut self.guard else {
+            return self.player.learn(index, row, target);
+        };
+        let verdict = guard.review(row, target, self.loss);
+        guard.record(row, target, self.loss, &verdict);
+        if verdict.glitch {
+            self.report.glitches.push(index);
+        }
+        verdict
+            .apply(row)
+            .map_or(Ok(()), |kept| self.player.learn(index, kept, target))
+    }
+}
