@@ -96,7 +96,7 @@ impl Run {
 
     /// Saves a chart, and the runs behind it.
     pub fn plot(&self, chart: &Chart) -> Result<()> {
-        self.write(&format!("{}.svg", chart.name), &chart.svg()?)?;
+        self.write(&format!("{}.svg", chart.name), &chart.svg())?;
         self.record(&chart.runs())
     }
 

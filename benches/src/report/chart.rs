@@ -1,21 +1,9 @@
 //! Power laws on log-log axes, each beside the slope that theory gives it.
 
-use anyhow::Result;
-use plotters::coord::Shift;
-use plotters::prelude::*;
+use besov_plot::{Axis, Figure, Layer, Scale};
 
-use super::{Table, number};
+use super::Table;
 use crate::statistics::geometric_mean;
-
-const COLUMNS: usize = 3;
-const PANEL: (u32, u32) = (380, 280);
-/// From Okabe and Ito's palette, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 4] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-];
 
 pub struct Chart {
     pub name: &'static str,
@@ -37,22 +25,18 @@ pub struct Series {
 }
 
 impl Chart {
-    pub fn svg(&self) -> Result<String> {
-        let (columns, rows) = (
-            COLUMNS.min(self.panels.len()),
-            self.panels.len().div_ceil(COLUMNS),
-        );
-        let size = (PANEL.0 * columns as u32, PANEL.1 * rows as u32);
-        let mut svg = String::new();
-        {
-            let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-            page.fill(&WHITE)?;
-            for (panel, area) in self.panels.iter().zip(page.split_evenly((rows, columns))) {
-                panel.draw(&area, self.y)?;
-            }
-            page.present()?;
+    pub fn svg(&self) -> String {
+        let panels = self
+            .panels
+            .iter()
+            .map(|panel| panel.drawing(self.y))
+            .collect();
+        Figure {
+            title: self.name.into(),
+            panels,
+            shared_y: false,
         }
-        Ok(svg)
+        .svg()
     }
 
     /// Every run behind the chart.
@@ -80,66 +64,31 @@ impl Chart {
 }
 
 impl Panel {
-    fn draw(&self, area: &DrawingArea<SVGBackend, Shift>, y: &str) -> Result<()> {
-        let lines: Vec<_> = self.series.iter().map(Series::means).collect();
-        let (left, start) = lines[0][0];
-        let right = lines[0][lines[0].len() - 1].0;
-        let theory = [
-            (left, start),
-            (right, start * (right / left).powf(self.theory)),
-        ];
-        let heights = || lines.iter().flatten().chain(&theory).map(|point| point.1);
-        let (low, high) = (
-            heights().fold(start, f64::min),
-            heights().fold(start, f64::max),
-        );
-
-        let mut chart = ChartBuilder::on(area)
-            .caption(&self.title, ("sans-serif", 16))
-            .margin(10)
-            .x_label_area_size(35)
-            .y_label_area_size(65)
-            .build_cartesian_2d(
-                (left..right).log_scale().base(2.0),
-                (low / 1.5..high * 1.5).log_scale().base(2.0),
-            )?;
-        chart
-            .configure_mesh()
-            .disable_mesh()
-            .x_desc(self.x)
-            .y_desc(y)
-            .x_label_formatter(&|x| x.to_string())
-            .y_label_formatter(&|y| number(*y))
-            .draw()?;
-        let key = |colour: RGBColor| move |(x, y)| PathElement::new([(x, y), (x + 16, y)], colour);
-        for ((line, series), colour) in lines
-            .into_iter()
-            .zip(&self.series)
-            .zip(COLOURS.into_iter().cycle())
-        {
-            chart
-                .draw_series(LineSeries::new(line, colour.stroke_width(2)))?
-                .label(&series.label)
-                .legend(key(colour));
-        }
-        chart
-            .draw_series(DashedLineSeries::new(theory, 5, 4, BLACK.into()))?
-            .label(format!("slope {:.2}", self.theory))
-            .legend(key(BLACK));
-        let corner = if self.theory < 0.0 {
-            SeriesLabelPosition::LowerLeft
-        } else {
-            SeriesLabelPosition::LowerRight
+    fn drawing(&self, y: &str) -> besov_plot::Panel {
+        let line = |series: &Series| Layer::Line {
+            label: series.label.clone(),
+            points: series.means(),
         };
-        Ok(chart.configure_series_labels().position(corner).draw()?)
+        let mut layers: Vec<Layer> = self.series.iter().map(line).collect();
+        if let [[left, start], .., [right, _]] = self.series[0].means()[..] {
+            layers.push(Layer::Reference {
+                label: format!("slope {:.2}", self.theory),
+                points: vec![
+                    [left, start],
+                    [right, start * (right / left).powf(self.theory)],
+                ],
+            });
+        }
+        let [x, y] = [self.x, y].map(|label| Axis::new(label, Scale::Log));
+        besov_plot::Panel::new(x, y, layers).with_title(&self.title)
     }
 }
 
 impl Series {
-    fn means(&self) -> Vec<(f64, f64)> {
+    fn means(&self) -> Vec<[f64; 2]> {
         let sizes = self.points.chunk_by(|a, b| a.0 == b.0);
         sizes
-            .map(|runs| (runs[0].0, geometric_mean(runs.iter().map(|run| run.1))))
+            .map(|runs| [runs[0].0, geometric_mean(runs.iter().map(|run| run.1))])
             .collect()
     }
 }

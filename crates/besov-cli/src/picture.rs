@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use anyhow::Result;
+use besov_plot::{Axis, Figure, Heat, Layer, Panel, Scale};
 use besov_reg::{Column, Regressor, Schema};
-use besov_table::Kind;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::model;
-use crate::plot::{Axis, Figure, Heat, Layer, Panel};
+use crate::plot;
 use crate::progress::Progress;
 
 const SHOWN_ROWS: usize = 10_000;
@@ -68,12 +68,14 @@ impl Scatter {
                 picture.effects(summary.terms())?,
             ),
         };
-        Figure {
-            title,
-            panels,
-            shared_y: true,
-        }
-        .save(path)
+        plot::save(
+            &Figure {
+                title,
+                panels,
+                shared_y: true,
+            },
+            path,
+        )
     }
 }
 
@@ -87,10 +89,7 @@ struct Picture<'a> {
 impl Picture<'_> {
     fn axis(&self, input: usize) -> Axis {
         let column = &self.schema.inputs()[input];
-        Axis {
-            label: column.name().to_owned(),
-            kind: model::kind(column),
-        }
+        plot::axis(column.name(), model::kind(column))
     }
 
     /// The centres of `count` equal parts of an input's range.
@@ -117,11 +116,7 @@ impl Picture<'_> {
             y: self.ranges[up].into(),
             values,
         };
-        Panel {
-            x: self.axis(across),
-            y: self.axis(up),
-            layers: vec![Layer::Heat(heat)],
-        }
+        Panel::new(self.axis(across), self.axis(up), vec![Layer::Heat(heat)])
     }
 
     fn curve(&self) -> Result<Panel> {
@@ -151,15 +146,8 @@ impl Picture<'_> {
                 points: line,
             },
         ];
-        let y = Axis {
-            label: self.schema.target().name().to_owned(),
-            kind: Kind::Number,
-        };
-        Ok(Panel {
-            x: self.axis(0),
-            y,
-            layers,
-        })
+        let y = Axis::new(self.schema.target().name(), Scale::Linear);
+        Ok(Panel::new(self.axis(0), y, layers))
     }
 
     fn surface(&self) -> Result<Panel> {
@@ -188,18 +176,15 @@ impl Picture<'_> {
                 .zip(self.effect(&[input], &steps)?)
                 .map(|(&x, y)| [x, y])
                 .collect();
-            let y = Axis {
-                label: label.clone(),
-                kind: Kind::Number,
-            };
-            panels.push(Panel {
-                x: self.axis(input),
+            let y = Axis::new(label.clone(), Scale::Linear);
+            panels.push(Panel::new(
+                self.axis(input),
                 y,
-                layers: vec![Layer::Line {
+                vec![Layer::Line {
                     label: String::new(),
                     points,
                 }],
-            });
+            ));
         }
         let pairs = inputs.flat_map(|up| (0..up).map(move |across| [across, up]));
         for pair in pairs.filter(|pair| shares_term(pair)) {

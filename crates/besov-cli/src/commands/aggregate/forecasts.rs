@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use besov_plot::Axis;
 use besov_table::{Kind, Reader, Writer};
 use experts::{History, Report};
 
 use crate::commands::columns::find_all;
 use crate::output::note;
-use crate::plot::Axis;
+use crate::plot;
 use crate::reading::ReadingFlags;
 use crate::rows::Rows;
 
@@ -182,13 +183,8 @@ impl Forecasts {
                     column.name()
                 ));
             } else if times.len() == this.history.len() {
-                this.time = Some((
-                    Axis {
-                        label: column.name().to_owned(),
-                        kind: column.kind().unwrap_or(Kind::Number),
-                    },
-                    times,
-                ));
+                let kind = column.kind().unwrap_or(Kind::Number);
+                this.time = Some((plot::axis(column.name(), kind), times));
             }
         }
         for (k, name) in this.names.iter().enumerate() {

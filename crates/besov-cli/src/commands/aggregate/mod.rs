@@ -133,7 +133,10 @@ pub fn run(args: &Args) -> Result<()> {
     drop(progress);
 
     if let Some(path) = plot_path {
-        weights_plot::figure(&forecasts, &result, args.settings.method).save(path)?;
+        plot::save(
+            &weights_plot::figure(&forecasts, &result, args.settings.method),
+            path,
+        )?;
     }
     if to_standard_output || table_path.is_some() {
         output::write(table_path, |out| {

@@ -1,10 +1,9 @@
 //! The picture of the weights over time.
 
-use besov_table::Kind;
+use besov_plot::{Axis, Figure, Layer, Panel, Scale};
 use experts::{Method, Report};
 
 use super::forecasts::Forecasts;
-use crate::plot::{Axis, Figure, Layer, Panel};
 
 /// Longer runs are drawn as means over stretches of rows.
 const MAX_POINTS: usize = 800;
@@ -14,10 +13,7 @@ const MAX_LINES: usize = 10;
 pub fn figure(forecasts: &Forecasts, result: &Report, method: Method) -> Figure {
     let (experts, rows) = (forecasts.names.len(), result.predictions.len());
     let (x, times) = forecasts.time.clone().unwrap_or_else(|| {
-        let axis = Axis {
-            label: "row".to_owned(),
-            kind: Kind::Number,
-        };
+        let axis = Axis::new("row", Scale::Linear);
         (axis, (1..=rows).map(|row| row as f64).collect())
     });
     let stretch = rows.div_ceil(MAX_POINTS);
@@ -65,14 +61,7 @@ pub fn figure(forecasts: &Forecasts, result: &Report, method: Method) -> Figure 
             "Weights of the forecasts of {} ({method})",
             forecasts.target
         ),
-        panels: vec![Panel {
-            x,
-            y: Axis {
-                label,
-                kind: Kind::Number,
-            },
-            layers,
-        }],
+        panels: vec![Panel::new(x, Axis::new(label, Scale::Linear), layers)],
         shared_y: false,
     }
 }

@@ -1,19 +1,22 @@
 //! Renders a scene as PNG.
 
-use anyhow::{Context, Result};
+use std::io;
+
 use tiny_skia::{
-    Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, Transform,
+    Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, StrokeDash,
+    Transform,
 };
 
-use super::font::{self, FACE};
-use super::scene::{Anchor, Colour, INK, Point, Scene, Shape, Text};
+use crate::font::{self, FACE};
+use crate::scene::{Anchor, Colour, DASH, INK, Point, Scene, Shape, Text};
 
 /// Pixels of the picture to one of the scene, so that it stays sharp on dense screens.
 const DENSITY: f32 = 2.0;
 
-pub fn render(scene: &Scene) -> Result<Vec<u8>> {
+pub fn render(scene: &Scene) -> io::Result<Vec<u8>> {
     let [width, height] = scene.size.map(|length| (length * DENSITY) as u32);
-    let mut pixmap = Pixmap::new(width, height).context("the picture is too large")?;
+    let mut pixmap =
+        Pixmap::new(width, height).ok_or_else(|| io::Error::other("the picture is too large"))?;
     pixmap.fill(Color::WHITE);
     let view = Transform::from_scale(DENSITY, DENSITY);
     for shape in &scene.shapes {
@@ -22,10 +25,12 @@ pub fn render(scene: &Scene) -> Result<Vec<u8>> {
                 points,
                 colour,
                 width,
+                dashed,
             } => {
                 let stroke = Stroke {
                     width: *width,
                     line_join: LineJoin::Round,
+                    dash: dashed.then(|| StrokeDash::new(DASH.into(), 0.0)).flatten(),
                     ..Stroke::default()
                 };
                 if let Some(path) = polyline(points) {
@@ -61,7 +66,7 @@ pub fn render(scene: &Scene) -> Result<Vec<u8>> {
             Shape::Text(text) => write(&mut pixmap, text, view),
         }
     }
-    Ok(pixmap.encode_png()?)
+    pixmap.encode_png().map_err(io::Error::other)
 }
 
 fn paint([red, green, blue, opacity]: Colour) -> Paint<'static> {

@@ -4,6 +4,11 @@ use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId};
 
+/// The sizes of text, in pixels.
+pub const TICK_SIZE: f32 = 11.0;
+pub const LABEL_SIZE: f32 = 13.0;
+pub const TITLE_SIZE: f32 = 16.0;
+
 pub static FACE: LazyLock<Face<'static>> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is valid"));
 

@@ -1,18 +1,38 @@
 //! Round values to mark on an axis, and their labels.
 
-use besov_table::{Kind, time};
-use jiff::civil::Date;
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime};
 
+use crate::figure::Scale;
+
+/// A value and its label.
+pub type Tick = (f64, String);
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const DAY: f64 = 86_400.0;
 const MONTH: f64 = 30.44 * DAY;
 
 /// At most about `count` ticks between `low` and `high`.
-pub fn ticks(kind: Kind, [low, high]: [f64; 2], count: usize) -> Vec<(f64, String)> {
-    let least_step = (high - low) / count.max(2) as f64;
-    let times = (kind == Kind::Time).then(|| time_ticks(low, high, least_step));
-    times
-        .flatten()
-        .unwrap_or_else(|| number_ticks(low, high, least_step))
+pub fn ticks(scale: &Scale, [low, high]: [f64; 2], count: usize) -> Vec<Tick> {
+    let count = count.max(2);
+    let least_step = (high - low) / count as f64;
+    let special = match scale {
+        Scale::Linear => None,
+        Scale::Log => log_ticks(low, high, count),
+        Scale::Time => time_ticks(low, high, least_step),
+        Scale::Categories(names) => {
+            let shown = names
+                .iter()
+                .enumerate()
+                .step_by(names.len().div_ceil(count).max(1));
+            Some(
+                shown
+                    .map(|(position, name)| (position as f64, name.clone()))
+                    .collect(),
+            )
+        }
+    };
+    special.unwrap_or_else(|| number_ticks(low, high, least_step))
 }
 
 /// The first of 1, 2, 5, 10, 20, ... times a power of ten that reaches `least`.
@@ -29,10 +49,10 @@ fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
     let first = (low / step).ceil();
     (0..100)
         .map(move |n| (first + f64::from(n)) * step + 0.0)
-        .take_while(move |&value| value <= high)
+        .take_while(move |&value| value <= high && value.is_finite())
 }
 
-fn number_ticks(low: f64, high: f64, least_step: f64) -> Vec<(f64, String)> {
+fn number_ticks(low: f64, high: f64, least_step: f64) -> Vec<Tick> {
     let step = round_step(least_step);
     let [last_digit, first_digit] =
         [step, low.abs().max(high.abs())].map(|value| (value.log10() + 1e-9).floor());
@@ -51,13 +71,41 @@ fn number_ticks(low: f64, high: f64, least_step: f64) -> Vec<(f64, String)> {
         .collect()
 }
 
-fn time_ticks(low: f64, high: f64, least_step: f64) -> Option<Vec<(f64, String)>> {
-    let (start, end) = (time::from_seconds(low)?, time::from_seconds(high)?);
+/// Powers of ten, with their doubles and halves if there is room. `None` if too few are in range.
+fn log_ticks(low: f64, high: f64, count: usize) -> Option<Vec<Tick>> {
+    let [first, last] = [low, high].map(f64::log10);
+    let decades = last - first;
+    let factors: &[u8] = if 3.0 * decades <= count as f64 || decades < 2.0 {
+        &[1, 2, 5]
+    } else {
+        &[1]
+    };
+    let powers = multiples(first.floor(), last, (decades / count as f64).ceil());
+    let ticks = powers.flat_map(|power| {
+        factors.iter().filter_map(move |factor| {
+            let short = format!("{factor}e{power}");
+            let value: f64 = short.parse().ok()?;
+            let label = if (-3.0..6.0).contains(&power) {
+                value.to_string()
+            } else {
+                short
+            };
+            (low..=high).contains(&value).then_some((value, label))
+        })
+    });
+    Some(ticks.collect::<Vec<_>>()).filter(|ticks| ticks.len() >= 2)
+}
+
+/// The time in UTC, to the microsecond, if its year has at most four digits.
+fn date_time(seconds: f64) -> Option<DateTime> {
+    let since = SignedDuration::from_micros((seconds * 1e6).round() as i64);
+    EPOCH.checked_add(since).ok()
+}
+
+fn time_ticks(low: f64, high: f64, least_step: f64) -> Option<Vec<Tick>> {
+    let (start, end) = (date_time(low)?, date_time(high)?);
     let label = |seconds: f64, format: &str| {
-        Some((
-            seconds,
-            time::from_seconds(seconds)?.strftime(format).to_string(),
-        ))
+        Some((seconds, date_time(seconds)?.strftime(format).to_string()))
     };
     if least_step > 14.0 * DAY {
         let months = [1.0, 2.0, 3.0, 6.0, 12.0]
@@ -75,7 +123,7 @@ fn time_ticks(low: f64, high: f64, least_step: f64) -> Option<Vec<(f64, String)>
             .ok()
         });
         let inside = dates
-            .map(|date| time::to_seconds(date.into()))
+            .map(|date| DateTime::from(date).duration_since(EPOCH).as_secs_f64())
             .filter(|&seconds| seconds >= low);
         return inside
             .map(|seconds| label(seconds, if months < 12.0 { "%Y-%m" } else { "%Y" }))
@@ -112,8 +160,8 @@ fn time_ticks(low: f64, high: f64, least_step: f64) -> Option<Vec<(f64, String)>
 mod tests {
     use super::*;
 
-    fn labels(kind: Kind, range: [f64; 2]) -> String {
-        ticks(kind, range, 5)
+    fn labels(scale: Scale, range: [f64; 2]) -> String {
+        ticks(&scale, range, 5)
             .into_iter()
             .map(|(_, label)| label)
             .collect::<Vec<_>>()
@@ -122,26 +170,36 @@ mod tests {
 
     #[test]
     fn numbers_are_round_at_any_scale() {
-        assert_eq!(labels(Kind::Number, [-0.3, 0.61]), "-0.2|0.0|0.2|0.4|0.6");
-        assert_eq!(labels(Kind::Number, [0.0, 4.1e-9]), "0|1e-9|2e-9|3e-9|4e-9");
+        assert_eq!(labels(Scale::Linear, [-0.3, 0.61]), "-0.2|0.0|0.2|0.4|0.6");
         assert_eq!(
-            labels(Kind::Number, [1e9, 1e9 + 1.1]),
+            labels(Scale::Linear, [0.0, 4.1e-9]),
+            "0|1e-9|2e-9|3e-9|4e-9"
+        );
+        assert_eq!(
+            labels(Scale::Linear, [1e9, 1e9 + 1.1]),
             "1000000000.0|1000000000.5|1000000001.0"
         );
     }
 
     #[test]
+    fn logarithmic_ticks_thin_out_as_the_range_grows() {
+        assert_eq!(labels(Scale::Log, [3.0, 4.1]), "3.0|3.5|4.0");
+        assert_eq!(labels(Scale::Log, [0.15, 6.0]), "0.2|0.5|1|2|5");
+        assert_eq!(labels(Scale::Log, [5e-7, 200.0]), "1e-6|1e-4|0.01|1|100");
+    }
+
+    #[test]
     fn times_fall_on_the_calendar() {
         assert_eq!(
-            labels(Kind::Time, [-3.7e8, 1e9]),
+            labels(Scale::Time, [-3.7e8, 1e9]),
             "1960|1970|1980|1990|2000"
         );
         assert_eq!(
-            labels(Kind::Time, [DAY, 300.0 * DAY]),
+            labels(Scale::Time, [DAY, 300.0 * DAY]),
             "1970-03|1970-05|1970-07|1970-09"
         );
         assert_eq!(
-            labels(Kind::Time, [0.0, 0.9 * DAY]),
+            labels(Scale::Time, [0.0, 0.9 * DAY]),
             "1970-01-01 00:00|06:00|12:00|18:00"
         );
     }

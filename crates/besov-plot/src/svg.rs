@@ -1,6 +1,6 @@
 //! Renders a scene as SVG.
 
-use super::scene::{Anchor, Colour, INK, Point, Scene, Shape, Text};
+use crate::scene::{Anchor, Colour, DASH, INK, Point, Scene, Shape, Text};
 
 pub fn render(scene: &Scene) -> String {
     let [width, height] = scene.size;
@@ -23,11 +23,19 @@ fn element(shape: &Shape) -> String {
             points,
             colour,
             width,
-        } => format!(
-            r#"<polyline points="{}" fill="none" {} stroke-width="{width}"/>"#,
-            coordinates(points),
-            paint("stroke", *colour)
-        ),
+            dashed,
+        } => {
+            let dashes = if *dashed {
+                format!(r#" stroke-dasharray="{} {}""#, DASH[0], DASH[1])
+            } else {
+                String::new()
+            };
+            format!(
+                r#"<polyline points="{}" fill="none" {} stroke-width="{width}"{dashes}/>"#,
+                coordinates(points),
+                paint("stroke", *colour)
+            )
+        }
         Shape::Polygon { points, colour } => {
             format!(
                 r#"<polygon points="{}" {}/>"#,

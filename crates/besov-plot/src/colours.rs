@@ -1,12 +1,15 @@
 //! The colours of a figure.
 
-use super::scene::{Colour, INK};
-use super::{Layer, Panel};
+use crate::figure::{Layer, Panel};
+use crate::scene::{Colour, INK};
 
 pub const GRID: Colour = [232, 232, 232, 255];
 pub const FRAME: Colour = [150, 150, 150, 255];
 const BAND: Colour = [0, 114, 178, 56];
+const INNER_BAND: Colour = [0, 114, 178, 80];
 pub const OUTLIER: Colour = [213, 94, 0, 255];
+/// More points than this are drawn smaller and paler, so that their density shows.
+pub const CROWD: usize = 1000;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
 const LINES: [[u8; 3]; 10] = [
@@ -48,13 +51,17 @@ pub fn styles(panel: &Panel) -> Vec<(&str, Colour)> {
         .iter()
         .cycle()
         .map(|&[red, green, blue]| [red, green, blue, 255]);
+    let mut band = BAND;
     let styled = panel.layers.iter().map(|layer| match layer {
         Layer::Points { label, points } => (
             &**label,
-            [60, 60, 60, if points.len() > 1000 { 90 } else { 150 }],
+            [60, 60, 60, if points.len() > CROWD { 90 } else { 150 }],
         ),
-        Layer::Line { label, .. } => (&**label, lines.next().unwrap_or(INK)),
-        Layer::Band { label, .. } => (&**label, BAND),
+        Layer::Line { label, .. } | Layer::Bars { label, .. } | Layer::ErrorBars { label, .. } => {
+            (&**label, lines.next().unwrap_or(INK))
+        }
+        Layer::Band { label, .. } => (&**label, std::mem::replace(&mut band, INNER_BAND)),
+        Layer::Reference { label, .. } => (&**label, INK),
         Layer::Heat(_) => ("", INK),
     });
     styled.collect()
