@@ -3,6 +3,7 @@
 
 mod ablations;
 mod accuracy;
+mod blends;
 mod clipping;
 mod edges;
 mod gallery;
@@ -102,6 +103,12 @@ pub const ALL: &[Part] = &[
         about: "the wavelet transform's speed beside PyWavelets, ndwt and osclet",
         peers: Peers::Needed,
         run: transforms::run,
+    },
+    Part {
+        name: "blends",
+        about: "blends of forecasts beside River and opera's rules, and the guard against glitches",
+        peers: Peers::Needed,
+        run: blends::run,
     },
     Part {
         name: "gallery",

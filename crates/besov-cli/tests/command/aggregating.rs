@@ -156,3 +156,71 @@ fn bad_input_is_named() {
     folder.assert_refuses("aggregate f.csv -o f.csv", &["also an input"]);
     assert_eq!(folder.text("f.csv"), GAPS);
 }
+
+#[test]
+fn the_summary_points_to_the_guard_which_sets_the_glitch_aside() {
+    let mut lines: Vec<String> = biased(300).lines().map(str::to_owned).collect();
+    lines[149] = "148,1000,13,10".to_owned();
+    let folder = Folder::with(&[("f.csv", &lines.join("\n"))]);
+    let summary = |flags: &str| folder.run(&format!("aggregate f.csv --time t -o out.csv {flags}"));
+    assert!(
+        summary("").contains("line 150 alone has 100% of it; if that is a glitch, add --guard")
+    );
+    assert!(summary("--guard").contains("set aside a value on line 150"));
+    let json = folder.json("aggregate f.csv --time t --guard");
+    assert_eq!(json["glitch_lines"][0], 150);
+    assert!(json["dominant_row"].is_null() && json["loss"].as_f64().unwrap() < 0.2);
+}
+
+#[test]
+fn a_block_counts_rows_without_a_forecast() {
+    let folder = Folder::with(&[("f.csv", "a,b,y\n0,2,0\n,,0\n0,2,0\n0,2,0\n0,2,0\n")]);
+    let predictions = |flags: &str| {
+        let table = folder.run(&format!("aggregate f.csv {flags}"));
+        let cells = table
+            .lines()
+            .skip(1)
+            .map(|line| line.rsplit(',').next().unwrap());
+        cells.collect::<Vec<_>>().join("|")
+    };
+    assert_eq!(predictions("--block 3"), "1.0||1.0|0.0|0.0");
+    assert_eq!(predictions("--delay 3"), "1.0||1.0|1.0|0.0");
+    folder.assert_refuses("aggregate f.csv --block 0", &["block", "at least 1"]);
+}
+
+#[test]
+fn several_quantiles_get_a_column_each() {
+    let rows: String = (0..1000)
+        .map(|t| format!("0,100,{}\n", t * 37 % 100))
+        .collect();
+    let folder = Folder::with(&[("f.csv", &format!("a,b,y\n{rows}"))]);
+    let table = folder.run("aggregate f.csv --quantile 0.1,0.9 --weights --plot w.svg");
+    let header =
+        "a,b,y,prediction_0.1,prediction_0.9,weight_a_0.1,weight_b_0.1,weight_a_0.9,weight_b_0.9";
+    assert_eq!(table.lines().next(), Some(header));
+    for line in table.lines().skip(1) {
+        let cells: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+        assert!(
+            cells[3] <= cells[4] && cells[4] == 100.0 * cells[8],
+            "{line}"
+        );
+    }
+    assert!(folder.text("w.svg").contains("quantile 0.9"));
+    let json = folder.json("aggregate f.csv --quantile 0.1,0.9");
+    assert!((json["quantiles"][1]["coverage"].as_f64().unwrap() - 0.9).abs() < 0.03);
+    folder.assert_refuses("aggregate f.csv --quantile 0.9,0.1", &["0.1", "above"]);
+    folder.assert_refuses(
+        "aggregate f.csv --loss square --quantile 0.1,0.9",
+        &["takes no quantile"],
+    );
+}
+
+#[test]
+fn ridge_leaves_the_range_of_the_forecasts() {
+    let folder = Folder::with(&[("f.csv", &format!("a,b,y\n{}", "1,2,0\n5,6,4\n".repeat(200)))]);
+    let weight = |flags: &str| {
+        let json = folder.json(&format!("aggregate f.csv --method ridge {flags}"));
+        json["experts"][1]["weight"].as_f64().unwrap()
+    };
+    assert!((weight("") + 1.0).abs() < 0.01 && (weight("--penalty 1e9") - 0.5).abs() < 0.01);
+}

@@ -1,13 +1,16 @@
 """Combining forecasts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native
 from ._table import Values, read_table, read_target
+
+Loss = Literal["square", "absolute", "percentage", "pinball"]
 
 
 class Expert(NamedTuple):
@@ -64,23 +67,57 @@ class Aggregation:
     """The share in use at the end, for "fixed-share"."""
     names: list[str] | None
     """The experts' names, if the forecasts came in a frame."""
+    glitches: tuple[int, ...] = ()
+    """The rows in which the guard set aside a forecast or the target."""
+    dominant_row: int | None = None
+    """A row that alone holds much of the loss. If it is a glitch, use `guard=True`."""
 
 
+class _Settings(TypedDict, total=False):
+    """The keywords of `aggregate` that leave the type of its result alone."""
+
+    method: str
+    loss: Loss | None
+    gradient_trick: bool
+    prior: ArrayLike | None
+    forgetting: float
+    rate: float | None
+    share: float | None
+    penalty: float | None
+    guard: bool
+    delay: int
+    block: int
+    switches: int
+    oracles: bool
+
+
+@overload
+def aggregate(
+    forecasts: ArrayLike, y: ArrayLike, *, quantile: float | None = None, **settings: Unpack[_Settings]
+) -> Aggregation: ...
+@overload
+def aggregate(
+    forecasts: ArrayLike, y: ArrayLike, *, quantile: Sequence[float] | Values, **settings: Unpack[_Settings]
+) -> dict[float, Aggregation]: ...
 def aggregate(
     forecasts: ArrayLike,
     y: ArrayLike,
     *,
     method: str = "ml-poly",
-    loss: Literal["square", "absolute", "percentage", "pinball"] = "square",
-    quantile: float | None = None,
+    loss: Loss | None = None,
+    quantile: float | Sequence[float] | Values | None = None,
     gradient_trick: bool = True,
     prior: ArrayLike | None = None,
     forgetting: float = 0.0,
     rate: float | None = None,
     share: float | None = None,
+    penalty: float | None = None,
+    guard: bool = False,
+    delay: int = 0,
+    block: int = 1,
     switches: int = 5,
     oracles: bool = True,
-) -> Aggregation:
+) -> Aggregation | dict[float, Aggregation]:
     """Blends forecasts, learning their weights row by row, as `besov aggregate` does.
 
     Parameters
@@ -90,11 +127,12 @@ def aggregate(
     y : array of shape (rows,)
         What was forecast. A row with NaN is only predicted.
     method : str, default="ml-poly"
-        The rule that moves the weights, by the command's name for it, such as "boa" or "ewa".
-    loss : {"square", "absolute", "percentage", "pinball"}, default="square"
-        The loss that is learnt from and reported.
-    quantile : float, default=None
-        The quantile that the pinball loss aims at: 0.5 by default.
+        The rule that moves the weights, by the command's name for it, such as "boa" or "ridge".
+    loss : {"square", "absolute", "percentage", "pinball"}, default=None
+        The loss that is learnt from and reported: "square" by default, or "pinball" with a quantile.
+    quantile : float or sequence of float, default=None
+        The quantile that the pinball loss aims at: 0.5 by default. For a rising sequence, the result
+        is a dict with an `Aggregation` for each, whose predictions never cross.
     gradient_trick : bool, default=True
         Aim at the best blend. With False, aim at the best expert.
     prior : array of shape (experts,), default=None
@@ -103,6 +141,14 @@ def aggregate(
         The share of the past to forget in each row.
     rate, share : float, default=None
         The rate of "ewa" and "fixed-share", and the share of the latter: tuned by default.
+    penalty : float, default=None
+        The penalty of "ridge", in squared units of `y`: by default it follows the errors.
+    guard : bool, default=False
+        Set aside forecasts and targets that are glitches.
+    delay : int, default=0
+        Learn a row's target only after this many more rows are predicted.
+    block : int, default=1
+        Predict this many rows at once, such as the 24 hours of a day.
     switches : int, default=5
         How often the best sequence of experts in hindsight may switch.
     oracles : bool, default=True
@@ -122,23 +168,33 @@ def aggregate(
     if len(rows) == 0:
         raise ValueError("no row has a forecast")
 
+    levels = [] if quantile is None else _numbers("quantile", quantile)
+    several = quantile is not None and np.ndim(quantile) > 0
+    if several and not levels:
+        raise ValueError("quantile must hold at least one level")
     options: dict[str, Any] = {
         "method": str(method),
-        "loss": str(loss),
-        "gradient_trick": _arguments.flag("gradient_trick", gradient_trick),
-        "prior": None,
+        "loss": str(loss) if loss is not None else "pinball" if levels else "square",
+        "quantiles": levels,
+        "prior": None if prior is None else _numbers("a prior weight", prior),
         "forgetting": _arguments.number("forgetting", forgetting),
-        "switches": _arguments.count("switches", switches),
-        "oracles": _arguments.flag("oracles", oracles),
     }
-    for name, value in {"quantile": quantile, "rate": rate, "share": share}.items():
+    for name, choice in {"gradient_trick": gradient_trick, "guard": guard, "oracles": oracles}.items():
+        options[name] = _arguments.flag(name, choice)
+    for name, count in {"delay": delay, "block": block, "switches": switches}.items():
+        options[name] = _arguments.count(name, count)
+    for name, value in {"rate": rate, "share": share, "penalty": penalty}.items():
         options[name] = None if value is None else _arguments.number(name, value)
-    if prior is not None:
-        options["prior"] = [_arguments.number("a prior weight", weight) for weight in np.atleast_1d(prior).tolist()]
-    found = _native.aggregate(table.values.ravel(), targets, table.values.shape[1], rows.tolist(), options)
 
-    predictions, weights = np.full_like(targets, np.nan), np.full_like(table.values, np.nan)
-    predictions[rows], weights[rows] = found.pop("predictions"), found.pop("weights").reshape(len(rows), -1)
-    if best := found.pop("oracles"):
-        best = Oracles(Expert(*best[0]), Blend(*best[1]), Blend(*best[2]), Switching(*best[3]))
-    return Aggregation(predictions=predictions, weights=weights, oracles=best, names=table.names, **found)
+    results = []
+    for found in _native.aggregate(table.values.ravel(), targets, table.values.shape[1], rows.tolist(), options):
+        predictions, weights = np.full_like(targets, np.nan), np.full_like(table.values, np.nan)
+        predictions[rows], weights[rows] = found.pop("predictions"), found.pop("weights").reshape(len(rows), -1)
+        if best := found.pop("oracles"):
+            best = Oracles(Expert(*best[0]), Blend(*best[1]), Blend(*best[2]), Switching(*best[3]))
+        results.append(Aggregation(predictions=predictions, weights=weights, oracles=best, names=table.names, **found))
+    return dict(zip(levels, results, strict=True)) if several else results[0]
+
+
+def _numbers(name: str, values: ArrayLike) -> list[float]:
+    return [_arguments.number(name, value) for value in np.atleast_1d(values).tolist()]

@@ -6,8 +6,9 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use besov_plot::Axis;
 use besov_table::{Kind, Reader, Writer};
-use experts::{History, Report};
+use experts::History;
 
+use super::settings::Run;
 use crate::commands::columns::find_all;
 use crate::output::note;
 use crate::plot;
@@ -104,9 +105,10 @@ pub struct Forecasts {
     pub source: String,
     pub names: Vec<String>,
     pub target: String,
-    /// The rows that have a forecast, and the line of each.
+    /// The rows that have a forecast, and the line and target of each.
     pub history: History,
     pub lines: Vec<u64>,
+    pub targets: Vec<Option<f64>>,
     /// The time column, if it dates every row of the history.
     pub time: Option<(Axis, Vec<f64>)>,
     header: Vec<String>,
@@ -136,6 +138,7 @@ impl Forecasts {
             target: header[selected[experts]].clone(),
             history: History::new(experts)?,
             lines: Vec::new(),
+            targets: Vec::new(),
             time: None,
             header,
             rows: Vec::new(),
@@ -158,6 +161,7 @@ impl Forecasts {
             if has_forecast {
                 this.history.push(&values[..experts], values[experts])?;
                 this.lines.push(table.line());
+                this.targets.push(values[experts]);
                 times.extend(values.get(experts + 1).copied().flatten());
                 for (k, now) in values[..experts].iter().enumerate() {
                     ever_awake[k] |= now.is_some();
@@ -167,6 +171,8 @@ impl Forecasts {
                     });
                 }
                 previous = values;
+            } else {
+                this.history.skip();
             }
         }
         ensure!(
@@ -207,37 +213,42 @@ impl Forecasts {
         self.rows.len() - self.history.len()
     }
 
-    /// Writes every row back, with its prediction and perhaps its weights.
-    pub fn write(
-        &self,
-        result: &Report,
-        with_weights: bool,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    /// Writes every row back, with the prediction of each run and perhaps its weights.
+    pub fn write(&self, runs: &[Run], with_weights: bool, out: &mut dyn Write) -> io::Result<()> {
         let shown = if with_weights { self.names.len() } else { 0 };
-        let weight_names: Vec<String> = self.names[..shown]
+        let suffix = |run: &Run| match run.quantile {
+            Some(level) if runs.len() > 1 => format!("_{level}"),
+            _ => String::new(),
+        };
+        let mut added: Vec<String> = runs
             .iter()
-            .map(|name| format!("weight_{name}"))
+            .map(|run| format!("prediction{}", suffix(run)))
             .collect();
-        let added: Vec<&str> = ["prediction"]
-            .into_iter()
-            .chain(weight_names.iter().map(String::as_str))
-            .collect();
+        for run in runs {
+            added.extend(
+                self.names[..shown]
+                    .iter()
+                    .map(|name| format!("weight_{name}{}", suffix(run))),
+            );
+        }
+        let added: Vec<&str> = added.iter().map(String::as_str).collect();
         Writer::new(&mut *out).header(self.header.iter().map(String::as_str), &added)?;
 
-        let mut results = result
-            .predictions
-            .iter()
-            .zip(result.weights.chunks(self.names.len()));
+        let mut predicted = 0..;
         for (text, has_forecast) in &self.rows {
             out.write_all(text.strip_suffix(b"\n").unwrap_or(text))?;
             out.write_all(b",")?;
             let mut writer = Writer::new(&mut *out);
-            match has_forecast.then(|| results.next()).flatten() {
-                Some((prediction, weights)) => [prediction]
-                    .into_iter()
-                    .chain(&weights[..shown])
-                    .for_each(|&value| writer.number(value)),
+            match has_forecast.then(|| predicted.next()).flatten() {
+                Some(row) => {
+                    let predictions = runs.iter().map(|run| &run.result.predictions[row]);
+                    let weights = runs
+                        .iter()
+                        .flat_map(|run| &run.result.weights[row * self.names.len()..][..shown]);
+                    predictions
+                        .chain(weights)
+                        .for_each(|&value| writer.number(value));
+                }
                 None => added.iter().for_each(|_| writer.number(f64::NAN)),
             }
             writer.end_row()?;

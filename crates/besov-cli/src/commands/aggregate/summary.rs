@@ -1,42 +1,58 @@
 //! The blend beside its experts and the oracles, for people and for scripts.
 
+use experts::Oracles;
 use experts::oracle::Blend;
-use experts::{Oracles, StandardLoss};
 use serde_json::{Value, json};
 
-use super::Settings;
 use super::forecasts::Forecasts;
+use super::settings::{Run, Settings};
 use crate::report::{Report, rounded};
 
 /// Longer names push their own line out of the columns, and not everyone's.
 const NAME_WIDTH: usize = 32;
+/// The lines of further glitches are left to the JSON form.
+const GLITCHES_SHOWN: usize = 5;
 
 pub struct Summary<'a> {
     pub forecasts: &'a Forecasts,
-    pub result: &'a experts::Report,
+    /// One at least. All have the same rows.
+    pub runs: &'a [Run],
     pub settings: &'a Settings,
-    pub loss: StandardLoss,
 }
 
 impl Summary<'_> {
     pub fn describe(&self) -> Report {
-        let Self {
-            forecasts,
-            result,
-            settings,
-            loss,
-        } = *self;
         let mut report = Report::default();
         let mut rows = format!(
             "{} scored, {} predicted only",
-            result.scored_rows,
+            self.runs[0].result.scored_rows,
             self.predicted_only()
         );
-        if forecasts.unpredicted() > 0 {
-            rows += &format!(", {} without any forecast", forecasts.unpredicted());
+        if self.forecasts.unpredicted() > 0 {
+            rows += &format!(", {} without any forecast", self.forecasts.unpredicted());
         }
         report.line("rows", rows);
-        report.line("target", &forecasts.target);
+        report.line("target", &self.forecasts.target);
+        self.runs
+            .iter()
+            .for_each(|run| self.describe_run(run, &mut report));
+        report
+    }
+
+    fn describe_run(&self, run: &Run, report: &mut Report) {
+        let (settings, Run { loss, result, .. }) = (self.settings, run);
+        if let Some(level) = run.quantile {
+            let covered = self.coverage(run).map(|share| {
+                format!(
+                    " ({:.1}% of the targets are at or below the prediction)",
+                    100.0 * share
+                )
+            });
+            report.line(
+                "quantile",
+                format!("{level}{}", covered.unwrap_or_default()),
+            );
+        }
         let details = [
             Some(settings.method.to_string()),
             result.rate.map(|rate| format!("rate {}", rounded(rate))),
@@ -45,6 +61,8 @@ impl Summary<'_> {
             settings
                 .no_gradient_trick
                 .then(|| "no gradient trick".to_owned()),
+            (settings.block > 1).then(|| format!("block {}", settings.block)),
+            (settings.delay > 0).then(|| format!("delay {}", settings.delay)),
         ];
         report.line(
             "method",
@@ -57,19 +75,49 @@ impl Summary<'_> {
                 format!("{blend} (mean {loss} loss; equal weights give {uniform})"),
             );
         }
-        report.lines("experts", self.expert_lines());
-        if let Some(oracles) = &result.oracles {
-            report.lines("hindsight", self.oracle_lines(oracles));
+        if let Some(dominant) = result.dominant_row {
+            let advice = if settings.guard {
+                ""
+            } else {
+                "; if that is a glitch, add --guard"
+            };
+            let (line, percent) = (self.forecasts.lines[dominant.row], 100.0 * dominant.share);
+            report.line(
+                "",
+                format!("line {line} alone has {percent:.0}% of it{advice}"),
+            );
         }
-        report
+        if settings.guard {
+            report.line("guard", describe_glitches(&self.glitch_lines(result)));
+        }
+        report.lines("experts", self.expert_lines(result));
+        if let Some(oracles) = &result.oracles {
+            report.lines("hindsight", self.oracle_lines(result, oracles));
+        }
     }
 
     fn predicted_only(&self) -> usize {
-        self.result.predictions.len() - self.result.scored_rows
+        self.forecasts.history.len() - self.runs[0].result.scored_rows
     }
 
-    fn expert_lines(&self) -> Vec<String> {
-        let (names, result) = (&self.forecasts.names, self.result);
+    /// The share of the targets that are at or below their prediction.
+    fn coverage(&self, Run { result, .. }: &Run) -> Option<f64> {
+        let pairs = self.forecasts.targets.iter().zip(&result.predictions);
+        let covered = pairs
+            .filter(|&(target, prediction)| target.is_some_and(|target| target <= *prediction));
+        (result.scored_rows > 0).then(|| covered.count() as f64 / result.scored_rows as f64)
+    }
+
+    fn glitch_lines(&self, result: &experts::Report) -> Vec<u64> {
+        result
+            .glitches
+            .iter()
+            .map(|&row| self.forecasts.lines[row])
+            .collect()
+    }
+
+    fn expert_lines(&self, result: &experts::Report) -> Vec<String> {
+        let names = &self.forecasts.names;
         let width = names
             .iter()
             .map(|name| name.chars().count())
@@ -95,7 +143,7 @@ impl Summary<'_> {
         lines
     }
 
-    fn oracle_lines(&self, oracles: &Oracles) -> Vec<String> {
+    fn oracle_lines(&self, result: &experts::Report, oracles: &Oracles) -> Vec<String> {
         let line = |label: &str, loss: f64, detail: &str| {
             format!("{label:17}  {:>10}  {detail}", rounded(loss))
         };
@@ -126,12 +174,11 @@ impl Summary<'_> {
                 &format!("{switches} switch{}", if switches == 1 { "" } else { "es" }),
             ),
         ];
-        if self
-            .result
+        if result
             .experts
             .iter()
             .flatten()
-            .any(|expert| expert.rows < self.result.scored_rows)
+            .any(|expert| expert.rows < result.scored_rows)
         {
             lines.push(
                 "(the mean of the other forecasts stands in for a sleeping expert)".to_owned(),
@@ -140,13 +187,28 @@ impl Summary<'_> {
         lines
     }
 
+    /// One object, which for several quantiles holds a list of those of the runs.
     pub fn to_json(&self) -> Value {
-        let Self {
-            forecasts,
-            result,
-            settings,
-            loss,
-        } = *self;
+        match self.runs {
+            [run] => self.run_to_json(run),
+            runs => {
+                json!({ "quantiles": Value::from_iter(runs.iter().map(|run| self.run_to_json(run))) })
+            }
+        }
+    }
+
+    fn run_to_json(&self, run: &Run) -> Value {
+        let (
+            Self {
+                forecasts,
+                settings,
+                ..
+            },
+            Run { loss, result, .. },
+        ) = (self, run);
+        let dominant = result.dominant_row.map(
+            |dominant| json!({ "line": forecasts.lines[dominant.row], "share": dominant.share }),
+        );
         let experts = forecasts
             .names
             .iter()
@@ -176,6 +238,12 @@ impl Summary<'_> {
             "loss_function": loss.to_string(),
             "rate": result.rate,
             "share": result.share,
+            "quantile": run.quantile,
+            "coverage": run.quantile.and(self.coverage(run)),
+            "delay": settings.delay,
+            "block": settings.block,
+            "glitch_lines": settings.guard.then(|| self.glitch_lines(result)),
+            "dominant_row": dominant,
             "scored_rows": result.scored_rows,
             "predicted_only_rows": self.predicted_only(),
             "rows_without_forecast": forecasts.unpredicted(),
@@ -184,5 +252,22 @@ impl Summary<'_> {
             "experts": Value::from_iter(experts),
             "oracles": oracles,
         })
+    }
+}
+
+fn describe_glitches(lines: &[u64]) -> String {
+    let shown: Vec<String> = lines
+        .iter()
+        .take(GLITCHES_SHOWN)
+        .map(u64::to_string)
+        .collect();
+    match lines.len() {
+        0 => "found no glitch".to_owned(),
+        1 => format!("set aside a value on line {}", lines[0]),
+        2..=GLITCHES_SHOWN => format!("set aside values on lines {}", shown.join(", ")),
+        count => format!(
+            "set aside values on {count} lines, the first being {}",
+            shown.join(", ")
+        ),
     }
 }

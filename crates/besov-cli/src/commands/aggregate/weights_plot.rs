@@ -4,13 +4,29 @@ use besov_plot::{Axis, Figure, Layer, Panel, Scale};
 use experts::{Method, Report};
 
 use super::forecasts::Forecasts;
+use super::settings::Run;
 
 /// Longer runs are drawn as means over stretches of rows.
 const MAX_POINTS: usize = 800;
 /// As many as there are colours. Beyond that, the lightest experts share one line.
 const MAX_LINES: usize = 10;
 
-pub fn figure(forecasts: &Forecasts, result: &Report, method: Method) -> Figure {
+pub fn figure(forecasts: &Forecasts, runs: &[Run], method: Method) -> Figure {
+    let titled = |run: &Run| match run.quantile {
+        Some(level) => panel(forecasts, &run.result).with_title(format!("quantile {level}")),
+        None => panel(forecasts, &run.result),
+    };
+    Figure {
+        title: format!(
+            "Weights of the forecasts of {} ({method})",
+            forecasts.target
+        ),
+        panels: runs.iter().map(titled).collect(),
+        shared_y: true,
+    }
+}
+
+fn panel(forecasts: &Forecasts, result: &Report) -> Panel {
     let (experts, rows) = (forecasts.names.len(), result.predictions.len());
     let (x, times) = forecasts.time.clone().unwrap_or_else(|| {
         let axis = Axis::new("row", Scale::Linear);
@@ -39,7 +55,13 @@ pub fn figure(forecasts: &Forecasts, result: &Report, method: Method) -> Figure 
     if experts > MAX_LINES {
         let totals: Vec<f64> = named
             .iter()
-            .map(|&k| result.weights[k..].iter().step_by(experts).sum())
+            .map(|&k| {
+                result.weights[k..]
+                    .iter()
+                    .step_by(experts)
+                    .map(|weight| weight.abs())
+                    .sum()
+            })
             .collect();
         named.sort_by(|&a, &b| totals[b].total_cmp(&totals[a]));
         others = named.split_off(MAX_LINES - 1);
@@ -56,12 +78,5 @@ pub fn figure(forecasts: &Forecasts, result: &Report, method: Method) -> Figure 
     } else {
         "weight".to_owned()
     };
-    Figure {
-        title: format!(
-            "Weights of the forecasts of {} ({method})",
-            forecasts.target
-        ),
-        panels: vec![Panel::new(x, Axis::new(label, Scale::Linear), layers)],
-        shared_y: false,
-    }
+    Panel::new(x, Axis::new(label, Scale::Linear), layers)
 }
