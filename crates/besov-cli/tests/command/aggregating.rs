@@ -162,11 +162,11 @@ fn the_summary_points_to_the_guard_which_sets_the_glitch_aside() {
     let mut lines: Vec<String> = biased(300).lines().map(str::to_owned).collect();
     lines[149] = "148,1000,13,10".to_owned();
     let folder = Folder::with(&[("f.csv", &lines.join("\n"))]);
-    let summary = |flags: &str| folder.run(&format!("aggregate f.csv --time t -o out.csv {flags}"));
+    let summary = |flags: &str| folder.run(&format!("aggregate f.csv --time t -o out.csv{flags}"));
     assert!(
         summary("").contains("line 150 alone has 100% of it; if that is a glitch, add --guard")
     );
-    assert!(summary("--guard").contains("set aside a value on line 150"));
+    assert!(summary(" --guard").contains("set aside a value on line 150"));
     let json = folder.json("aggregate f.csv --time t --guard");
     assert_eq!(json["glitch_lines"][0], 150);
     assert!(json["dominant_row"].is_null() && json["loss"].as_f64().unwrap() < 0.2);
@@ -219,8 +219,8 @@ fn several_quantiles_get_a_column_each() {
 fn ridge_leaves_the_range_of_the_forecasts() {
     let folder = Folder::with(&[("f.csv", &format!("a,b,y\n{}", "1,2,0\n5,6,4\n".repeat(200)))]);
     let weight = |flags: &str| {
-        let json = folder.json(&format!("aggregate f.csv --method ridge {flags}"));
+        let json = folder.json(&format!("aggregate f.csv --method ridge{flags}"));
         json["experts"][1]["weight"].as_f64().unwrap()
     };
-    assert!((weight("") + 1.0).abs() < 0.01 && (weight("--penalty 1e9") - 0.5).abs() < 0.01);
+    assert!((weight("") + 1.0).abs() < 0.01 && (weight(" --penalty 1e9") - 0.5).abs() < 0.01);
 }
