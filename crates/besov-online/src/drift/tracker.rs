@@ -1,0 +1,137 @@
+//! The pool that forgets: fixed share over the teams, and over two regressions on their forecasts
+//! and latest residuals.
+//!
+//! The regressions may give a team a negative weight, which carries a drift forward and so makes
+//! up for the lag of every window.
+
+use experts::{Aggregator, FixedShare};
+
+use super::TEAMS;
+use crate::least_squares::Ridge;
+use crate::scaling::limited;
+
+/// The rates of the running means of the steady team's residual, and of the fast team's.
+const STEADY_RATES: [f64; 4] = [1.0, 0.4, 0.08, 0.01];
+const FAST_RATE: f64 = 0.3;
+pub(crate) const FEATURES: usize = 11;
+/// For each regression, the rows that it remembers and the rows between its fits.
+const STACKS: [(f64, u64); 2] = [(4000.0, 32), (200.0, 8)];
+/// A coefficient's prior variance is one over this.
+const RIDGE: f64 = 5.0;
+pub(crate) const MEMBERS: usize = TEAMS + STACKS.len();
+/// The steady team's prior weight is ten times each other member's.
+const PRIOR: [f64; MEMBERS] = [10.0, 1.0, 1.0, 1.0, 1.0];
+/// The chance that the best member changes at a row.
+const SHARE: f64 = 1e-4;
+/// One row moves the log-odds of two members by at most this.
+const MAX_LOSS: f64 = 4.0;
+/// The steady team's step from the last row counts up to this many times its mean size, so that a
+/// prediction far from the last row does not lean on it.
+const MAX_STRIDES: f64 = 4.0;
+const STRIDE_WINDOW: f64 = 50.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tracker {
+    pub steady_means: [f64; STEADY_RATES.len()],
+    pub fast_mean: f64,
+    /// The last row's forecasts, and the last two targets.
+    pub forecasts: [f64; TEAMS],
+    pub targets: [f64; 2],
+    /// The mean change of the steady forecast from row to row.
+    pub stride: f64,
+    /// The rounds that all teams played.
+    pub rounds: u64,
+    pub stacks: [Ridge; STACKS.len()],
+    pub pool: FixedShare,
+}
+
+/// What the tracker made of a row's forecasts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Blend {
+    features: [f64; FEATURES],
+    members: [f64; MEMBERS],
+    pub value: f64,
+}
+
+impl Tracker {
+    pub fn new() -> Self {
+        Self {
+            steady_means: [0.0; STEADY_RATES.len()],
+            fast_mean: 0.0,
+            forecasts: [0.0; TEAMS],
+            targets: [0.0; 2],
+            stride: 0.0,
+            rounds: 0,
+            stacks: STACKS.map(|_| Ridge::new(FEATURES)),
+            pool: FixedShare::new(PRIOR, 1.0, SHARE).expect("the constants are in range"),
+        }
+    }
+
+    pub fn blend(&self, [steady, slow, fast]: [f64; TEAMS]) -> Blend {
+        let ([a, b, c, d], last) = (self.steady_means, self.forecasts);
+        let limit = MAX_STRIDES * self.stride;
+        let (step, trend) = (
+            (last[0] - steady).max(-limit).min(limit),
+            self.targets[0] - self.targets[1],
+        );
+        let features = [
+            slow - steady,
+            fast - steady,
+            last[1] - last[0],
+            last[2] - last[0],
+            a,
+            b,
+            c,
+            d,
+            self.fast_mean,
+            step,
+            trend,
+        ];
+        let [long, short] = self
+            .stacks
+            .each_ref()
+            .map(|stack| limited(steady + stack.predict(&features)));
+        let members = [steady, slow, fast, long, short];
+        let value = members
+            .iter()
+            .zip(self.pool.weights())
+            .map(|(member, weight)| member * weight)
+            .sum();
+        Blend {
+            features,
+            members,
+            value,
+        }
+    }
+
+    /// Learns from a round that all teams played. `precision` is that of the target.
+    pub fn weigh(&mut self, blend: &Blend, target: f64, precision: f64) {
+        let losses = blend
+            .members
+            .map(|member| 0.5 * precision * (target - member).powi(2));
+        let least = losses.into_iter().fold(f64::INFINITY, f64::min);
+        // No loss can be refused: each lies from 0 to the limit.
+        self.pool
+            .update(&losses.map(|loss| (loss - least).min(MAX_LOSS)))
+            .ok();
+        self.rounds = self.rounds.wrapping_add(1);
+        for (turn, (stack, (window, period))) in (0..).zip(self.stacks.iter_mut().zip(STACKS)) {
+            stack.add(&blend.features, target - blend.members[0], precision);
+            if self.rounds % period == turn {
+                stack.discount(1.0 - period as f64 / window);
+                // The second term keeps features that are nearly equal from cancelling.
+                stack.solve(|_, size| RIDGE + 1e-9 * size);
+            }
+        }
+    }
+
+    /// Makes a row the last one.
+    pub fn remember(&mut self, forecasts: [f64; TEAMS], target: f64) {
+        for (mean, rate) in self.steady_means.iter_mut().zip(STEADY_RATES) {
+            *mean += rate * (target - forecasts[0] - *mean);
+        }
+        self.fast_mean += FAST_RATE * (target - forecasts[2] - self.fast_mean);
+        self.stride += ((forecasts[0] - self.forecasts[0]).abs() - self.stride) / STRIDE_WINDOW;
+        (self.forecasts, self.targets) = (forecasts, [target, self.targets[0]]);
+    }
+}

@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+
+mod clock;
+mod drift;
+mod error;
+mod guarantee;
+mod guard;
+mod learner;
+mod least_squares;
+mod memory;
+mod noise;
+mod pool;
+mod random;
+mod saved;
+mod scaling;
+mod series;
+mod settings;
+mod team;
+mod tree;
+mod trees;
+
+pub use error::Error;
+pub use guarantee::Guarantee;
+pub use learner::{Learner, Summary};
+pub use settings::Settings;
+
+/// The most inputs that a row may have.
+pub const MAX_INPUTS: usize = 32;
+/// The largest size of an input, a target or a weight. Its square is still a number.
+pub const MAX_VALUE: f64 = 1e150;

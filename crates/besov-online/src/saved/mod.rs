@@ -1,0 +1,201 @@
+//! Saving and loading. The bytes are a version number, and then that version's types.
+
+mod check;
+mod guard;
+mod team;
+mod trees;
+mod v1;
+
+use experts::{Aggregator, Boa};
+
+use self::check::{Result, array, decode, encode, finite, intact};
+use crate::drift::pace::Lead;
+use crate::guard::Seen;
+use crate::learner::{Experts, WARM_UP, rooms};
+use crate::pool::{EXPERTS, Pool};
+use crate::scaling::Row;
+use crate::series::Series;
+use crate::tree::MAX_DIMENSION;
+use crate::{Error, Learner, MAX_VALUE, Settings};
+
+const VERSION: u8 = 1;
+
+impl Learner {
+    /// All that the learner holds. [`load`](Self::load) goes on from it bit for bit, in this
+    /// release, and every later release opens it.
+    ///
+    /// ```
+    /// use besov_online::{Learner, Settings};
+    ///
+    /// let mut learner = Learner::new(Settings::new(2))?;
+    /// learner.learn(&[0.5, f64::NAN], 3.0)?;
+    /// assert_eq!(Learner::load(&learner.save())?.predict(&[0.0, 1.0])?, 3.0);
+    /// # Ok::<(), besov_online::Error>(())
+    /// ```
+    pub fn save(&self) -> Vec<u8> {
+        let settings = &self.settings;
+        let saved = v1::Learner {
+            inputs: settings.inputs as u32,
+            categories: settings
+                .categories
+                .iter()
+                .map(|&input| input as u32)
+                .collect(),
+            input_box: settings.input_box.clone(),
+            memory_cap: settings.memory_cap,
+            seed: settings.seed,
+            rows: self.rows,
+            warm_up: self
+                .warm_up
+                .iter()
+                .map(|row| (row.x.clone(), row.y, row.weight))
+                .collect(),
+            experts: self.experts.as_deref().map(save_experts),
+        };
+        encode(&(VERSION, saved))
+    }
+
+    /// The learner that [`save`](Self::save) wrote.
+    ///
+    /// # Errors
+    /// The bytes are of a later version, are cut short, or hold a state that no learner can have.
+    /// They have no checksum: a changed number that is still possible goes unseen.
+    pub fn load(bytes: &[u8]) -> Result<Self> {
+        let saved: v1::Learner = match bytes {
+            [VERSION, rest @ ..] => decode(rest, "its layout")?,
+            [version, ..] if *version > VERSION => return Err(Error::Version(*version)),
+            _ => return Err(Error::Damaged("its version")),
+        };
+        let settings = Settings {
+            inputs: saved.inputs as usize,
+            categories: saved
+                .categories
+                .iter()
+                .map(|&input| input as usize)
+                .collect(),
+            input_box: saved.input_box,
+            memory_cap: saved.memory_cap,
+            seed: saved.seed,
+        };
+        let mut learner = Self::new(settings).map_err(|_| Error::Damaged("its settings"))?;
+        let kept = if saved.rows < WARM_UP as u64 {
+            saved.rows
+        } else {
+            0
+        };
+        intact(
+            saved.warm_up.len() as u64 == kept && saved.experts.is_some() == (saved.rows > 0),
+            "its row count",
+        )?;
+        for (x, y, weight) in saved.warm_up {
+            intact(
+                learner.check(&x, y, weight).is_ok() && weight > 0.0,
+                "its first rows",
+            )?;
+            learner.warm_up.push(Row { x, y, weight });
+        }
+        learner.rows = saved.rows;
+        let experts = saved
+            .experts
+            .map(|experts| load_experts(experts, &learner.settings));
+        learner.experts = experts.transpose()?.map(Box::new);
+        Ok(learner)
+    }
+}
+
+fn save_experts(
+    Experts {
+        seen,
+        trees,
+        series,
+        guard,
+        pool,
+    }: &Experts,
+) -> v1::Experts {
+    v1::Experts {
+        seen: [
+            seen.first_target,
+            seen.low,
+            seen.high,
+            seen.first_weight,
+            seen.heaviest,
+            seen.total_weight,
+        ],
+        trees: trees::save(trees),
+        series: series.as_ref().map(|series| v1::Series {
+            ranges: series.ranges.clone(),
+            learner: encode(&series.learner),
+        }),
+        guard: guard::save(guard),
+        pool: v1::Pool {
+            aggregator: encode(&pool.aggregator),
+            series_lead: pool.series_lead.0,
+            regret: pool.regret,
+            guard_awake: pool.guard_awake,
+            curvature: pool.curvature,
+        },
+    }
+}
+
+fn load_experts(saved: v1::Experts, settings: &Settings) -> Result<Experts> {
+    let [
+        first_target,
+        low,
+        high,
+        first_weight,
+        heaviest,
+        total_weight,
+    ] = array(&saved.seen, "the targets' range")?;
+    intact(
+        [-MAX_VALUE, low, first_target, high, MAX_VALUE].is_sorted(),
+        "the targets' range",
+    )?;
+    intact(
+        first_weight > 0.0 && [first_weight, heaviest, total_weight].is_sorted(),
+        "the rows' weights",
+    )?;
+
+    let v1::Pool {
+        aggregator,
+        series_lead,
+        regret,
+        guard_awake,
+        curvature,
+    } = saved.pool;
+    let aggregator: Boa = decode(&aggregator, "the experts' weights")?;
+    intact(aggregator.experts() == EXPERTS, "the experts' weights")?;
+    finite([&series_lead, &regret, &curvature], "the experts' weights")?;
+
+    let load_series = |v1::Series { ranges, learner }| {
+        let ordered = ranges.iter().all(|(low, high)| low < high);
+        intact(
+            ordered && ranges.len() == settings.inputs && ranges.len() <= MAX_DIMENSION,
+            "the series' box",
+        )?;
+        Ok(Series {
+            ranges,
+            learner: decode(&learner, "the series")?,
+        })
+    };
+    let (room, guard_room) = rooms(settings);
+    Ok(Experts {
+        seen: Seen {
+            first_target,
+            low,
+            high,
+            first_weight,
+            heaviest,
+            total_weight,
+        },
+        trees: trees::load(saved.trees, settings, room)?,
+        series: saved.series.map(load_series).transpose()?,
+        guard: guard::load(saved.guard, settings.inputs, guard_room)?,
+        pool: Pool {
+            aggregator,
+            series_lead: Lead(series_lead),
+            regret,
+            guard_awake,
+            curvature,
+        },
+    })
+}

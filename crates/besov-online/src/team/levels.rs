@@ -1,0 +1,77 @@
+//! The effect of each level of a category, shrunk toward zero as a random effect is.
+
+use std::collections::BTreeMap;
+
+use crate::clock::shrinkage;
+use crate::memory::Memory;
+use crate::tree::Lesson;
+
+/// A level's entry and its share of the map, whose nodes may be half empty.
+pub(crate) const LEVEL_BYTES: i64 = 96;
+/// The variance of the effects follows about this many rows.
+const WINDOW: f64 = 2000.0;
+/// No effect is shrunk by more than this many rows of zeros would shrink it.
+const MAX_SHRINKAGE: f64 = 200.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Level {
+    pub weight: f64,
+    pub mean: f64,
+    pub effect: f64,
+    pub era: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Levels {
+    pub levels: BTreeMap<i64, Level>,
+    /// The variance of the effects: the mean product of a target and its level's earlier mean.
+    pub variance: f64,
+    /// The rows whose level was known.
+    pub repeats: f64,
+}
+
+impl Levels {
+    pub fn predict(&self, level: f64) -> Option<f64> {
+        self.levels.get(&(level as i64)).map(|level| level.effect)
+    }
+
+    pub fn learn(&mut self, level: f64, lesson: &Lesson, memory: &mut Memory) {
+        let key = level as i64;
+        if let Some(level) = self.levels.get(&key) {
+            self.repeats = (self.repeats + 1.0).min(WINDOW);
+            self.variance += (lesson.target * level.mean - self.variance) / self.repeats;
+        } else if !self.make_room(key, memory) {
+            return;
+        }
+        let level = self.levels.entry(key).or_default();
+        if level.era != lesson.era {
+            level.weight *= shrinkage(level.era, lesson.era);
+            level.era = lesson.era;
+        }
+        level.weight += lesson.weight;
+        level.mean += (lesson.target - level.mean) * (lesson.weight / level.weight);
+        let zeros = (lesson.noise / self.variance.max(f64::MIN_POSITIVE))
+            .min(MAX_SHRINKAGE * lesson.inflation);
+        level.effect = level.mean * level.weight / (level.weight + zeros);
+    }
+
+    /// Finds room for a new level. When memory is short, the lightest of a few others gives way.
+    fn make_room(&mut self, key: i64, memory: &mut Memory) -> bool {
+        const CANDIDATES: usize = 4;
+        if !memory.is_short() {
+            return memory.take(LEVEL_BYTES);
+        }
+        let from = (crate::random::uniform(key as u64) * key as f64) as i64;
+        let candidates = self
+            .levels
+            .range(from..)
+            .chain(self.levels.range(..from))
+            .take(CANDIDATES);
+        let lightest = candidates
+            .min_by(|(_, a), (_, b)| a.era.cmp(&b.era).then(a.weight.total_cmp(&b.weight)));
+        match lightest.map(|(&key, _)| key) {
+            Some(lightest) => self.levels.remove(&lightest).is_some(),
+            None => memory.take(LEVEL_BYTES),
+        }
+    }
+}

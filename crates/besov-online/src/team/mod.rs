@@ -1,0 +1,286 @@
+//! A team: a sum of terms, backfitted row by row, that forgets at one rate.
+//!
+//! Up to three numeric inputs make one term. Otherwise each input has its own, beside a linear part.
+
+pub(crate) mod levels;
+pub(crate) mod pairs;
+mod role;
+pub(crate) mod term;
+
+use self::levels::Levels;
+pub(crate) use self::role::Role;
+use self::term::{Body, Term};
+use crate::MAX_INPUTS;
+use crate::clock::{Clock, shrinkage};
+use crate::least_squares::Ridge;
+use crate::memory::Memory;
+use crate::random;
+use crate::scaling::{Axis, CLOCK_ROWS, Point, limited};
+use crate::tree::forest::Estimate;
+use crate::tree::{Forest, Lesson, MAX_DIMENSION};
+
+/// The noise variance follows about the last quarter of the rows, and at most this many.
+const NOISE_WINDOW: f64 = 500.0;
+/// The linear part is refitted when this share of its rows are new.
+const LINEAR_STALENESS: f64 = 0.03;
+/// The ridge of a slope, in rows, while the noise is as large as the first targets' spread.
+const LINEAR_RIDGE: f64 = 0.2;
+
+/// A team's prediction for the row that it learns next.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Play {
+    pub estimate: Estimate,
+    linear: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Team {
+    pub role: Role,
+    pub seed: u64,
+    pub clock: Clock,
+    /// The number of rows, which forgetting lowers.
+    pub rows: f64,
+    /// The variance of the team's residuals, at weight 1.
+    pub noise: f64,
+    /// Slopes fitted jointly, which backfitting alone finds slowly among correlated inputs.
+    pub linear: Option<Ridge>,
+    /// The rows since the linear part was fitted.
+    pub unfitted: f64,
+    pub terms: Vec<Term>,
+}
+
+impl Team {
+    /// A team for these inputs. Those in `clocks` get a term of their own, as categories do.
+    pub fn new(role: Role, axes: &[Axis], clocks: u32, seed: u64) -> Self {
+        let clocks = if role == Role::Steady { clocks } else { 0 };
+        let apart = |&input: &usize| axes[input].category || clocks >> input & 1 == 1;
+        let (mut alone, mut together): (Vec<_>, Vec<_>) = (0..axes.len()).partition(apart);
+        if together.len() > MAX_DIMENSION {
+            alone.append(&mut together);
+        }
+        let mut groups: Vec<_> = alone.iter().map(|&input| vec![input]).collect();
+        groups.extend((!together.is_empty()).then_some(together));
+        if groups.len() > 1 && axes.len() <= MAX_DIMENSION {
+            groups.push((0..axes.len()).collect());
+        }
+        let linear = groups.len() > 1 || axes[0].category;
+        let mut team = Self {
+            role,
+            seed: random::bits(seed) ^ role as u64,
+            clock: Clock::START,
+            rows: 0.0,
+            noise: 1.0,
+            linear: linear.then(|| Ridge::new(axes.len() + 1)),
+            unfitted: 0.0,
+            terms: Vec::new(),
+        };
+        let count = groups.len();
+        for inputs in groups {
+            let term = team.term(inputs, axes, count);
+            team.terms.push(term);
+        }
+        team
+    }
+
+    fn term(&self, inputs: Vec<usize>, axes: &[Axis], among: usize) -> Term {
+        let body = if inputs.len() <= 1 && inputs.iter().all(|&input| axes[input].category) {
+            Body::Levels(Levels::default())
+        } else {
+            let phase = random::uniform(self.seed.wrapping_add(8 * self.terms.len() as u64));
+            let trees = self.role.trees(inputs.len(), among);
+            Body::Forest(Forest::new(
+                inputs.len(),
+                self.role != Role::Steady,
+                trees,
+                phase,
+            ))
+        };
+        Term::new(inputs, body)
+    }
+
+    /// Adds a term in inputs that act together.
+    pub fn add_interaction(&mut self, inputs: Vec<usize>, axes: &[Axis], memory: &mut Memory) {
+        self.add(self.term(inputs, axes, MAX_INPUTS), memory);
+    }
+
+    /// Adds a term for the rows that lack `input`: a function of the others if they are few, or else a constant.
+    pub fn add_gap(&mut self, input: usize, axes: &[Axis], memory: &mut Memory) {
+        let others = (0..axes.len()).filter(|&other| other != input && axes.len() <= MAX_DIMENSION);
+        let term = self.term(others.collect(), axes, MAX_INPUTS);
+        self.add(
+            Term {
+                gap: Some(input),
+                ..term
+            },
+            memory,
+        );
+    }
+
+    fn add(&mut self, term: Term, memory: &mut Memory) {
+        if memory.take(term.bytes()) {
+            self.terms.push(term);
+        }
+    }
+
+    /// The row as this team sees it. One that forgets has no use for a clock, which would make
+    /// each stretch of time begin from nothing.
+    fn view<'a>(&self, point: &'a Point, copy: &'a mut Option<Point>) -> &'a Point {
+        if point.clocks == 0 || !self.role.follows_drift() {
+            return point;
+        }
+        let z = std::array::from_fn(|input| {
+            if point.clocks >> input & 1 == 1 {
+                0.5
+            } else {
+                point.z[input]
+            }
+        });
+        copy.insert(Point { z, ..*point })
+    }
+
+    fn features(point: &Point, axes: &[Axis]) -> [f64; MAX_INPUTS + 1] {
+        let mut features = [1.0; MAX_INPUTS + 1];
+        for ((feature, z), axis) in features[1..].iter_mut().zip(&point.z).zip(axes) {
+            *feature = if axis.category { 0.0 } else { z - 0.5 };
+        }
+        features
+    }
+
+    fn linear_part(&self, point: &Point, axes: &[Axis]) -> f64 {
+        self.linear
+            .as_ref()
+            .map_or(0.0, |linear| linear.predict(&Self::features(point, axes)))
+    }
+
+    pub fn predict(&self, point: &Point, axes: &[Axis]) -> Estimate {
+        let copy = &mut None;
+        let point = self.view(point, copy);
+        Self::sum(
+            self.linear_part(point, axes),
+            self.terms.iter().map(|term| term.predict(point)),
+        )
+    }
+
+    /// The doubt of a sum is that of its most doubtful term.
+    fn sum(linear: f64, terms: impl Iterator<Item = Estimate>) -> Estimate {
+        let add =
+            |(sum, doubt): (f64, f64), term: Estimate| (sum + term.value, doubt.max(term.doubt));
+        let (sum, doubt) = terms.fold((linear, 0.0), add);
+        Estimate {
+            value: limited(sum),
+            doubt: limited(doubt),
+        }
+    }
+
+    /// As [`predict`](Self::predict), for the row that is learnt next.
+    pub fn play(&mut self, point: &Point, axes: &[Axis]) -> Play {
+        let copy = &mut None;
+        let point = self.view(point, copy);
+        let linear = self.linear_part(point, axes);
+        let terms = self.terms.iter_mut().map(|term| {
+            let estimate = term.predict(point);
+            term.value = estimate.value;
+            estimate
+        });
+        Play {
+            estimate: Self::sum(linear, terms),
+            linear,
+        }
+    }
+
+    /// Divides the weight of the past by `1 + rate`.
+    pub fn forget(&mut self, rate: f64) {
+        let era = self.clock.era;
+        self.clock.forget(rate);
+        self.rows /= 1.0 + rate;
+        if let Some(linear) = self.linear.as_mut().filter(|_| era != self.clock.era) {
+            linear.discount(shrinkage(era, self.clock.era));
+        }
+    }
+
+    /// Learns the row last played. Each part in turn takes what the others leave of the target.
+    pub fn learn(
+        &mut self,
+        point: &Point,
+        axes: &[Axis],
+        play: &Play,
+        target: f64,
+        weight: f64,
+        memory: &mut Memory,
+    ) {
+        let copy = &mut None;
+        let point = self.view(point, copy);
+        let mut residual = target - play.estimate.value;
+        self.rows += 1.0;
+        self.noise += (weight * residual * residual - self.noise)
+            / (0.25 * self.rows + 2.0).min(NOISE_WINDOW);
+        let inflation = self.clock.inflation;
+        if let Some(linear) = &mut self.linear {
+            let features = Self::features(point, axes);
+            linear.add(
+                &features,
+                limited(play.linear + residual),
+                weight * inflation,
+            );
+            self.unfitted += 1.0;
+            if self.unfitted > LINEAR_STALENESS * self.rows {
+                let ridge = LINEAR_RIDGE * inflation * self.noise.clamp(1e-12, 1.0);
+                linear.solve(|k, _| if k == 0 { 0.0 } else { ridge });
+                self.unfitted = 0.0;
+                residual = limited(residual + play.linear - linear.predict(&features));
+            }
+        }
+        // Terms that correct the same residuals overshoot, unless each step is small beside their number.
+        let terms = self.terms.len();
+        let damping = if terms > 1 {
+            (self.rows / (2 * terms) as f64).min(1.0)
+        } else {
+            1.0
+        };
+        let mut lesson = Lesson {
+            target,
+            residual: damping * residual,
+            weight: weight * inflation,
+            noise: self.role.caution() * self.noise * inflation,
+            inflation,
+            era: self.clock.era,
+            clocks: 0,
+            gate: memory.pressure * self.role.gate(self.rows, terms),
+            capacity: memory.pressure * self.role.capacity(self.rows, terms),
+            staleness: self.role.staleness().min(1.0 / terms as f64),
+            forgets: self.role != Role::Steady,
+        };
+        let clocks = if self.role == Role::Steady && self.rows > CLOCK_ROWS as f64 {
+            point.clocks
+        } else {
+            0
+        };
+        for term in &mut self.terms {
+            lesson.target = limited(term.value + lesson.residual);
+            lesson.clocks = term
+                .inputs
+                .iter()
+                .rev()
+                .fold(0, |bits, input| bits << 1 | clocks >> input & 1);
+            if term.learn(point, axes, &lesson, memory) && terms > 1 {
+                lesson.residual = limited(lesson.target - term.predict(point).value);
+            }
+        }
+    }
+
+    /// Looks for a split to prune in each tree.
+    pub fn thin(&mut self, seed: u64, memory: &mut Memory) {
+        let gate = memory.pressure * self.role.gate(f64::INFINITY, self.terms.len());
+        for term in &mut self.terms {
+            if let Body::Forest(forest) = &mut term.body {
+                forest.thin(seed, gate, memory);
+            }
+        }
+    }
+
+    /// The memory that it holds, counted afresh.
+    pub fn bytes(&self) -> i64 {
+        self.linear.as_ref().map_or(0, Ridge::bytes)
+            + self.terms.iter().map(Term::bytes).sum::<i64>()
+    }
+}

@@ -1,0 +1,98 @@
+//! One term of a team's sum.
+
+use super::levels::{LEVEL_BYTES, Levels};
+use crate::memory::Memory;
+use crate::scaling::{Axis, Point};
+use crate::tree::forest::Estimate;
+use crate::tree::{Forest, Lesson, MAX_DIMENSION};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Forest(Forest),
+    /// The levels of the term's one input, or a single level if it has none.
+    Levels(Levels),
+}
+
+/// A function of up to three inputs.
+#[derive(Clone, Debug)]
+pub(crate) struct Term {
+    pub inputs: Vec<usize>,
+    /// If set, the term is zero but on the rows that lack this input.
+    pub gap: Option<usize>,
+    pub body: Body,
+    /// Its value at the row being learnt.
+    pub value: f64,
+}
+
+impl Term {
+    pub fn new(inputs: Vec<usize>, body: Body) -> Self {
+        Self {
+            inputs,
+            gap: None,
+            body,
+            value: 0.0,
+        }
+    }
+
+    /// The memory that it holds, counted afresh.
+    pub fn bytes(&self) -> i64 {
+        /// The term itself, its spare room in a vector, its inputs, and a map's first node.
+        const FIXED: i64 = 768;
+        FIXED
+            + match &self.body {
+                Body::Forest(forest) => forest.bytes(),
+                Body::Levels(levels) => LEVEL_BYTES * levels.levels.len() as i64,
+            }
+    }
+
+    #[inline]
+    fn gather(&self, default: f64, value: impl Fn(usize) -> f64) -> [f64; MAX_DIMENSION] {
+        std::array::from_fn(|axis| self.inputs.get(axis).map_or(default, |&input| value(input)))
+    }
+
+    #[inline]
+    pub fn predict(&self, point: &Point) -> Estimate {
+        if self
+            .gap
+            .is_some_and(|input| point.missing >> input & 1 == 0)
+        {
+            return Estimate::default();
+        }
+        let z = self.gather(0.0, |input| point.z[input]);
+        match &self.body {
+            Body::Forest(forest) => forest.predict(z),
+            Body::Levels(levels) => Estimate {
+                value: levels.predict(z[0]).unwrap_or(0.0),
+                doubt: 0.0,
+            },
+        }
+    }
+
+    /// Learns a row, unless that would mistake an input that was filled in for a true one.
+    /// Returns whether its value there may have moved.
+    #[inline]
+    pub fn learn(
+        &mut self,
+        point: &Point,
+        axes: &[Axis],
+        lesson: &Lesson,
+        memory: &mut Memory,
+    ) -> bool {
+        let lacks = |input: usize| point.missing >> input & 1 == 1;
+        if !self
+            .gap
+            .map_or_else(|| !self.inputs.iter().any(|&input| lacks(input)), lacks)
+        {
+            return false;
+        }
+        let z = self.gather(0.0, |input| point.z[input]);
+        let spans = self.gather(1.0, |input| axes[input].span());
+        match &mut self.body {
+            Body::Forest(forest) => forest.learn(z, spans, lesson, memory),
+            Body::Levels(levels) => {
+                levels.learn(z[0], lesson, memory);
+                true
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! One cell: the sums of its rows, and the polynomial that they give.
+
+use super::Lesson;
+use super::monomials::Monomials;
+use super::region::{Region, sign};
+use crate::clock::shrinkage;
+
+/// A polynomial holds for this share of its rows' span beyond them, and is level further out.
+const OVERHANG: f64 = 0.05;
+
+/// What some rows cost a model: `fit + 2 * noise variance * charge`. The two parts are kept apart,
+/// so that costs found under different estimates of the noise can be compared.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Cost {
+    /// The weighted sum of the squared residuals.
+    pub fit: f64,
+    /// The charge for detail, in units of log-likelihood.
+    pub charge: f64,
+}
+
+/// How a cell is halved.
+#[derive(Clone, Debug)]
+pub(crate) struct Split<const D: usize, const P: usize, const M: usize> {
+    pub axis: usize,
+    /// A half exists from its first row on.
+    pub halves: [Option<Box<Cell<D, P, M>>>; 2],
+    /// The cost of the rows that came before the split, which the halves never saw.
+    pub early: Cost,
+}
+
+/// A cell of `D` axes, with `P` terms whose products are `M` monomials.
+#[derive(Clone, Debug)]
+pub(crate) struct Cell<const D: usize, const P: usize, const M: usize> {
+    pub split: Option<Split<D, P, M>>,
+    /// The weight of the cell's own polynomial, against that of its halves.
+    pub stop: f64,
+    /// Whether it has lost so clearly to its halves that it only passes rows on. Its parent has too.
+    pub retired: bool,
+    /// The lowest and highest coordinate of its rows along each axis.
+    pub extent: [[f64; 2]; D],
+    pub polynomial: [f64; P],
+    /// The likeliest degree.
+    pub degree: usize,
+    /// How strongly the function bends along each axis, as seen here or above.
+    pub bend: [f64; D],
+    /// The cost of all its rows to the cell or its halves, whichever is less. Rows since the last
+    /// fit add the squares of the residuals that they had.
+    pub cost: Cost,
+    /// The weight of the rows that came since the last fit.
+    pub unfitted: f64,
+    /// The number of rows, inflated by the clock as their weights are.
+    pub rows: f64,
+    /// The era of the clock in whose unit the weights are.
+    pub era: u64,
+    /// Targets are summed as differences from this one, which keeps their digits.
+    pub origin: f64,
+    /// The weighted sums of the squared target, of each term times the target, and of each monomial.
+    pub squares: f64,
+    pub cross: [f64; P],
+    pub moments: [f64; M],
+}
+
+impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
+    /// A cell that is about to get its first row.
+    pub fn new(z: [f64; D], origin: f64, bend: [f64; D], era: u64) -> Box<Self> {
+        Box::new(Self {
+            split: None,
+            stop: 1.0,
+            retired: false,
+            extent: z.map(|z| [z, z]),
+            polynomial: [0.0; P],
+            degree: 0,
+            bend,
+            cost: Cost::default(),
+            unfitted: 0.0,
+            rows: 0.0,
+            era,
+            origin,
+            squares: 0.0,
+            cross: [0.0; P],
+            moments: [0.0; M],
+        })
+    }
+
+    #[inline(always)]
+    pub fn weight(&self) -> f64 {
+        self.moments[0]
+    }
+
+    #[inline(always)]
+    pub fn value(&self, region: &Region<D>, z: [f64; D]) -> f64 {
+        let near = std::array::from_fn(|axis| {
+            let [low, high] = self.extent[axis];
+            let overhang = OVERHANG * (high - low);
+            min(max(z[axis], low - overhang), high + overhang)
+        });
+        let terms: [f64; P] = Monomials::<D, P, M>::at(region.local(near), 1.0);
+        terms.iter().zip(&self.polynomial).map(|(a, b)| a * b).sum()
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, region: &Region<D>, z: [f64; D], lesson: &Lesson) {
+        let (weight, target) = (lesson.weight, lesson.target - self.origin);
+        let monomials: [f64; M] = Monomials::<D, P, M>::at(region.local(z), weight);
+        for (sum, monomial) in self.moments.iter_mut().zip(&monomials) {
+            *sum += monomial;
+        }
+        for (sum, monomial) in self.cross.iter_mut().zip(&monomials) {
+            *sum += monomial * target;
+        }
+        for ([low, high], z) in self.extent.iter_mut().zip(z) {
+            (*low, *high) = (min(*low, z), max(*high, z));
+        }
+        self.squares += weight * target * target;
+        self.cost.fit += weight * lesson.residual * lesson.residual;
+        self.unfitted += weight;
+        self.rows += lesson.inflation;
+    }
+
+    /// Brings the weights to the unit of the present era.
+    #[inline(always)]
+    pub fn catch_up(&mut self, era: u64) {
+        if self.era != era {
+            self.discount(shrinkage(self.era, era));
+            self.era = era;
+        }
+    }
+
+    #[cold]
+    fn discount(&mut self, factor: f64) {
+        // A cell that no row visits must not fade to a weight of zero.
+        let factor = factor.max(1e-100 / self.weight()).min(1.0);
+        let early = self.split.as_mut().map(|split| &mut split.early.fit);
+        let singles = [
+            &mut self.squares,
+            &mut self.cost.fit,
+            &mut self.unfitted,
+            &mut self.rows,
+        ];
+        let sums = self.moments.iter_mut().chain(&mut self.cross);
+        sums.chain(singles)
+            .chain(early)
+            .for_each(|sum| *sum *= factor);
+    }
+
+    /// The cell of which this one is the half on `side`. It has no polynomial until it is fitted.
+    pub fn parent(self: Box<Self>, axis: usize, side: usize) -> Box<Self> {
+        let mut parent = Box::new(Self {
+            split: None,
+            stop: 0.0,
+            polynomial: [0.0; P],
+            moments: Monomials::<D, P, M>::widen(&self.moments, axis, sign(side)),
+            cross: Monomials::<D, P, M>::widen(&self.cross, axis, sign(side)),
+            unfitted: self.weight(),
+            ..*self
+        });
+        let mut halves = [None, None];
+        halves[side] = Some(self);
+        parent.split = Some(Split {
+            axis,
+            halves,
+            early: Cost::default(),
+        });
+        parent
+    }
+
+    /// Makes a leaf of a cell whose halves are leaves, and says whether it was one.
+    pub fn prune(&mut self) -> bool {
+        let last = |split: &mut Split<D, P, M>| {
+            split
+                .halves
+                .iter()
+                .flatten()
+                .all(|half| half.split.is_none())
+        };
+        let pruned = self.split.take_if(last).is_some();
+        if pruned {
+            (self.stop, self.retired) = (1.0, false);
+        }
+        pruned
+    }
+}
+
+/// Unlike `f64::min`, this is one instruction.
+#[inline(always)]
+fn min(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn max(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

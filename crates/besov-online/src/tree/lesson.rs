@@ -1,0 +1,33 @@
+//! What a tree is told with each row.
+
+/// A row's target, with all that a tree needs to learn it. Weights are in the clock's present unit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lesson {
+    pub target: f64,
+    /// The target less the prediction.
+    pub residual: f64,
+    pub weight: f64,
+    /// The noise variance of a row, times its weight.
+    pub noise: f64,
+    /// What the clock multiplies the weight of a new row by.
+    pub inflation: f64,
+    pub era: u64,
+    /// A bit for each axis along which the rows come in order.
+    pub clocks: u32,
+    /// A leaf is halved if the cells above it pass down this much weight,
+    pub gate: f64,
+    /// or, whatever its weight, if its rows are dense enough to give it this many.
+    pub capacity: f64,
+    /// A cell that carries weight is refitted when this share of its rows are new.
+    pub staleness: f64,
+    /// Whether the team always forgets. Its cells are then pruned as they lose weight, and never retire.
+    pub forgets: bool,
+}
+
+impl Lesson {
+    /// Whether a residual's square is more than `times` the noise variance.
+    #[inline(always)]
+    pub fn exceeds(&self, residual: f64, times: f64) -> bool {
+        self.weight * residual * residual > times * self.noise
+    }
+}

@@ -1,0 +1,88 @@
+use besov_online::{Error, Learner, Settings};
+
+use crate::{Draws, wave};
+
+/// A row with a category first, an input that is sometimes missing, a weight and a sudden change.
+fn row(inputs: usize, round: u32, draws: &mut Draws) -> (Vec<f64>, f64, f64) {
+    let mut x = draws.point(inputs);
+    let y =
+        wave(&x[1..]) * (x[0] - 0.5) * if round < 1500 { 4.0 } else { -4.0 } + 0.1 * draws.normal();
+    x[0] = (3.0 * x[0]).floor();
+    x[inputs - 1] = if draws.uniform() < 0.1 {
+        f64::NAN
+    } else {
+        x[inputs - 1]
+    };
+    (x, y, 0.5 + draws.uniform())
+}
+
+fn settings(inputs: usize) -> Settings {
+    Settings::new(inputs)
+        .categories([0])
+        .seed(5)
+        .memory_cap(1 << 20)
+}
+
+#[test]
+fn resuming_is_bit_exact() {
+    for inputs in [2, 3, 6] {
+        let (mut straight, mut draws) = (Learner::new(settings(inputs)).unwrap(), Draws::new(6));
+        let mut resumed = straight.clone();
+        for round in 0..3000 {
+            if round < 20 || round % 397 == 0 {
+                resumed = Learner::load(&resumed.save()).unwrap();
+            }
+            let (x, y, weight) = row(inputs, round, &mut draws);
+            assert_eq!(straight.interval(&x, 0.9), resumed.interval(&x, 0.9));
+            assert_eq!(
+                straight.learn_weighted(&x, y, weight),
+                resumed.learn_weighted(&x, y, weight)
+            );
+        }
+        assert!(straight.save() == resumed.save() && straight.summary() == resumed.summary());
+    }
+}
+
+#[test]
+fn a_damaged_file_is_refused_or_harmless() {
+    for inputs in [2, 4] {
+        let (mut learner, mut draws) = (Learner::new(settings(inputs)).unwrap(), Draws::new(7));
+        for round in 0..20 {
+            let (x, y, weight) = row(inputs, round, &mut draws);
+            learner.learn_weighted(&x, y, weight).unwrap();
+        }
+        let saved = learner.save();
+        assert!(matches!(
+            Learner::load(&saved[..saved.len() - 1]),
+            Err(Error::Damaged(_))
+        ));
+        assert!(matches!(
+            Learner::load(&[&saved[..], &[0]].concat()),
+            Err(Error::Damaged(_))
+        ));
+        assert!(matches!(Learner::load(&[2, 0]), Err(Error::Version(2))));
+        // Most bytes are cells' sums, so the ends, which hold all else, are tried more often.
+        for trial in 0..1200 {
+            let (mut bytes, place) = (
+                saved.clone(),
+                draws.uniform().powi(1 + trial % 3) * saved.len() as f64,
+            );
+            let at = if trial % 2 == 0 {
+                place as usize
+            } else {
+                saved.len() - 1 - place as usize
+            };
+            bytes[at] = [0, 0x7f, 0xff, bytes[at] ^ 0x40, bytes[at] ^ 1][trial as usize % 5];
+            let Ok(mut loaded) = Learner::load(&bytes) else {
+                continue;
+            };
+            for round in 0..6 {
+                let (x, y, weight) = row(inputs, round, &mut draws);
+                if let Ok(prediction) = loaded.learn_weighted(&x, y, weight) {
+                    let (low, high) = loaded.interval(&x, 0.9).unwrap();
+                    assert!(prediction.unwrap().is_finite() && low <= high, "byte {at}");
+                }
+            }
+        }
+    }
+}
