@@ -113,8 +113,8 @@ impl Trees {
         let (point, axes) = (self.scaling.point(x), &self.scaling.axes);
         let mut plays = [self.teams[0].play(&point, axes); TEAMS];
         let blend = self.pace.watches(self.rounds).then(|| {
-            for team in 1..TEAMS {
-                plays[team] = self.teams[team].play(&point, axes);
+            for (play, team) in plays.iter_mut().zip(&mut self.teams).skip(1) {
+                *play = team.play(&point, axes);
             }
             self.tracker.blend(plays.map(|play| play.estimate.value))
         });
