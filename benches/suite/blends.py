@@ -8,7 +8,7 @@ at most ROWS rows. Each table's name is printed, with the number of rows that ar
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -68,10 +68,10 @@ class Column(base.Regressor):
     def __init__(self, column: int) -> None:
         self.column = column
 
-    def learn_one(self, x: dict[int, float], y: float) -> None:
+    def learn_one(self, x: dict[Hashable, float], y: float) -> None:
         pass
 
-    def predict_one(self, x: dict[int, float]) -> float:
+    def predict_one(self, x: dict[Hashable, float]) -> float:
         return x[self.column]
 
 
