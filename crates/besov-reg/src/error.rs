@@ -1,11 +1,13 @@
 //! Everything that can go wrong, by cause.
 
+use crate::limits::{FORMAT, MAX_INPUTS};
+
 /// Why a call was refused. A refused call leaves the regressor as it was.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The number of inputs is zero or above [`MAX_INPUTS`](crate::MAX_INPUTS).
-    #[error("a model takes 1 to {most} inputs, not {0}", most = crate::MAX_INPUTS)]
+    /// The number of inputs is zero or above [`MAX_INPUTS`].
+    #[error("a model takes 1 to {most} inputs, not {0}", most = MAX_INPUTS)]
     InputCount(usize),
     /// A slice does not have the length that the other arguments imply.
     #[error("expected {expected} {what}, found {found}")]
@@ -118,8 +120,14 @@ pub enum Error {
     #[error("this is not a besov model: it lacks the magic number")]
     NotAModel,
     /// The model file has this format, which a later release wrote.
-    #[error("the model has format {0}, which is newer than this release's format {version}: upgrade besov", version = crate::file::VERSION)]
+    #[error("the model has format {0}, which is newer than this release's format {version}: upgrade besov", version = FORMAT)]
     NewerFormat(u32),
+    /// The model file has a section with this tag, which a later release wrote and this one cannot do without.
+    #[error("the model has a section `{0}`, which is newer than this release: upgrade besov")]
+    NewerSection(String),
+    /// The rows did not make a sample for the experts.
+    #[error("the rows cannot be learnt: {0}")]
+    Sample(#[from] besov_learners::Error),
     /// The model file has this many bytes, more than [`MAX_MODEL_BYTES`](crate::MAX_MODEL_BYTES).
     #[error("a model of {0} bytes is over the limit of 16 GiB")]
     ModelTooLarge(u64),
@@ -140,6 +148,11 @@ impl Error {
             value: format!("{value:?}"),
         }
     }
+}
+
+/// The error for a model file that is not whole.
+pub(crate) fn damaged(reason: impl ToString) -> Error {
+    Error::Damaged(reason.to_string())
 }
 
 /// Checks one fact about a loaded model.

@@ -1,14 +1,17 @@
 //! The estimator as a user meets it: rows in, predictions out, in the user's own units.
 
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
 use std::sync::OnceLock;
 
-use serde::{Deserialize, Serialize};
-
-use crate::error::{intact, same};
-use crate::fit::Fit;
-use crate::online::{Online, in_random_order};
-use crate::store::Store;
-use crate::{Certificate, Column, Error, Pool, Preset, Schema, Settings, Summary, latest, usable};
+use crate::data::{Column, Rows, Schema, check_inputs};
+use crate::engine::{Certificate, Engine, Pool, Recipe};
+use crate::error::{Error, same};
+use crate::format::{self, write_atomically};
+use crate::model::{Model, Summary};
+use crate::settings::{Preset, Settings};
+use crate::state::State;
 
 /// Learns a function of up to 32 inputs from noisy rows, with no tuning.
 ///
@@ -30,25 +33,9 @@ use crate::{Certificate, Column, Error, Pool, Preset, Schema, Settings, Summary,
 #[derive(Clone, Debug)]
 pub struct Regressor {
     state: State,
-    fit: OnceLock<Fit>,
+    fit: OnceLock<Model>,
     /// A pool of the caller's own.
     pool: Option<Pool>,
-}
-
-/// All that has been learnt, as the model file holds it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct State {
-    inputs: usize,
-    settings: Settings,
-    schema: Option<Schema>,
-    rows_outside_box: u64,
-    engine: Engine,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-enum Engine {
-    Latest(Store),
-    Online(Box<Online>),
 }
 
 impl Regressor {
@@ -57,22 +44,8 @@ impl Regressor {
     /// # Errors
     /// If there are no inputs or too many, or a setting is out of range.
     pub fn new(inputs: usize, settings: Settings) -> Result<Self, Error> {
-        settings.check(inputs)?;
-        let engine = match settings.preset {
-            Preset::Default => Engine::Latest(Store::new(inputs, &settings)),
-            Preset::Averaged | Preset::Paper => {
-                Engine::Online(Box::new(Online::new(inputs, &settings)))
-            }
-        };
-        let state = State {
-            inputs,
-            settings,
-            schema: None,
-            rows_outside_box: 0,
-            engine,
-        };
         Ok(Self {
-            state,
+            state: State::new(inputs, settings)?,
             fit: OnceLock::new(),
             pool: None,
         })
@@ -115,7 +88,7 @@ impl Regressor {
     /// # Errors
     /// If the row has the wrong length or a value that is not finite.
     pub fn learn_one(&mut self, x: &[f64], y: f64) -> Result<(), Error> {
-        self.learn(x, &[y])?;
+        self.learn(x, &[y], |engine, rows, recipe| engine.learn(rows, recipe))?;
         if self
             .fit
             .get()
@@ -132,7 +105,7 @@ impl Regressor {
     /// # Errors
     /// If the lengths disagree or a value is not finite. No row is then learnt.
     pub fn learn_many(&mut self, x: &[f64], y: &[f64]) -> Result<(), Error> {
-        self.learn(x, y)?;
+        self.learn(x, y, |engine, rows, recipe| engine.learn(rows, recipe))?;
         self.refresh();
         Ok(())
     }
@@ -143,15 +116,11 @@ impl Regressor {
     /// # Errors
     /// As [`learn_many`](Self::learn_many).
     pub fn learn_table(&mut self, x: &[f64], y: &[f64]) -> Result<(), Error> {
-        if self.preset() == Preset::Default {
-            return self.learn_many(x, y);
-        }
-        self.check_table(x, y)?;
-        let rows = x.chunks_exact(self.inputs()).zip(y.iter().copied());
-        let (x, y): (Vec<&[f64]>, Vec<f64>) = in_random_order(rows.collect(), self.seed())
-            .into_iter()
-            .unzip();
-        self.learn_many(&x.concat(), &y)
+        self.learn(x, y, |engine, rows, recipe| {
+            engine.learn_table(rows, recipe)
+        })?;
+        self.refresh();
+        Ok(())
     }
 
     /// Makes the next prediction use every row learnt so far.
@@ -159,18 +128,23 @@ impl Regressor {
         self.fit.take();
     }
 
-    fn learn(&mut self, x: &[f64], y: &[f64]) -> Result<(), Error> {
-        self.check_table(x, y)?;
+    fn learn(
+        &mut self,
+        x: &[f64],
+        y: &[f64],
+        how: fn(&mut dyn Engine, Rows, Recipe) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let state = &mut self.state;
+        let recipe = Recipe {
+            settings: &state.settings,
+            pool: self.pool.as_ref(),
+        };
+        how(
+            state.engine.get_mut(),
+            Rows::new(state.inputs, x, y)?,
+            recipe,
+        )?;
         let rows = x.chunks_exact(state.inputs);
-        match &mut state.engine {
-            Engine::Latest(store) => rows.clone().zip(y).for_each(|(row, &y)| store.push(row, y)),
-            Engine::Online(run) => run.learn(
-                rows.clone().zip(y.iter().copied()),
-                &state.settings,
-                self.pool.as_ref(),
-            )?,
-        }
         if let Some(ranges) = &state.settings.input_box {
             let outside = |row: &&[f64]| {
                 row.iter()
@@ -182,33 +156,6 @@ impl Regressor {
                 .saturating_add(rows.filter(outside).count() as u64);
         }
         Ok(())
-    }
-
-    fn check_table(&self, x: &[f64], y: &[f64]) -> Result<(), Error> {
-        self.check_rows(x, y.len())?;
-        match y.iter().position(|&value| !usable(value)) {
-            Some(row) => Err(Error::BadTarget { row, value: y[row] }),
-            None => Ok(()),
-        }
-    }
-
-    fn check_rows(&self, x: &[f64], rows: usize) -> Result<(), Error> {
-        let inputs = self.inputs();
-        if x.len() != rows * inputs {
-            return Err(Error::Length {
-                what: "input values",
-                expected: rows * inputs,
-                found: x.len(),
-            });
-        }
-        match x.iter().position(|&value| !usable(value)) {
-            Some(at) => Err(Error::BadInput {
-                row: at / inputs,
-                input: at % inputs,
-                value: x[at],
-            }),
-            None => Ok(()),
-        }
     }
 
     /// Adds all that another regressor has learnt. Below the memory cap, the result is that of one
@@ -232,17 +179,22 @@ impl Regressor {
                 theirs.list(Column::kind),
             )?;
         }
-        match (&mut ours.engine, &theirs.engine) {
-            (Engine::Latest(ours), Engine::Latest(theirs)) => ours.merge(theirs),
-            (Engine::Online(run), Engine::Online(theirs)) => {
-                same(
-                    "use of a custom pool",
-                    self.pool.is_some(),
-                    other.pool.is_some(),
-                )?;
-                run.merge(theirs, &ours.settings, self.pool.as_ref())?;
-            }
-            _ => intact(false, "preset")?,
+        if ours.settings.preset != Preset::Default {
+            same(
+                "use of a custom pool",
+                self.pool.is_some(),
+                other.pool.is_some(),
+            )?;
+        }
+        let recipe = Recipe {
+            settings: &ours.settings,
+            pool: self.pool.as_ref(),
+        };
+        ours.engine.merge(&theirs.engine, recipe)?;
+        for (name, value) in &theirs.attributes {
+            ours.attributes
+                .entry(name.clone())
+                .or_insert_with(|| value.clone());
         }
         ours.schema = ours.schema.take().or_else(|| theirs.schema.clone());
         ours.rows_outside_box = ours
@@ -253,18 +205,17 @@ impl Regressor {
     }
 
     /// The fit is made outside the lock: it uses the thread pool, whose workers may be waiting here too.
-    fn fitted(&self) -> Result<&Fit, Error> {
+    fn fitted(&self) -> Result<&Model, Error> {
         if let Some(fit) = self.fit.get() {
             return Ok(fit);
         }
         if self.rows() == 0 {
             return Err(Error::NoRows);
         }
-        let pool = self.pool.clone().unwrap_or_default();
-        let mut fit = match &self.state.engine {
-            Engine::Latest(store) => latest::fit(store, &pool, self.state.settings.seed)?,
-            Engine::Online(run) => run.fit(self.state.settings.seed)?,
-        };
+        let mut fit = self.engine().model(Recipe {
+            settings: &self.state.settings,
+            pool: self.pool.as_ref(),
+        })?;
         fit.summary.rows_outside_box = self.state.rows_outside_box;
         Ok(self.fit.get_or_init(|| fit))
     }
@@ -274,11 +225,9 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt, or the row has the wrong length or a value that is not finite.
     pub fn predict_one(&self, x: &[f64]) -> Result<f64, Error> {
-        self.check_rows(x, 1)?;
-        match &self.state.engine {
-            Engine::Latest(_) => Ok(self.fitted()?.predict_one(x)),
-            Engine::Online(run) => run.predict_one(x),
-        }
+        check_inputs(self.inputs(), x, 1)?;
+        let live = self.engine().predict(x);
+        live.unwrap_or_else(|| Ok(self.fitted()?.predict_one(x)))
     }
 
     /// The prediction for each row of `x`, which holds them one after another.
@@ -286,11 +235,9 @@ impl Regressor {
     /// # Errors
     /// As [`predict_one`](Self::predict_one).
     pub fn predict_many(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
-        self.check_rows(x, x.len().div_ceil(self.inputs()))?;
-        match &self.state.engine {
-            Engine::Latest(_) => Ok(self.fitted()?.predict_many(x, self.inputs())),
-            Engine::Online(run) => run.predict_many(x, self.inputs()),
-        }
+        check_inputs(self.inputs(), x, x.len().div_ceil(self.inputs()))?;
+        let live = self.engine().predict_many(x);
+        live.unwrap_or_else(|| Ok(self.fitted()?.predict_many(x, self.inputs())))
     }
 
     /// The lower and upper end of a range that should hold a fresh target at `x` with probability `level`.
@@ -321,14 +268,11 @@ impl Regressor {
         target_range: (f64, f64),
         confidence: f64,
     ) -> Result<Certificate, Error> {
-        match &self.state.engine {
-            Engine::Latest(_) => Err(Error::setting(
-                "the preset of a certificate",
-                "averaged or paper",
-                self.preset(),
-            )),
-            Engine::Online(run) => run.tally.certificate(target_range, confidence),
-        }
+        let certificate = self.engine().certificate(target_range, confidence);
+        certificate.unwrap_or_else(|| {
+            let name = "the preset of a certificate";
+            Err(Error::setting(name, "averaged or paper", self.preset()))
+        })
     }
 
     /// What the fit chose and measured.
@@ -346,10 +290,7 @@ impl Regressor {
 
     /// The number of rows learnt.
     pub fn rows(&self) -> u64 {
-        match &self.state.engine {
-            Engine::Latest(store) => store.rows(),
-            Engine::Online(run) => run.store.rows(),
-        }
+        self.engine().rows()
     }
 
     /// The preset.
@@ -388,43 +329,78 @@ impl Regressor {
         Ok(())
     }
 
-    /// What the model file holds: the state, and the fit if it has been made.
-    pub(crate) fn parts(&self) -> Result<(&State, Option<&Fit>), Error> {
-        if self.pool.is_some() {
-            Err(Error::CustomPool)
-        } else {
-            Ok((&self.state, self.fit.get()))
-        }
+    /// The value that [`set_attribute`](Self::set_attribute) gave this name.
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.state.attributes.get(name).map(String::as_str)
     }
 
-    /// Checks what a model file held.
-    pub(crate) fn from_parts((state, fit): (State, Option<Fit>)) -> Result<Self, Error> {
-        state
-            .settings
-            .check(state.inputs)
-            .map_err(|error| Error::Damaged(error.to_string()))?;
-        intact(
-            state
-                .schema
-                .as_ref()
-                .is_none_or(|schema| schema.inputs().len() == state.inputs),
-            "columns",
-        )?;
-        intact(
-            matches!(state.engine, Engine::Latest(_)) == (state.settings.preset == Preset::Default),
-            "preset",
-        )?;
-        match &state.engine {
-            Engine::Latest(store) => store.check(state.inputs, &state.settings)?,
-            Engine::Online(run) => run.check(state.inputs, &state.settings)?,
-        }
-        fit.as_ref()
-            .map(|fit| fit.check(state.inputs))
-            .transpose()?;
+    /// Keeps a fact of the caller's own with the model and in its file, such as how its table was read.
+    pub fn set_attribute(&mut self, name: impl Into<String>, value: impl Into<String>) {
+        self.state.attributes.insert(name.into(), value.into());
+    }
+
+    fn engine(&self) -> &dyn Engine {
+        self.state.engine.get()
+    }
+}
+
+/// The model file.
+impl Regressor {
+    /// Writes the model file. If that fails or is cut short, a file already at `path` stays whole.
+    ///
+    /// The file holds all that is needed to go on learning, which includes rows of the data.
+    /// It holds the fitted function too if a prediction or a summary has been asked for since
+    /// the last row; otherwise the first prediction after loading does the fitting.
+    ///
+    /// # Errors
+    /// If the model has a custom pool or is over [`MAX_MODEL_BYTES`](crate::MAX_MODEL_BYTES), or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        write_atomically(path, |out| self.write(out))
+    }
+
+    /// Opens a model file, and checks all that it holds.
+    ///
+    /// # Errors
+    /// If it cannot be read, is no model, is damaged or too large, or has a newer format.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::read(File::open(path)?)
+    }
+
+    /// The bytes of the model file.
+    ///
+    /// # Errors
+    /// If the model has a custom pool or is over [`MAX_MODEL_BYTES`](crate::MAX_MODEL_BYTES).
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        self.write(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// The model in the bytes of a model file.
+    ///
+    /// # Errors
+    /// As [`load`](Self::load).
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (state, fit) = format::decode(bytes)?;
         Ok(Self {
             state,
             fit: fit.map(OnceLock::from).unwrap_or_default(),
             pool: None,
         })
+    }
+
+    /// Reads a model file to its end. What does not start as one is refused after 20 bytes.
+    ///
+    /// # Errors
+    /// As [`load`](Self::load).
+    pub fn read(source: impl Read) -> Result<Self, Error> {
+        Self::from_bytes(&format::read(source)?)
+    }
+
+    fn write(&self, out: &mut dyn Write) -> Result<(), Error> {
+        match self.pool {
+            Some(_) => Err(Error::CustomPool),
+            None => format::encode(&self.state, self.fit.get(), out),
+        }
     }
 }

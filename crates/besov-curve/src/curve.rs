@@ -1,0 +1,236 @@
+//! A function on the unit cube: a sum of terms, each a shape in a few coordinates.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::sync::Arc;
+
+use crate::line::Line;
+use crate::moderate;
+use crate::shape::{InvalidShape, Shape};
+
+/// Points are evaluated this many at a time, on one thread.
+const BLOCK: usize = 1 << 12;
+
+/// A function on the unit cube: a constant plus a weighted sum of terms.
+///
+/// ```
+/// use besov_curve::Curve;
+///
+/// let curve = Curve::blend([(0.5, Curve::constant(2.0)), (3.0, Curve::from_fn(|x| x[0] * x[1]))]);
+/// assert_eq!(curve.value(&[0.5, 0.5]), Some(1.75));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Curve {
+    constant: f64,
+    terms: Vec<Term>,
+}
+
+/// One weighted shape of a [`Curve`], and the coordinates that it reads.
+#[derive(Clone, Debug)]
+pub struct Term {
+    weight: f64,
+    coordinates: Vec<usize>,
+    body: Body,
+}
+
+#[derive(Clone, Debug)]
+enum Body {
+    Shape(Arc<Shape>),
+    Function(Function),
+}
+
+#[derive(Clone)]
+struct Function(Arc<Closure>);
+type Closure = dyn Fn(&[f64]) -> f64 + Send + Sync;
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Function")
+    }
+}
+
+impl Term {
+    /// The factor on the shape.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// The coordinate behind each axis of the shape. A closure has none: it reads the whole point.
+    pub fn coordinates(&self) -> &[usize] {
+        &self.coordinates
+    }
+
+    /// The shape, unless the term is a closure.
+    pub fn shape(&self) -> Option<&Shape> {
+        match &self.body {
+            Body::Shape(shape) => Some(shape),
+            Body::Function(_) => None,
+        }
+    }
+
+    fn add_to(&self, points: &[f64], dimension: usize, sums: &mut [f64]) {
+        let points = points.chunks_exact(dimension.max(1));
+        match &self.body {
+            Body::Shape(shape) => shape.add_to(self.weight, &self.coordinates, points, sums),
+            Body::Function(function) => points
+                .zip(sums)
+                .for_each(|(point, sum)| *sum += self.weight * function.0(point)),
+        }
+    }
+}
+
+impl Curve {
+    /// A constant function.
+    pub fn constant(value: f64) -> Self {
+        Self {
+            constant: value,
+            terms: Vec::new(),
+        }
+    }
+
+    /// Any function of the point.
+    pub fn from_fn(function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self {
+        Self::of(Vec::new(), Body::Function(Function(Arc::new(function))))
+    }
+
+    /// A shape in the first coordinates.
+    ///
+    /// # Errors
+    /// If the shape's parts do not fit together.
+    pub fn from_shape(shape: Shape) -> Result<Self, InvalidShape> {
+        shape.check()?;
+        let coordinates = (0..shape.dimension()).collect();
+        Ok(Self::of(coordinates, Body::Shape(Arc::new(shape))))
+    }
+
+    fn of(coordinates: Vec<usize>, body: Body) -> Self {
+        Self {
+            constant: 0.0,
+            terms: vec![Term {
+                weight: 1.0,
+                coordinates,
+                body,
+            }],
+        }
+    }
+
+    /// The sum of curves, each with its weight.
+    pub fn blend(parts: impl IntoIterator<Item = (f64, Self)>) -> Self {
+        let mut sum = Self::default();
+        for (weight, part) in parts.into_iter().filter(|part| part.0 != 0.0) {
+            sum.constant += weight * part.constant;
+            sum.terms.extend(part.terms.into_iter().map(|term| Term {
+                weight: weight * term.weight,
+                ..term
+            }));
+        }
+        sum
+    }
+
+    /// The same function of other coordinates: where it read coordinate `i`, it reads `coordinates[i]`.
+    /// Coordinates past the end of the list stay as they are.
+    #[must_use]
+    pub fn reading(mut self, coordinates: &[usize]) -> Self {
+        for own in self.terms.iter_mut().flat_map(|term| &mut term.coordinates) {
+            *own = coordinates.get(*own).copied().unwrap_or(*own);
+        }
+        self
+    }
+
+    /// The same function, quicker to evaluate: all the [`Line`]s in any one coordinate become one.
+    #[must_use]
+    pub fn compact(self) -> Self {
+        let (mut lines, mut terms) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        for term in &self.terms {
+            match term.shape() {
+                Some(Shape::Line(line)) => lines
+                    .entry(&term.coordinates)
+                    .or_default()
+                    .push((term.weight, line)),
+                _ => terms.push(term.clone()),
+            }
+        }
+        terms.extend(lines.into_iter().map(|(coordinates, lines)| Term {
+            weight: 1.0,
+            coordinates: coordinates.clone(),
+            body: Body::Shape(Arc::new(Shape::Line(Line::sum(&lines)))),
+        }));
+        Self { terms, ..self }
+    }
+
+    /// The value at a point, or `None` if it is outside the unit cube or has too few coordinates.
+    pub fn value(&self, point: &[f64]) -> Option<f64> {
+        let inside = !point.is_empty() && point.iter().all(|x| (0.0..=1.0).contains(x));
+        (inside && self.reads_within(point.len())).then(|| self.at(point))
+    }
+
+    /// As [`value`](Self::value), with no check: a shape reads the nearest point of the cube, and 0
+    /// for a coordinate that is absent.
+    pub fn at(&self, point: &[f64]) -> f64 {
+        let mut value = [0.0];
+        self.write(point, point.len(), &mut value);
+        value[0]
+    }
+
+    /// The values [`at`](Self::at) points that are laid one after another.
+    pub fn values(&self, points: &[f64], dimension: usize) -> Vec<f64> {
+        let mut values = vec![0.0; points.len().checked_div(dimension).unwrap_or(0)];
+        besov_parallel::blocks(&mut values, BLOCK, |start, block| {
+            self.write(&points[start * dimension..], dimension, block)
+        });
+        values
+    }
+
+    fn write(&self, points: &[f64], dimension: usize, values: &mut [f64]) {
+        values.fill(self.constant);
+        for term in &self.terms {
+            term.add_to(points, dimension, values);
+        }
+    }
+
+    /// The constant that is added to the terms.
+    pub fn offset(&self) -> f64 {
+        self.constant
+    }
+
+    /// The terms.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// The dyadic level of the smallest piece.
+    pub fn depth(&self) -> u32 {
+        let shapes = self.terms.iter().filter_map(Term::shape);
+        (-shapes.map(Shape::finest).fold(1.0, f64::min).log2()).round() as u32
+    }
+
+    /// The distinct sets of coordinates that the terms read, leaving out any that is part of another.
+    /// A closure reads all `dimension` of them.
+    pub fn interactions(&self, dimension: usize) -> Vec<Vec<usize>> {
+        let read = |term: &Term| match term.body {
+            Body::Shape(_) => term.coordinates.clone(),
+            Body::Function(_) => (0..dimension).collect(),
+        };
+        let sets: BTreeSet<Vec<usize>> = self.terms.iter().map(read).collect();
+        let within =
+            |a: &[usize], b: &[usize]| a.len() < b.len() && a.iter().all(|c| b.contains(c));
+        sets.iter()
+            .filter(|set| !sets.iter().any(|other| within(set, other)))
+            .cloned()
+            .collect()
+    }
+
+    /// Whether it is made of shapes alone, reads no more than so many coordinates, and has weights
+    /// too small to overflow. Its values are then finite.
+    pub fn is_finite_in(&self, dimension: usize) -> bool {
+        let is_sound = |term: &Term| term.shape().is_some() && moderate(&[term.weight]);
+        moderate(&[self.constant])
+            && self.reads_within(dimension)
+            && self.terms.iter().all(is_sound)
+    }
+
+    fn reads_within(&self, dimension: usize) -> bool {
+        let mut read = self.terms.iter().flat_map(|term| &term.coordinates);
+        read.all(|&coordinate| coordinate < dimension)
+    }
+}

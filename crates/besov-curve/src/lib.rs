@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod cells;
+mod curve;
+mod grid;
+mod line;
+mod shape;
+mod spline;
+mod warp;
+
+pub use cells::{Cells, Patch};
+pub use curve::{Curve, Term};
+pub use grid::Grid;
+pub use line::Line;
+pub use shape::{InvalidShape, Shape};
+pub use spline::Spline;
+pub use warp::Warp;
+
+/// The most coordinates of [`Cells`], a [`Grid`] or a [`Spline`], whose sizes grow exponentially with them.
+pub const MAX_TENSOR_AXES: usize = 3;
+
+/// Whether numbers are small enough that no sum or product of a few of them overflows.
+fn moderate(values: &[f64]) -> bool {
+    values.iter().all(|value| value.abs() < 1e100)
+}

@@ -1,0 +1,122 @@
+//! Trees in place of a smooth term, as far as they predict it better: they keep jumps and spikes sharp.
+
+use super::backfit::{Backfit, Term};
+use crate::cholesky::{add_multiple, dot};
+use crate::expert::Expert;
+use crate::sample::Sample;
+use crate::tree::TreeExperts;
+use besov_curve::Curve;
+
+const FOLDS: usize = 4;
+/// Trees that earn less of a term than this are not worth their time.
+const LEAST_SHARE: f64 = 0.25;
+
+/// How much of a term is handed to each variant of the trees.
+pub(super) type Shares = Vec<f64>;
+
+/// Corrects the terms of a finished backfit in turn, and gives the sum of the corrections.
+///
+/// Trees learn all that the sum holds in a term's inputs, since a jump less a line costs them more than
+/// the jump. `shares` gets the term's index and those targets. It may leave the term alone.
+pub(super) fn sharpen(
+    backfit: &Backfit,
+    mut shares: impl FnMut(usize, &Sample, &[f64]) -> Option<Shares>,
+) -> Curve {
+    let (mut pieces, mut residuals) = (backfit.pieces(), backfit.residuals.clone());
+    let smooth_pieces = pieces.len();
+    for (index, term) in backfit.terms.iter().enumerate() {
+        let within = |(inputs, curve): &(&[usize], Curve)| {
+            let places: Option<Vec<usize>> = inputs
+                .iter()
+                .map(|input| term.inputs.iter().position(|own| own == input))
+                .collect();
+            places.map(|places| (1.0, curve.clone().reading(&places)))
+        };
+        let whole = Curve::blend(pieces.iter().filter_map(within));
+        let on_cells = |curve: &Curve| curve.values(term.view.points(), term.inputs.len());
+        let values = on_cells(&whole);
+        let sample = term.view.gather(&residuals, &values);
+        let Some(shares) = shares(index, &sample, &values) else {
+            continue;
+        };
+        let share: f64 = shares.iter().sum();
+        let weights: Vec<f64> = shares.iter().map(|part| part / share).collect();
+        let trees = TreeExperts::new().learn_blend(&sample, &weights);
+        let sharp = Curve::blend([(share, trees), (-share, whole)]).compact();
+        term.view
+            .replace(&mut residuals, &vec![0.0; values.len()], &on_cells(&sharp));
+        pieces.push((&term.inputs, sharp));
+    }
+    Curve::blend(
+        pieces
+            .drain(smooth_pieces..)
+            .map(|(inputs, curve)| (1.0, curve.reading(inputs))),
+    )
+}
+
+/// The shares that cross-validate best, if the trees earn any. `whole` is the smooth fit on the sample's points.
+pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shares> {
+    if sample.len() < 8 * FOLDS || !term.smoother.is_rough() {
+        return None;
+    }
+    let trees = TreeExperts::new();
+    let mut own = sample.clone();
+    add_multiple(&mut own.y, -1.0, whole);
+    add_multiple(&mut own.y, 1.0, &term.values);
+    // The smoother's errors, and how far each tree variant departs from it.
+    let (mut errors, mut departures) = (Vec::new(), vec![Vec::new(); trees.names().len()]);
+    for fold in 0..FOLDS {
+        let (late, early): (Vec<usize>, Vec<usize>) =
+            (0..sample.len()).partition(|i| i % FOLDS == fold);
+        let misses = |curve: Curve, late: &Sample| {
+            let values = curve.values(&late.x, late.dimension);
+            (0..late.len())
+                .map(|i| (late.y[i] - values[i]) * late.weights[i].sqrt())
+                .collect::<Vec<_>>()
+        };
+        let smooth = misses(term.smoother.fit(&own.subset(&early)), &own.subset(&late));
+        for (curve, departures) in trees
+            .learn(&sample.subset(&early))
+            .into_iter()
+            .zip(&mut departures)
+        {
+            departures.extend(
+                smooth
+                    .iter()
+                    .zip(misses(curve, &sample.subset(&late)))
+                    .map(|(smooth, tree)| smooth - tree),
+            );
+        }
+        errors.extend(smooth);
+    }
+    // Frank-Wolfe steps on the square loss, from the smoother alone.
+    let (mut shares, mut blend) = (vec![0.0; departures.len()], vec![0.0; errors.len()]);
+    for _ in 0..8 {
+        let step = |variant: usize| {
+            let direction: Vec<f64> = departures[variant]
+                .iter()
+                .zip(&blend)
+                .map(|(to, from)| to - from)
+                .collect();
+            let (slope, bend) = (
+                dot(&errors, &direction),
+                dot(&direction, &direction) + f64::MIN_POSITIVE,
+            );
+            let length = (slope / bend).clamp(0.0, 1.0);
+            (
+                length * (2.0 * slope - length * bend),
+                variant,
+                length,
+                direction,
+            )
+        };
+        let (_, variant, length, direction) = (0..shares.len())
+            .map(step)
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
+        shares.iter_mut().for_each(|share| *share *= 1.0 - length);
+        shares[variant] += length;
+        add_multiple(&mut blend, length, &direction);
+        add_multiple(&mut errors, -length, &direction);
+    }
+    (shares.iter().sum::<f64>() > LEAST_SHARE).then_some(shares)
+}

@@ -1,0 +1,174 @@
+//! The rows as one term sees them: pooled by the inputs that it reads, so that a sweep costs little per row.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::sample::Sample;
+
+/// The fewest cells along one input, and along each of two. Fewer rows than cells are not pooled.
+const CELLS: [usize; 2] = [4096, 64];
+/// A smoother reads the noise off the cells, so it needs this many.
+const FEWEST_CELLS: usize = 256;
+const QUANTILES: usize = 64;
+
+pub(super) struct View {
+    /// The cell of each row.
+    cells: Vec<u32>,
+    /// A point for each cell. Its targets are zero.
+    sample: Sample,
+}
+
+impl View {
+    pub(super) fn new(sample: &Sample, inputs: &[usize]) -> Self {
+        let (rows, dimension) = (sample.len(), inputs.len());
+        let side = CELLS[dimension - 1] * (1 + usize::from(rows > 1 << 17));
+        let count = side.pow(dimension as u32);
+        let mut cells = vec![0; rows];
+        if rows <= count {
+            let mut order: Vec<usize> = (0..rows).collect();
+            if let [input] = *inputs {
+                order.sort_by(|&a, &b| sample.point(a)[input].total_cmp(&sample.point(b)[input]));
+            }
+            (0..).zip(order).for_each(|(cell, row)| cells[row] = cell);
+        } else {
+            for &input in inputs {
+                // Half by rank and half by value, so that no cell is crowded and none is wide.
+                for (cell, (x, rank)) in cells
+                    .iter_mut()
+                    .zip(sample.column(input).zip(ranks(sample, input)))
+                {
+                    *cell = *cell * side as u32
+                        + (((x + rank) / 2.0 * side as f64) as u32).min(side as u32 - 1);
+                }
+            }
+            part_few(&mut cells, count, sample.seed);
+        }
+
+        let mut sums = vec![(0.0, [0.0; 2]); count.min(rows)];
+        for (row, (&cell, weight)) in cells.iter().zip(&sample.weights).enumerate() {
+            let (total, place) = &mut sums[cell as usize];
+            *total += weight;
+            place
+                .iter_mut()
+                .zip(inputs)
+                .for_each(|(sum, &input)| *sum += weight * sample.point(row)[input]);
+        }
+        let mut pooled = Sample::plain(dimension, Vec::new(), Vec::new()).with_seed(sample.seed);
+        let mut number = |(weight, place): (f64, [f64; 2])| {
+            if weight > 0.0 {
+                // Rounding must not unsort tied points.
+                let least = pooled
+                    .x
+                    .last()
+                    .filter(|_| dimension == 1)
+                    .map_or(0.0, |&x| x);
+                pooled.x.extend(
+                    place[..dimension]
+                        .iter()
+                        .map(|sum| (sum / weight).clamp(least, 1.0)),
+                );
+                pooled.y.push(0.0);
+                pooled.weights.push(weight);
+            }
+            pooled.len().saturating_sub(1) as u32
+        };
+        let numbers: Vec<u32> = sums.into_iter().map(&mut number).collect();
+        cells
+            .iter_mut()
+            .for_each(|cell| *cell = numbers[*cell as usize]);
+        Self {
+            cells,
+            sample: pooled,
+        }
+    }
+
+    /// The coordinates of the cells, one cell after another.
+    pub(super) fn points(&self) -> &[f64] {
+        &self.sample.x
+    }
+
+    /// The cells, each with its mean residual plus its own `offsets` for a target.
+    pub(super) fn gather(&self, residuals: &Residuals, offsets: &[f64]) -> Sample {
+        let mut sample = self.sample.clone();
+        for ((&cell, value), weight) in self
+            .cells
+            .iter()
+            .zip(&residuals.values)
+            .zip(residuals.weights)
+        {
+            sample.y[cell as usize] += weight * value;
+        }
+        for ((y, weight), offset) in sample.y.iter_mut().zip(&sample.weights).zip(offsets) {
+            *y = *y / weight + offset;
+        }
+        sample.noise_variance = residuals.variance();
+        sample
+    }
+
+    /// Updates the residuals for a term whose values on the cells have changed.
+    pub(super) fn replace(&self, residuals: &mut Residuals, old: &[f64], new: &[f64]) {
+        let changes: Vec<f64> = old.iter().zip(new).map(|(old, new)| old - new).collect();
+        residuals
+            .values
+            .iter_mut()
+            .zip(&self.cells)
+            .for_each(|(value, &cell)| *value += changes[cell as usize]);
+    }
+}
+
+/// Parts the cells at random if few of the `count` are occupied, as with inputs of a few levels. Their order stays.
+fn part_few(cells: &mut [u32], count: usize, seed: u64) {
+    let mut is_occupied = vec![false; count];
+    cells
+        .iter()
+        .for_each(|&cell| is_occupied[cell as usize] = true);
+    let occupied: Vec<u32> = (0..)
+        .zip(is_occupied)
+        .filter(|pair| pair.1)
+        .map(|pair| pair.0)
+        .collect();
+    if occupied.len() < FEWEST_CELLS {
+        let parts = FEWEST_CELLS.div_ceil(occupied.len()) as u32;
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        for cell in cells {
+            *cell = occupied.partition_point(|other| other < cell) as u32 * parts
+                + rng.random_range(0..parts);
+        }
+    }
+}
+
+/// What the terms so far leave of each row's target.
+#[derive(Clone)]
+pub(super) struct Residuals<'a> {
+    pub(super) values: Vec<f64>,
+    pub(super) weights: &'a [f64],
+}
+
+impl Residuals<'_> {
+    pub(super) fn variance(&self) -> f64 {
+        let squares: f64 = self
+            .values
+            .iter()
+            .zip(self.weights)
+            .map(|(value, weight)| weight * value * value)
+            .sum();
+        (squares / self.values.len() as f64).max(crate::sample::NOISE_FLOOR)
+    }
+}
+
+/// For each row, about what share of the rows have less of this input. It rises with the input.
+pub(super) fn ranks(sample: &Sample, input: usize) -> impl Iterator<Item = f64> {
+    let mut sorted: Vec<f64> = sample
+        .column(input)
+        .step_by(sample.len().div_ceil(2048))
+        .collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let mut edges: [f64; QUANTILES + 1] =
+        std::array::from_fn(|k| sorted[k * (sorted.len() - 1) / QUANTILES]);
+    (edges[0], edges[QUANTILES]) = (0.0, 1.0);
+    sample.column(input).map(move |x| {
+        let k = edges[1..QUANTILES].partition_point(|&edge| edge < x);
+        (k as f64 + (x - edges[k]) / (edges[k + 1] - edges[k]).max(f64::MIN_POSITIVE))
+            / QUANTILES as f64
+    })
+}

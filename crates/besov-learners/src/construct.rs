@@ -1,0 +1,112 @@
+//! Samples from a caller's own numbers, checked, put in order, and given a first noise level.
+
+use crate::error::Error;
+use crate::order::z_order;
+use crate::sample::Sample;
+
+impl Sample {
+    /// A sample of plain rows. `points` holds them one after another, in any order.
+    ///
+    /// The experts expect targets of about unit variance.
+    ///
+    /// # Errors
+    /// If there is no row, the lengths disagree, a coordinate is outside `[0, 1]` or a target is not finite.
+    pub fn new(dimension: usize, points: Vec<f64>, targets: Vec<f64>) -> Result<Self, Error> {
+        let weights = vec![1.0; targets.len()];
+        Self::weighted(dimension, points, targets, weights)
+    }
+
+    /// As [`new`](Self::new), with a precision for each row.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and unless there is a positive, finite weight for each row.
+    pub fn weighted(
+        dimension: usize,
+        points: Vec<f64>,
+        targets: Vec<f64>,
+        weights: Vec<f64>,
+    ) -> Result<Self, Error> {
+        let sample = Self::checked(dimension, points, targets)?.with_weights(weights)?;
+        let cube = vec![(0.0, 1.0); dimension];
+        let mut keys = z_order(sample.len(), |i| sample.point(i), &cube);
+        for tied in keys.chunk_by_mut(|a, b| a.0 == b.0) {
+            tied.sort_by(|a, b| sample.point(a.1)[0].total_cmp(&sample.point(b.1)[0]));
+        }
+        let order: Vec<usize> = keys.into_iter().map(|key| key.1).collect();
+        Ok(sample.subset(&order).with_estimated_noise())
+    }
+
+    /// A sample of rows that the caller has put in [Z-order](z_order). Its noise variance is 1 until it is set.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and if points of one coordinate are not sorted.
+    pub fn in_order(dimension: usize, points: Vec<f64>, targets: Vec<f64>) -> Result<Self, Error> {
+        let sample = Self::checked(dimension, points, targets)?;
+        let falls = |pair: &[f64]| pair[1] < pair[0];
+        match (dimension == 1).then(|| sample.x.windows(2).position(falls)) {
+            Some(Some(point)) => Err(Error::Value {
+                point: point + 1,
+                what: "a coordinate, which must not be less than the last",
+                value: sample.x[point + 1],
+            }),
+            _ => Ok(sample),
+        }
+    }
+
+    /// The sample with these precisions, in the order of its points.
+    ///
+    /// # Errors
+    /// Unless there is a positive, finite weight for each point.
+    pub fn with_weights(self, weights: Vec<f64>) -> Result<Self, Error> {
+        let what = ("weights", "a weight, which must be positive and finite");
+        check(&weights, self.len(), 1, what, |w| w > 0.0 && w.is_finite())?;
+        Ok(Self { weights, ..self })
+    }
+
+    /// The sample with this many rows behind each of its points.
+    ///
+    /// # Errors
+    /// Unless there is a finite count of at least 1 for each point.
+    pub fn with_counts(self, counts: Vec<f64>) -> Result<Self, Error> {
+        let what = ("counts", "a count, which must be at least 1");
+        check(&counts, self.len(), 1, what, |n| n >= 1.0 && n.is_finite())?;
+        Ok(Self { counts, ..self })
+    }
+
+    fn checked(dimension: usize, x: Vec<f64>, y: Vec<f64>) -> Result<Self, Error> {
+        if dimension == 0 || y.is_empty() {
+            return Err(Error::Empty);
+        }
+        let what = ("coordinates", "a coordinate, which must be from 0 to 1");
+        check(&x, y.len(), dimension, what, |x| (0.0..=1.0).contains(&x))?;
+        let what = ("targets", "a target, which must be finite");
+        check(&y, y.len(), 1, what, f64::is_finite)?;
+        Ok(Self::plain(dimension, x, y))
+    }
+}
+
+/// Checks that there are `each` values for each of so many `points`, and that all are allowed.
+fn check(
+    values: &[f64],
+    points: usize,
+    each: usize,
+    (list, what): (&'static str, &'static str),
+    is_allowed: impl Fn(f64) -> bool,
+) -> Result<(), Error> {
+    let expected = points.saturating_mul(each);
+    if values.len() != expected {
+        return Err(Error::Length {
+            what: list,
+            expected,
+            found: values.len(),
+        });
+    }
+    match values.iter().position(|&value| !is_allowed(value)) {
+        Some(at) => Err(Error::Value {
+            point: at / each,
+            what,
+            value: values[at],
+        }),
+        None => Ok(()),
+    }
+}

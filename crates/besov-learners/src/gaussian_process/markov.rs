@@ -1,0 +1,315 @@
+//! Matérn priors along one input, which a Kalman filter handles in linear time at any spacing.
+//!
+//! The function is white noise passed through `order` equal low-pass filters, whose outputs are
+//! the state. Order 1 is locally Brownian, and order 2 gives nearly a cubic smoothing spline.
+
+use multiversion::multiversion;
+
+use super::MOST_SIGNAL;
+use super::kalman::{Filter, carry, transition};
+use super::knots::Knot;
+use super::points::{Points, evidence};
+use super::ridge::Normal;
+use crate::cholesky::{COLUMNS, add_multiple, products};
+
+/// One pass of the filter tries this many amplitudes.
+const LANES: usize = COLUMNS;
+pub(super) const ORDERS: [usize; 3] = [1, 2, 3];
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Markov {
+    order: usize,
+    /// The inverse of the length scale.
+    rate: f64,
+    /// The log of the signal's variance over the noise's, up to a constant.
+    log_amplitude: f64,
+}
+
+impl Markov {
+    /// The prior of this order that best explains the points, and its evidence.
+    pub(super) fn search(points: &Points, order: usize) -> (f64, Self) {
+        let (least, most) = (
+            -points.total_weight().ln() - 1.0,
+            (MOST_SIGNAL / points.total_weight()).ln(),
+        );
+        let scan = |rate: f64, centre: f64, step: f64| {
+            let first = (centre - 3.5 * step).min(most - 7.0 * step);
+            let amplitudes = std::array::from_fn(|lane| (first + lane as f64 * step).exp());
+            let (lane, found) = peak(&match order {
+                1 => evidences::<1>(points, rate, amplitudes),
+                2 => evidences::<2>(points, rate, amplitudes),
+                _ => evidences::<3>(points, rate, amplitudes),
+            });
+            (
+                found,
+                Self {
+                    order,
+                    rate,
+                    log_amplitude: first + lane * step,
+                },
+            )
+        };
+        let better = |a: (f64, Self), b: (f64, Self)| if b.0 > a.0 { b } else { a };
+        let at = |rate: f64| {
+            scan(
+                rate,
+                scan(rate, (least + most) / 2.0, (most - least) / 7.0)
+                    .1
+                    .log_amplitude,
+                0.9,
+            )
+        };
+        let mut best = at(0.5);
+        let mut rate = best.1.rate;
+        // Past the points' spacing, signal could not be told from noise.
+        while rate < 0.5 * points.len() as f64 {
+            rate *= 3.0;
+            let found = at(rate);
+            if found.0 < best.0 - 30.0 {
+                break;
+            }
+            best = better(best, found);
+        }
+        for factor in [1.6, 1.25] {
+            let Self {
+                rate,
+                log_amplitude,
+                ..
+            } = best.1;
+            best = [1.0, factor, 1.0 / factor]
+                .map(|factor| scan(rate * factor, log_amplitude, 0.6))
+                .into_iter()
+                .fold(best, better);
+        }
+        best
+    }
+
+    pub(super) fn order(&self) -> usize {
+        self.order
+    }
+
+    /// The error of each point's forecast from those before it, over its deviation.
+    pub(super) fn innovations(&self, points: &Points) -> Vec<f64> {
+        let mut table: Vec<[f64; LANES]> = points.y.iter().map(|&y| [y; LANES]).collect();
+        self.whiten(points, table.as_flattened_mut());
+        table.into_iter().map(|row| row[0]).collect()
+    }
+
+    /// The normal equations of `size` functions, with this prior's function counted as noise.
+    pub(super) fn whitened(
+        &self,
+        points: &Points,
+        size: usize,
+        features: impl Fn(f64, &mut [f64]),
+    ) -> Normal {
+        let width = (size + 1).next_multiple_of(LANES);
+        let mut table = vec![0.0; width * points.len()];
+        for (row, (&x, &y)) in table
+            .chunks_exact_mut(width)
+            .zip(points.x.iter().zip(&points.y))
+        {
+            features(x, &mut row[..size]);
+            row[size] = y;
+        }
+        let log_determinant = self.whiten(points, &mut table);
+        let gram = products(&table, width, size + 1);
+        let (crosses, squares) = (
+            (0..size).map(|i| gram.row(i)[size - i]).collect(),
+            gram.row(size)[0],
+        );
+        Normal::new(gram, crosses, points).correlated(points.scatter + squares, log_determinant)
+    }
+
+    fn whiten(&self, points: &Points, table: &mut [f64]) -> f64 {
+        match self.order {
+            1 => whiten::<1>(self, points, table),
+            2 => whiten::<2>(self, points, table),
+            _ => whiten::<3>(self, points, table),
+        }
+    }
+
+    /// The posterior mean, at every point and at enough places between them.
+    pub(super) fn fit(&self, points: &Points) -> Vec<Knot> {
+        match self.order {
+            1 => self.smooth::<1>(points),
+            2 => self.smooth::<2>(points),
+            _ => self.smooth::<3>(points),
+        }
+    }
+
+    /// The modified Bryson-Frazier smoother, which inverts no matrix.
+    fn smooth<const M: usize>(&self, points: &Points) -> Vec<Knot> {
+        let widest = (0.5 / self.rate)
+            .clamp(0.25 / points.len() as f64, 1.0)
+            .min(1.0 / 32.0);
+        let mut nodes = vec![(0.0, 0.0, 0.0)];
+        for node in (0..points.len())
+            .map(|i| (points.x[i], points.y[i], points.weights[i]))
+            .chain([(1.0, 0.0, 0.0)])
+        {
+            let last = nodes[nodes.len() - 1].0;
+            let parts = ((node.0 - last) / widest).ceil();
+            nodes.extend(
+                (1..parts as usize)
+                    .map(|part| (last + (node.0 - last) * part as f64 / parts, 0.0, 0.0)),
+            );
+            nodes.push(node);
+        }
+
+        let (mut filter, mut last) = (Filter::<M, 1>::new([self.log_amplitude.exp()]), 0.0);
+        let mut steps = Vec::with_capacity(nodes.len());
+        for (x, y, weight) in nodes {
+            let transition = transition::<M>(self.rate * (x - last));
+            filter.advance(&transition);
+            let outputs = [0, 1.min(M - 1)].map(|i| {
+                (
+                    filter.mean[i][0],
+                    filter.covariances(i).map(|lanes| lanes[0]),
+                )
+            });
+            let ([surprise], [variance]) = filter.observe(y, weight.recip());
+            steps.push((x, transition, outputs, surprise, variance));
+            last = x;
+        }
+
+        let mut pull = [0.0; M];
+        let mut knots = Vec::with_capacity(steps.len());
+        for (x, transition, outputs, surprise, variance) in steps.into_iter().rev() {
+            let along = |covariances: &[f64; M], pull: &[f64; M]| {
+                (0..M).map(|i| covariances[i] * pull[i]).sum::<f64>()
+            };
+            pull[0] += (surprise - along(&outputs[0].1, &pull)) / variance;
+            let [value, next] =
+                outputs.map(|(mean, covariances)| mean + along(&covariances, &pull));
+            pull = std::array::from_fn(|j| (0..=j).map(|i| transition[j - i] * pull[i]).sum());
+            knots.push(Knot {
+                at: x,
+                value,
+                slope: (M > 1).then_some(self.rate * (next - value)),
+            });
+        }
+        knots.reverse();
+        knots
+    }
+}
+
+/// The one with the most evidence.
+pub(super) fn best(found: [(f64, Markov); ORDERS.len()]) -> (f64, Markov) {
+    found
+        .into_iter()
+        .fold(found[0], |a, b| if b.0 > a.0 { b } else { a })
+}
+
+/// The place and height of the highest value, refined by a parabola.
+fn peak(values: &[f64; LANES]) -> (f64, f64) {
+    let best = (0..LANES).fold(0, |best, i| if values[i] > values[best] { i } else { best });
+    if best == 0 || best == LANES - 1 {
+        return (best as f64, values[best]);
+    }
+    let (slope, bend) = (
+        (values[best + 1] - values[best - 1]) / 2.0,
+        2.0 * values[best] - values[best + 1] - values[best - 1],
+    );
+    let shift = if bend.is_normal() { slope / bend } else { 0.0 };
+    (best as f64 + shift, values[best] + slope * shift / 2.0)
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn evidences<const M: usize>(points: &Points, rate: f64, amplitudes: [f64; LANES]) -> [f64; LANES] {
+    let (mut filter, mut last) = (Filter::<M, LANES>::new(amplitudes), 0.0);
+    let (mut squares, mut logs) = ([points.scatter; LANES], [0.0; LANES]);
+    // One logarithm serves as many factors as cannot overflow.
+    const RUN: usize = 20;
+    for start in (0..points.len()).step_by(RUN) {
+        let run = start..points.len().min(start + RUN);
+        let mut transitions = [[0.0; M]; RUN];
+        for (entries, &x) in transitions.iter_mut().zip(&points.x[run.clone()]) {
+            *entries = transition(rate * (x - std::mem::replace(&mut last, x)));
+        }
+        let mut products = [1.0; LANES];
+        for (i, transition) in run.zip(&transitions) {
+            filter.advance(transition);
+            let (surprise, variance) = filter.observe(points.y[i], points.weights[i].recip());
+            for l in 0..LANES {
+                squares[l] += surprise[l] * surprise[l] * (1.0 / variance[l]);
+                products[l] *= variance[l] * points.weights[i];
+            }
+        }
+        (0..LANES).for_each(|l| logs[l] += products[l].ln());
+    }
+    std::array::from_fn(|l| evidence(points.rows, squares[l], logs[l]).max(f64::MIN))
+}
+
+/// Turns each column of a table with a row for each point into its innovations, and gives the log determinant.
+#[multiversion(targets("x86_64+avx2"))]
+fn whiten<const M: usize>(prior: &Markov, points: &Points, table: &mut [f64]) -> f64 {
+    let width = table.len() / points.len();
+    let (mut filter, mut last) = (Filter::<M, 1>::new([prior.log_amplitude.exp()]), 0.0);
+    let (mut means, mut log_determinant) = (vec![[[0.0; LANES]; M]; width / LANES], 0.0);
+    for (row, (&x, weight)) in table
+        .chunks_exact_mut(width)
+        .zip(points.x.iter().zip(&points.weights))
+    {
+        let transition = transition(prior.rate * (x - std::mem::replace(&mut last, x)));
+        filter.advance(&transition);
+        let covariances = filter.covariances(0);
+        let [variance] = filter.observe(0.0, weight.recip()).1;
+        log_determinant += (variance * weight).ln();
+        let (gains, scale) = (
+            covariances.map(|[covariance]| covariance / variance),
+            variance.sqrt().recip(),
+        );
+        for (values, mean) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(&mut means) {
+            *mean = carry(&transition, mean);
+            let surprises: [f64; LANES] = std::array::from_fn(|l| values[l] - mean[0][l]);
+            mean.iter_mut()
+                .zip(gains)
+                .for_each(|(state, gain)| add_multiple(state, gain, &surprises));
+            *values = surprises.map(|surprise| surprise * scale);
+        }
+    }
+    log_determinant
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gaussian_process::tests::{kriging, weighted_points};
+
+    #[test]
+    fn the_filter_gives_the_matern_gaussian_process() {
+        let points = weighted_points(1);
+        for order in ORDERS {
+            let (rate, amplitude) = (7.0, 30.0_f64);
+            let (evidence, mean) = kriging(&points, |a, b| {
+                let r = rate * (a[0] - b[0]).abs();
+                amplitude
+                    * (-r).exp()
+                    * [1.0, (1.0 + r) / 2.0, 0.375 * (1.0 + r + r * r / 3.0)][order - 1]
+            });
+            let prior = Markov {
+                order,
+                rate,
+                log_amplitude: amplitude.ln(),
+            };
+            let lanes = [evidences::<1>, evidences::<2>, evidences::<3>][order - 1](
+                &points,
+                rate,
+                [amplitude; LANES],
+            );
+            let whitened = prior
+                .whitened(&points, 0, |_, _| {})
+                .posterior(&[])
+                .unwrap();
+            assert!(
+                (lanes[0] - evidence).abs() < 1e-8 && (whitened.evidence - evidence).abs() < 1e-8
+            );
+            for Knot { at, value, slope } in prior.fit(&points) {
+                assert!((value - mean(&[at])).abs() < 1e-9);
+                assert!(slope.is_none_or(|slope| {
+                    (slope - (mean(&[at + 1e-6]) - mean(&[at - 1e-6])) / 2e-6).abs() < 1e-5
+                }));
+            }
+        }
+    }
+}

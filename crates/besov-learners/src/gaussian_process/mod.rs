@@ -1,0 +1,76 @@
+//! Smooth experts: posterior means under Gaussian priors whose smoothness is chosen by marginal likelihood.
+
+mod cosines;
+mod kalman;
+mod knots;
+mod lattice;
+mod markov;
+mod periodogram;
+mod points;
+mod prior;
+mod ridge;
+mod seasons;
+mod smoother;
+mod spectral;
+mod spread;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use self::knots::ramp;
+pub(crate) use self::smoother::{Role, Smoother};
+pub(crate) use self::spread::evening;
+use crate::expert::Expert;
+use crate::sample::Sample;
+use besov_curve::Curve;
+use besov_curve::MAX_TENSOR_AXES;
+
+/// A prior variance is at most this many times that of the mean of the noise, or rounding would decide the fit.
+const MOST_SIGNAL: f64 = 1e13;
+
+/// Experts for functions that are about equally smooth everywhere, for up to three inputs.
+///
+/// They average Gaussian processes, from Brownian to analytic, by how well each explains the rows.
+///
+/// ```
+/// use besov_learners::{Expert, Sample, SmoothExperts};
+///
+/// let x: Vec<f64> = (0..40).map(|i| f64::from(i) / 39.0).collect();
+/// let y = x.iter().map(|x| (10.0 * x).sin()).collect();
+/// let curves = SmoothExperts::new().learn(&Sample::new(1, x, y)?);
+/// assert!((curves[0].at(&[0.31]) - 3.1_f64.sin()).abs() < 1e-4);
+/// # Ok::<(), besov_learners::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SmoothExperts {
+    tuned: Option<Smoother>,
+}
+
+impl SmoothExperts {
+    /// The smooth experts of the standard pool.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Expert for SmoothExperts {
+    fn names(&self) -> Vec<String> {
+        vec!["smooth".into()]
+    }
+
+    fn learn(&self, sample: &Sample) -> Vec<Curve> {
+        vec![match &self.tuned {
+            Some(smoother) => smoother.fit(sample),
+            None => Smoother::tuned(sample, Role::Whole).fit(sample),
+        }]
+    }
+
+    fn accepts(&self, sample: &Sample) -> bool {
+        sample.dimension <= MAX_TENSOR_AXES
+    }
+
+    fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
+        Some(Box::new(Self {
+            tuned: Some(Smoother::tuned(sample, Role::Whole)),
+        }))
+    }
+}

@@ -1,0 +1,194 @@
+//! The rows as a smoother reads them: centred, warped, and pooled where they are denser than it can resolve.
+
+use crate::sample::Sample;
+use besov_curve::Warp;
+
+/// The most and the fewest cells along a single input.
+const MOST_CELLS: usize = 1 << 14;
+const FEWEST_CELLS: usize = 1 << 7;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Points {
+    pub(super) dimension: usize,
+    pub(super) x: Vec<f64>,
+    pub(super) y: Vec<f64>,
+    pub(super) weights: Vec<f64>,
+
+    /// The sum of squares within cells, which pooling took out of the targets.
+    pub(super) scatter: f64,
+    pub(super) rows: usize,
+}
+
+impl Points {
+    /// Pools neighbours along a single input into about this many cells of equal count, none of them wide.
+    pub(super) fn along(sample: &Sample, cells: usize) -> Self {
+        let rows = sample.len();
+        let points = Self {
+            rows,
+            ..runs(&sample.x, &sample.y, &sample.weights, cells)
+        };
+        points.centred()
+    }
+
+    /// The fewest cells along a single input that hide no signal, and the points pooled into them.
+    pub(super) fn resolved(sample: &Sample) -> (usize, Self) {
+        let mut levels = vec![(MOST_CELLS, Self::along(sample, MOST_CELLS))];
+        let mut spare = 1;
+        while let Some((_, fine)) = levels
+            .last()
+            .filter(|level| level.1.len() >= 2 * FEWEST_CELLS)
+        {
+            let cells = fine.len() / 2 + 1;
+            let coarse = runs(&fine.x, &fine.y, &fine.weights, cells);
+            let (lost, within) = (
+                (fine.len() - coarse.len()) as f64,
+                (fine.rows - fine.len()) as f64,
+            );
+            let noise = if within >= lost {
+                fine.scatter / within
+            } else {
+                sample.noise_variance
+            };
+            if lost == 0.0 || coarse.scatter > noise * (lost + 6.0 * lost.sqrt()) {
+                // Signal has just begun to show, so some was lost unseen at the last step.
+                spare = 2;
+                break;
+            }
+            let coarse = Self {
+                scatter: fine.scatter + coarse.scatter,
+                rows: fine.rows,
+                ..coarse
+            };
+            levels.push((cells, coarse));
+        }
+        levels.swap_remove(levels.len().saturating_sub(spare))
+    }
+
+    /// Pools a large sample of two or three inputs on a grid with this side.
+    pub(super) fn on_grid(sample: &Sample, warps: &[Warp], side: usize) -> Self {
+        let (dimension, rows) = (sample.dimension, sample.len());
+        let count = side.pow(dimension as u32);
+        if rows <= count {
+            let (x, y, weights) = (sample.x.clone(), sample.y.clone(), sample.weights.clone());
+            return Self {
+                dimension,
+                x,
+                y,
+                weights,
+                rows,
+                ..Self::default()
+            }
+            .warped(warps)
+            .centred();
+        }
+        let mut cells = vec![Cell::default(); count];
+        for i in 0..rows {
+            let (mut index, mut x) = (0, [0.0; 3]);
+            for (axis, warp) in warps.iter().enumerate() {
+                x[axis] = warp.apply(sample.x[i * dimension + axis]);
+                index = index * side + ((x[axis] * side as f64) as u32 as usize).min(side - 1);
+            }
+            cells[index].add(x, sample.y[i], sample.weights[i]);
+        }
+        let mut points = Self {
+            dimension,
+            rows,
+            ..Self::default()
+        };
+        cells
+            .iter()
+            .filter(|cell| cell.weight > 0.0)
+            .for_each(|cell| points.push(cell));
+        points.centred()
+    }
+
+    fn push(&mut self, cell: &Cell) {
+        self.x.extend(
+            cell.x[..self.dimension]
+                .iter()
+                .map(|sum| (sum / cell.weight).min(1.0)),
+        );
+        self.y.push(cell.y / cell.weight);
+        self.weights.push(cell.weight);
+        self.scatter += (cell.squares - cell.y * cell.y / cell.weight).max(0.0);
+    }
+
+    fn centred(mut self) -> Self {
+        let mean = crate::cholesky::dot(&self.y, &self.weights) / self.total_weight();
+        self.y.iter_mut().for_each(|y| *y -= mean);
+        self
+    }
+
+    pub(super) fn warped(mut self, warps: &[Warp]) -> Self {
+        self.x
+            .iter_mut()
+            .zip(warps.iter().cycle())
+            .for_each(|(x, warp)| *x = warp.apply(*x));
+        self
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.y.len()
+    }
+
+    pub(super) fn total_weight(&self) -> f64 {
+        self.weights.iter().sum()
+    }
+
+    /// The weighted sum of squares of the rows about their mean.
+    pub(super) fn squares(&self) -> f64 {
+        self.scatter
+            + self
+                .y
+                .iter()
+                .zip(&self.weights)
+                .map(|(y, weight)| weight * y * y)
+                .sum::<f64>()
+    }
+}
+
+/// The log marginal likelihood, up to a constant, with the noise variance at its best value.
+/// `squares` and `log_determinant` are those of the rows' covariance over the noise's.
+pub(super) fn evidence(rows: usize, squares: f64, log_determinant: f64) -> f64 {
+    -0.5 * (log_determinant
+        + (rows - 1) as f64 * (squares / rows as f64 + crate::sample::NOISE_FLOOR * 1e-2).ln())
+}
+
+#[derive(Clone, Default)]
+struct Cell {
+    x: [f64; 3],
+    y: f64,
+    squares: f64,
+    weight: f64,
+}
+
+impl Cell {
+    #[inline]
+    fn add(&mut self, x: [f64; 3], y: f64, weight: f64) {
+        (0..3).for_each(|axis| self.x[axis] += weight * x[axis]);
+        self.y += weight * y;
+        self.squares += weight * y * y;
+        self.weight += weight;
+    }
+}
+
+/// Pools runs of sorted points. Ties are never parted.
+fn runs(x: &[f64], y: &[f64], weights: &[f64], cells: usize) -> Points {
+    let mut points = Points {
+        dimension: 1,
+        ..Points::default()
+    };
+    let (length, width) = (x.len().div_ceil(cells), 2.0 / cells as f64);
+    let mut end = 0;
+    while end < x.len() {
+        let (start, mut cell) = (end, Cell::default());
+        while end < x.len()
+            && (end - start < length && x[end] - x[start] < width || x[end] == x[end - 1])
+        {
+            cell.add([x[end], 0.0, 0.0], y[end], weights[end]);
+            end += 1;
+        }
+        points.push(&cell);
+    }
+    points
+}

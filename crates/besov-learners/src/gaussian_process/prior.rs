@@ -1,0 +1,178 @@
+//! The families of priors, and the best of each for some points.
+
+use super::knots::{join, ramp};
+use super::lattice::Lattice;
+use super::markov::{self, Markov};
+use super::points::{Points, evidence};
+use super::seasons::Seasonal;
+use super::spectral::{Limits, Spectral};
+use crate::expert::shaped;
+use besov_curve::Curve;
+use besov_curve::{Shape, Warp};
+
+/// For each order, the log evidence that it gains by having its parameters fitted and not averaged over.
+const MARKOV_COSTS: [f64; 3] = [2.0, 1.0, 1.0];
+/// So many cosines cost little, whatever the points.
+const FEW_COSINES: usize = 200;
+
+#[derive(Clone, Debug)]
+pub(super) enum Prior {
+    /// The variance of the slope over that of the noise.
+    Straight(f64),
+    Markov(Markov),
+    Seasonal(Seasonal),
+    Spectral(Spectral),
+    Lattice(Lattice),
+}
+
+/// Priors, each with its log evidence.
+type Found = Vec<(f64, Prior)>;
+
+impl Prior {
+    /// For a single input. `noise` is a first estimate of its variance.
+    pub(super) fn along(points: &Points, noise: f64, with_seasons: bool) -> Found {
+        let mut found = vec![straight(points)];
+        if points.len() <= 2 {
+            return found;
+        }
+        let limits = Limits {
+            smooth: 64,
+            rough: 24,
+        };
+        let trends_and_seasons = || {
+            let trends = besov_parallel::map(markov::ORDERS.len(), |i| {
+                Markov::search(points, markov::ORDERS[i])
+            });
+            let trends: [_; markov::ORDERS.len()] = std::array::from_fn(|i| trends[i]);
+            let (evidence, trend) = markov::best(trends);
+            let has_room = with_seasons && points.len() >= 24;
+            (
+                trends,
+                has_room
+                    .then(|| Seasonal::search(points, trend, evidence))
+                    .flatten(),
+            )
+        };
+        let ((trends, seasonal), spectral) = besov_parallel::join(trends_and_seasons, || {
+            Spectral::search(points, limits, noise)
+        });
+
+        found.extend(
+            trends
+                .iter()
+                .zip(MARKOV_COSTS)
+                .map(|(&(evidence, trend), cost)| (evidence - cost, Self::Markov(trend))),
+        );
+        found.extend(spectral.map(|(evidence, prior)| (evidence, Self::Spectral(prior))));
+        found.extend(
+            seasonal.map(|(evidence, prior)| (evidence - MARKOV_COSTS[1], Self::Seasonal(prior))),
+        );
+        found
+    }
+
+    /// For two or three inputs. Without `in_full`, detail is given up for speed.
+    pub(super) fn across(points: &Points, noise: f64, in_full: bool) -> Found {
+        let has_lattice = in_full && points.dimension == 2;
+        let smooth = if in_full { 600 } else { 250 }.min(FEW_COSINES + 2 * points.len());
+        let limits = Limits {
+            smooth,
+            rough: if points.dimension == 2 {
+                FEW_COSINES
+            } else {
+                smooth
+            },
+        };
+        let Some((evidence, spectral)) =
+            Spectral::search(points, limits, noise).filter(|_| points.len() > 2)
+        else {
+            return Vec::new();
+        };
+        let mut found = Vec::new();
+        // The cosines ran out before the signal did, and it is not analytic.
+        if has_lattice && spectral.omitted > 0.15 && spectral.power() < 6.0 {
+            let power = if spectral.power() < 2.5 { 2 } else { 3 };
+            let lengths =
+                [0, 1].map(|axis| (spectral.length(axis) / f64::from(power).sqrt()).min(1.0));
+            let lattice = Lattice::search(points, lengths, power, |frequency| {
+                spectral.log_density([frequency, 0.0, 0.0])
+            });
+            found.extend(lattice.map(|(evidence, prior)| (evidence - 2.0, Self::Lattice(prior))));
+        }
+        found.push((evidence, Self::Spectral(spectral)));
+        found
+    }
+
+    /// Whether its functions have few derivatives, as best explains a jump.
+    pub(super) fn is_rough(&self) -> bool {
+        match self {
+            Self::Straight(_) | Self::Seasonal(_) => false,
+            Self::Markov(prior) => prior.order() == 1,
+            Self::Spectral(prior) => prior.basis.margins.len() > 1 && prior.power() < 4.0,
+            Self::Lattice(_) => true,
+        }
+    }
+
+    /// The cells along each of several axes into which rows can be pooled at no loss.
+    pub(super) fn cells(&self) -> usize {
+        match self {
+            Self::Spectral(prior) => 5 * prior.basis.longest().max(8),
+            _ => usize::MAX,
+        }
+    }
+
+    /// The posterior mean.
+    pub(super) fn fit(&self, points: &Points, warps: &[Warp]) -> Curve {
+        let line = |knots| shaped(Shape::Line(join(knots, warps[0])));
+        let spline = |spline| shaped(Shape::Spline(spline));
+        match self {
+            Self::Straight(variance) => {
+                let (centre, spread, cross) = moments(points);
+                shaped(Shape::Line(ramp(
+                    warps[0],
+                    centre,
+                    cross * variance / (1.0 + spread * variance),
+                )))
+            }
+            Self::Markov(prior) => line(prior.fit(points)),
+            Self::Seasonal(prior) => {
+                Curve::blend(prior.fit(points).map(|knots| (1.0, line(knots))))
+            }
+            Self::Spectral(prior) if points.dimension == 1 => {
+                line(prior.basis.knots(&prior.fit(points)))
+            }
+            Self::Spectral(prior) => spline(prior.basis.spline(&prior.fit(points), warps)),
+            Self::Lattice(prior) => prior.fit(points, warps).map(spline).unwrap_or_default(),
+        }
+    }
+}
+
+/// The mean of a single input, and its sums of products with itself and with the target.
+fn moments(points: &Points) -> (f64, f64, f64) {
+    let sum = |term: &dyn Fn(usize) -> f64| {
+        (0..points.len())
+            .map(|i| points.weights[i] * term(i))
+            .sum::<f64>()
+    };
+    let centre = sum(&|i| points.x[i]) / points.total_weight();
+    (
+        centre,
+        sum(&|i| (points.x[i] - centre).powi(2)),
+        sum(&|i| (points.x[i] - centre) * points.y[i]),
+    )
+}
+
+/// The straight line of most evidence.
+fn straight(points: &Points) -> (f64, Prior) {
+    let (_, spread, cross) = moments(points);
+    if spread < 1e-24 * points.total_weight() {
+        return (f64::MIN, Prior::Straight(0.0));
+    }
+    let (squares, explained) = (points.squares(), cross * cross / spread);
+    let noise = (squares - explained).max(0.0) / points.rows.saturating_sub(2).max(1) as f64;
+    let signal = (explained / (noise + 1e-300) - 1.0).clamp(1.0, super::MOST_SIGNAL);
+    let left = (squares - explained).max(0.0) + explained / (1.0 + signal);
+    (
+        evidence(points.rows, left, signal.ln_1p()),
+        Prior::Straight(signal / spread),
+    )
+}

@@ -1,0 +1,56 @@
+//! Warps for inputs that crowd into a small part of their range.
+
+use crate::sample::Sample;
+use besov_curve::Warp;
+
+/// The log likelihood, per value, by which a warp must beat even spacing.
+const CLEAR_GAIN: f64 = 0.1;
+
+/// The sets of warps worth trying. The first changes nothing.
+pub(super) fn candidates(sample: &Sample) -> Vec<Vec<Warp>> {
+    let few = sample.thinned(256);
+    let column = |axis: usize| {
+        few.x
+            .iter()
+            .skip(axis)
+            .step_by(few.dimension)
+            .copied()
+            .collect()
+    };
+    let warps: Vec<Warp> = (0..sample.dimension)
+        .map(|axis| evening(column(axis)))
+        .collect();
+    let mut candidates = vec![vec![Warp::Identity; sample.dimension], warps];
+    candidates.dedup();
+    candidates
+}
+
+/// The warp that spreads the values most evenly, if they are clearly uneven.
+pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    let count = values.len();
+    if count < 8 {
+        return Warp::Identity;
+    }
+    let probes: Vec<f64> = (0..16).map(|i| values[(2 * i + 1) * count / 32]).collect();
+    let bulk = (values[3 * count / 4] - values[count / 4]).max(1e-30);
+    let mut best = (CLEAR_GAIN + 2.0 / count as f64, Warp::Identity);
+    for centre in [
+        0.0,
+        values[count / 4],
+        values[count / 2],
+        values[3 * count / 4],
+        1.0,
+    ] {
+        for scale in [1.0, 0.5, 0.25, 0.125] {
+            let warp = Warp::around(centre, scale * bulk);
+            // The slope is a density on the unit interval, so this is a log likelihood.
+            let fit = probes.iter().map(|&x| warp.slope(x).ln()).sum::<f64>() / probes.len() as f64;
+            if fit > best.0 {
+                best = (fit, warp);
+            }
+        }
+    }
+    best.1
+}

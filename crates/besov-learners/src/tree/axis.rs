@@ -1,0 +1,72 @@
+//! The axis along which a cell is halved.
+
+use super::cell::{Cell, Row};
+
+/// A cell narrower than this is at the limit of what a coordinate can tell apart.
+const NARROWEST: f64 = 1e-13;
+/// The slices of a cell along an axis.
+const SLICES: usize = 8;
+/// With fewer rows nothing shows, and more add little.
+const FEWEST_ROWS: usize = 16;
+const MOST_ROWS: usize = 256;
+/// Noise alone bends the slices' means by about 6 variances.
+const CLEAR: f64 = 16.0;
+/// One axis must bend this many times more than each other.
+const LEAD: f64 = 3.0;
+
+/// The axis along which the targets clearly bend most, so that cells grow thin along an edge.
+/// Otherwise the longest, by `stretch`. There is none if the rows are all in one place.
+pub(super) fn choose<const D: usize>(
+    rows: &[Row<D>],
+    cell: &Cell<D>,
+    stretch: &[f64],
+) -> Option<usize> {
+    let varies = |&axis: &usize| {
+        cell.radius(axis) > NARROWEST && rows.iter().any(|row| row.x[axis] != rows[0].x[axis])
+    };
+    let length = |axis: usize| cell.radius(axis) * stretch[axis];
+    let bent = (D > 1 && rows.len() >= FEWEST_ROWS).then(|| most_bent(rows, cell));
+    bent.flatten().filter(varies).or_else(|| {
+        (0..D)
+            .filter(varies)
+            .max_by(|&a, &b| length(a).total_cmp(&length(b)))
+    })
+}
+
+fn most_bent<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
+    let starts: [f64; D] = std::array::from_fn(|axis| cell.low[axis].max(0.0));
+    let scales: [f64; D] = std::array::from_fn(|axis| SLICES as f64 / 2.0 / cell.radius(axis));
+    let (mut slices, mut squares, mut count) = ([[(0.0, 0.0); SLICES]; D], 0.0, 0.0);
+    for row in rows.iter().step_by(rows.len().div_ceil(MOST_ROWS)) {
+        let y = row.y - rows[0].y;
+        for (axis, slices) in slices.iter_mut().enumerate() {
+            let place = ((row.x[axis] - starts[axis]) * scales[axis]) as u32 as usize;
+            let (weight, sum) = &mut slices[place.min(SLICES - 1)];
+            *weight += row.weight;
+            *sum += row.weight * y;
+        }
+        squares += row.weight * y * y;
+        count += 1.0;
+    }
+    let found = slices.map(|slices| explained(&slices));
+    let best = (0..D).max_by(|&a, &b| found[a].1.total_cmp(&found[b].1))?;
+    let (all, bend) = found[best];
+    let variance = (squares - all) / (count - SLICES as f64) + crate::sample::NOISE_FLOOR;
+    let leads = (0..D).all(|axis| axis == best || bend > LEAD * found[axis].1);
+    (leads && bend > CLEAR * variance).then_some(best)
+}
+
+/// The sum of squares that the slices' means explain, and the part of it that a line does not.
+fn explained(slices: &[(f64, f64); SLICES]) -> (f64, f64) {
+    let (mut total, mut x, mut xx, mut y, mut xy, mut all) = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
+    for (place, &(weight, sum)) in (0..).map(f64::from).zip(slices) {
+        total += weight;
+        x += weight * place;
+        xx += weight * place * place;
+        y += sum;
+        xy += sum * place;
+        all += sum * sum / (weight + f64::MIN_POSITIVE);
+    }
+    let line = (xy - x * y / total).powi(2) / (xx - x * x / total + 1e-9 * total);
+    (all, all - y * y / total - line)
+}

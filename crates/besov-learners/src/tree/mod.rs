@@ -1,0 +1,188 @@
+//! Tree experts: polynomials on the cells of shifted dyadic trees, weighted by how well they explain the rows.
+
+mod axis;
+mod cell;
+mod collapse;
+mod condense;
+mod grow;
+mod monomials;
+mod prior;
+mod regression;
+mod windows;
+
+use self::cell::{Cell, Row};
+use self::collapse::collapse;
+use self::grow::{Grower, Tree};
+use self::prior::{BALANCED, Lanes, NAMES, Prior, SPARSE, VARIANTS, alone};
+pub(crate) use self::windows::local_variances;
+use crate::expert::Expert;
+use crate::sample::Sample;
+use besov_curve::Curve;
+use besov_curve::MAX_TENSOR_AXES;
+
+/// Experts that are sharp at jumps and spikes, for up to three inputs.
+///
+/// Each averages, over several shifted dyadic trees, over all ways to prune a tree and over the
+/// degree of the polynomial in each cell. They differ in what they charge for detail.
+///
+/// ```
+/// use besov_learners::{Expert, Sample, TreeExperts};
+///
+/// let x: Vec<f64> = (0..200).map(|i| f64::from(i) / 199.0).collect();
+/// let y = x.iter().map(|&x| f64::from(x > 0.39)).collect();
+/// let curves = TreeExperts::new().learn(&Sample::new(1, x, y)?);
+/// assert!(curves[0].at(&[0.38]) < 0.01 && curves[0].at(&[0.40]) > 0.99);
+/// # Ok::<(), besov_learners::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct TreeExperts {
+    /// How much finer than the others each axis is cut.
+    stretch: [f64; MAX_TENSOR_AXES],
+}
+
+impl Default for TreeExperts {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl TreeExperts {
+    /// The tree experts of the standard pool.
+    pub fn new() -> Self {
+        Self {
+            stretch: [1.0; MAX_TENSOR_AXES],
+        }
+    }
+
+    /// A quick fit that shows only clear detail, with polynomials up to this degree.
+    pub(crate) fn sketch(sample: &Sample, max_degree: usize) -> Curve {
+        let curves = Self::new().forest(sample, 3, max_degree, &[alone(SPARSE)]);
+        Curve::blend(curves.into_iter().map(|curve| (1.0, curve)))
+    }
+
+    /// For each of `blends`, the mean over `count` trees of that blend of the variants.
+    fn forest(
+        &self,
+        sample: &Sample,
+        count: usize,
+        max_degree: usize,
+        blends: &[Lanes],
+    ) -> Vec<Curve> {
+        let prior = Prior::new(sample.dimension, max_degree, self.stretch);
+        let trees = match sample.dimension {
+            1 => curves(&prior, sample, &condense::rows(sample), count, blends),
+            2 => curves::<2>(&prior, sample, &Row::all(sample), count, blends),
+            _ => curves::<3>(&prior, sample, &Row::all(sample), count, blends),
+        };
+        let mut trees: Vec<_> = trees.into_iter().map(Vec::into_iter).collect();
+        let mean = |_| {
+            Curve::blend(
+                trees
+                    .iter_mut()
+                    .flat_map(Iterator::next)
+                    .map(|curve| (1.0 / count as f64, curve)),
+            )
+        };
+        blends.iter().map(mean).collect()
+    }
+
+    /// How well a tree explains a sample of two or three coordinates.
+    fn evidence(&self, sample: &Sample) -> f64 {
+        let prior = Prior::new(sample.dimension, usize::MAX, self.stretch);
+        let of = |index| match sample.dimension {
+            2 => {
+                grow::<2>(&prior, sample, &Row::all(sample), Cell::root(index, 3)).evidence
+                    [BALANCED]
+            }
+            _ => {
+                grow::<3>(&prior, sample, &Row::all(sample), Cell::root(index, 3)).evidence
+                    [BALANCED]
+            }
+        };
+        besov_parallel::map(2, of).iter().sum::<f64>() / 2.0
+    }
+}
+
+fn grow<const D: usize>(prior: &Prior, sample: &Sample, rows: &[Row<D>], root: Cell<D>) -> Tree {
+    Grower::grow(prior, sample.noise_variance, &mut rows.to_vec(), root)
+}
+
+fn curves<const D: usize>(
+    prior: &Prior,
+    sample: &Sample,
+    rows: &[Row<D>],
+    count: usize,
+    blends: &[Lanes],
+) -> Vec<Vec<Curve>> {
+    besov_parallel::map(count, |index| {
+        let root = Cell::root(index, count);
+        let tree = grow(prior, sample, rows, root);
+        blends
+            .iter()
+            .map(|&weights| collapse(&tree, root, prior.max_degree, weights))
+            .collect()
+    })
+}
+
+impl Expert for TreeExperts {
+    fn names(&self) -> Vec<String> {
+        NAMES.map(String::from).into()
+    }
+
+    fn learn(&self, sample: &Sample) -> Vec<Curve> {
+        if !self.accepts(sample) {
+            return vec![Curve::constant(sample.mean()); VARIANTS];
+        }
+        let count = if sample.len() < 1 << 17 { 5 } else { 3 };
+        self.forest(
+            sample,
+            count,
+            usize::MAX,
+            &std::array::from_fn::<_, VARIANTS, _>(alone),
+        )
+    }
+
+    fn accepts(&self, sample: &Sample) -> bool {
+        sample.dimension <= MAX_TENSOR_AXES
+    }
+
+    /// Stretches each axis in turn for as long as that explains the rows clearly better.
+    fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
+        let axes = match sample.dimension {
+            2 => 1,
+            3 => 3,
+            _ => return None,
+        };
+        let sample = sample.thinned(1 << 13);
+        let (mut best, mut evidence) = (self.clone(), self.evidence(&sample));
+        for (axis, factor) in (0..axes).flat_map(|axis| [(axis, 4.0), (axis, 0.25)]) {
+            for _ in 0..4 {
+                let mut next = best.clone();
+                next.stretch[axis] *= factor;
+                let found = next.evidence(&sample);
+                if found < evidence + 2.0 {
+                    break;
+                }
+                (best, evidence) = (next, found);
+            }
+        }
+        Some(Box::new(best))
+    }
+
+    /// This is the final fit, so it averages more trees than [`learn`](Self::learn).
+    fn learn_blend(&self, sample: &Sample, weights: &[f64]) -> Curve {
+        if !self.accepts(sample) {
+            return Curve::constant(sample.mean() * weights.iter().sum::<f64>());
+        }
+        let count = match (sample.dimension, sample.len()) {
+            (1, _) => 13,
+            (_, ..20_000) => 21,
+            (_, ..200_000) => 13,
+            _ => 7,
+        };
+        let weights = std::array::from_fn(|v| weights.get(v).copied().unwrap_or(0.0));
+        self.forest(sample, count, usize::MAX, &[weights])
+            .pop()
+            .unwrap_or_default()
+    }
+}

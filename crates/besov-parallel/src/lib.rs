@@ -1,0 +1,119 @@
+#![doc = include_str!("../README.md")]
+
+#[cfg(feature = "rayon")]
+use rayon::prelude::*;
+
+/// `work(0), ..., work(count - 1)`. Any idle thread can take any one of them.
+pub fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    #[cfg(feature = "rayon")]
+    return (0..count)
+        .into_par_iter()
+        .with_max_len(1)
+        .map(work)
+        .collect();
+    #[cfg(not(feature = "rayon"))]
+    (0..count).map(work).collect()
+}
+
+/// Loops this short are not worth sharing, when each step is a few instructions.
+#[cfg(feature = "rayon")]
+const GRAIN: usize = 1 << 14;
+
+/// As [`map`], for many cheap steps.
+pub fn collect<T: Send>(count: usize, step: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    #[cfg(feature = "rayon")]
+    if count > GRAIN {
+        return (0..count)
+            .into_par_iter()
+            .with_min_len(GRAIN)
+            .with_max_len(2 * GRAIN)
+            .map(step)
+            .collect();
+    }
+    (0..count).map(step).collect()
+}
+
+/// The results of two pieces of work.
+pub fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "rayon")]
+    return rayon::join(first, second);
+    #[cfg(not(feature = "rayon"))]
+    (first(), second())
+}
+
+/// Calls `work` on each block of `size` values, at least one, with the index at which the block starts.
+pub fn blocks<T: Send>(
+    values: &mut [T],
+    size: usize,
+    work: impl Fn(usize, &mut [T]) + Sync + Send,
+) {
+    let size = size.max(1);
+    #[cfg(feature = "rayon")]
+    if values.len() > size {
+        return values
+            .par_chunks_mut(size)
+            .with_max_len(1)
+            .enumerate()
+            .for_each(|(i, block)| work(i * size, block));
+    }
+    values
+        .chunks_mut(size)
+        .enumerate()
+        .for_each(|(i, block)| work(i * size, block));
+}
+
+/// Sorts values that are all distinct.
+pub fn sort<T: Ord + Send>(values: &mut [T]) {
+    #[cfg(feature = "rayon")]
+    if values.len() > GRAIN && rayon::current_num_threads() > 1 {
+        return sort_in_parts(values, 2 * rayon::current_num_threads());
+    }
+    values.sort_unstable();
+}
+
+/// Rayon's own sort is slower on each part than the standard library's.
+#[cfg(feature = "rayon")]
+fn sort_in_parts<T: Ord + Send>(values: &mut [T], parts: usize) {
+    if parts < 2 || values.len() <= GRAIN {
+        return values.sort_unstable();
+    }
+    let (low, _, high) = values.select_nth_unstable(values.len() / 2);
+    join(
+        || sort_in_parts(low, parts / 2),
+        || sort_in_parts(high, parts / 2),
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 8,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn each_loop_gives_what_a_plain_one_does(count in 0..70_000_usize, size in 0..9000_usize) {
+            let scramble = |i: usize| (i as u32).wrapping_mul(0x9e37_79b9);
+            let mut plain: Vec<u32> = (0..count).map(scramble).collect();
+            let mut filled = vec![0; count];
+            super::blocks(&mut filled, size, |start, block| {
+                (start..).zip(block).for_each(|(i, value)| *value = scramble(i));
+            });
+            prop_assert_eq!(&filled, &plain);
+            prop_assert_eq!(&super::collect(count, scramble), &plain);
+            prop_assert_eq!(&super::map(count / 100, scramble), &plain[..count / 100]);
+            super::sort(&mut filled);
+            plain.sort();
+            prop_assert_eq!(filled, plain);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The pool of experts, and the aggregator that blends them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use besov_learners::{AdditiveExperts, Expert, Sample, SeriesExpert, SmoothExperts, TreeExperts};
+use experts::Aggregator;
+
+use crate::error::Error;
+
+/// An aggregator that a regressor can keep between rows.
+pub(crate) trait AnyAggregator: Aggregator + fmt::Debug + Send + Sync {
+    fn boxed(&self) -> Box<dyn AnyAggregator>;
+}
+
+impl<A: Aggregator + Clone + fmt::Debug + Send + Sync + 'static> AnyAggregator for A {
+    fn boxed(&self) -> Box<dyn AnyAggregator> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn AnyAggregator> {
+    fn clone(&self) -> Self {
+        self.as_ref().boxed()
+    }
+}
+
+type Start = dyn Fn(usize) -> Result<Box<dyn AnyAggregator>, experts::Error> + Send + Sync;
+
+/// The experts of the `default` and `averaged` presets, and how they are blended.
+///
+/// ```
+/// use besov_reg::{Pool, Regressor, Settings, TreeExperts};
+///
+/// let pool = Pool::empty().with(TreeExperts::new()).clipping(false).aggregator(experts::Boa::new);
+/// let mut regressor = Regressor::with_pool(1, Settings::new(), pool)?;
+/// regressor.learn_many(&[1.0, 2.0, 3.0], &[5.0, 5.0, 5.0])?;
+/// assert_eq!(regressor.predict_one(&[2.5])?, 5.0);
+/// # Ok::<(), besov_reg::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Pool {
+    pub(crate) experts: Vec<Arc<dyn Expert>>,
+    pub(crate) clipping: bool,
+    pub(crate) aggregator: Option<Arc<Start>>,
+}
+
+impl Pool {
+    /// The pool that a regressor uses unless it is given another.
+    pub fn standard() -> Self {
+        Self::empty()
+            .with(TreeExperts::new())
+            .with(SmoothExperts::new())
+            .with(SeriesExpert::new())
+            .with(AdditiveExperts::new())
+    }
+
+    /// A pool with no experts yet.
+    pub fn empty() -> Self {
+        Self {
+            experts: Vec::new(),
+            clipping: true,
+            aggregator: None,
+        }
+    }
+
+    /// Adds an expert.
+    pub fn with(mut self, expert: impl Expert + 'static) -> Self {
+        self.experts.push(Arc::new(expert));
+        self
+    }
+
+    /// Whether outliers are set aside and the experts also learn from clipped residuals. They do by default.
+    pub fn clipping(mut self, clipping: bool) -> Self {
+        self.clipping = clipping;
+        self
+    }
+
+    /// Replaces the preset's aggregator. `start` makes one for a given number of experts.
+    pub fn aggregator<A: Aggregator + Clone + fmt::Debug + Send + Sync + 'static>(
+        mut self,
+        start: impl Fn(usize) -> Result<A, experts::Error> + Send + Sync + 'static,
+    ) -> Self {
+        self.aggregator = Some(Arc::new(move |count| Ok(Box::new(start(count)?))));
+        self
+    }
+
+    /// The experts that accept this sample, tuned to it.
+    pub(crate) fn tuned(&self, sample: &Sample) -> Result<Vec<Arc<dyn Expert>>, Error> {
+        let willing: Vec<_> = self
+            .experts
+            .iter()
+            .filter(|e| e.accepts(sample) && !e.names().is_empty())
+            .collect();
+        if willing.is_empty() {
+            return Err(Error::NoExpert(sample.dimension()));
+        }
+        let tune = |i: usize| {
+            willing[i]
+                .tuned(sample)
+                .map_or_else(|| Arc::clone(willing[i]), Arc::from)
+        };
+        Ok(besov_parallel::map(willing.len(), tune))
+    }
+}
+
+impl Default for Pool {
+    fn default() -> Self {
+        Self::standard()
+    }
+}
+
+impl fmt::Debug for Pool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pool")
+            .field("experts", &self.experts)
+            .field("clipping", &self.clipping)
+            .finish_non_exhaustive()
+    }
+}
+
+/// An expert's curve, and how the rows were treated before it learnt them.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Member {
+    pub(crate) name: String,
+    pub(crate) treatment: Treated,
+}
+
+/// What was done to the rows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Treated {
+    No,
+    Clipped,
+    /// Weighted by their local noise, and not clipped.
+    Weighted,
+}
+
+impl fmt::Display for Member {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.treatment {
+            Treated::No => write!(f, "{}", self.name),
+            Treated::Clipped => write!(f, "{} (clipped)", self.name),
+            Treated::Weighted => write!(f, "{} (local noise)", self.name),
+        }
+    }
+}
+
+/// The error for an expert that broke its contract.
+pub(crate) fn bad_expert(expert: &dyn Expert, fault: &'static str) -> Error {
+    Error::BadExpert {
+        name: expert.names().into_iter().next().unwrap_or_default(),
+        fault,
+    }
+}

@@ -1,0 +1,54 @@
+//! A stretch of rounds of the `averaged` or the `paper` preset.
+
+use std::fmt::Debug;
+
+use crate::data::Store;
+use crate::engine::interface::Recipe;
+use crate::error::Error;
+use crate::model::Summary;
+use crate::settings::Settings;
+
+/// What was predicted in one round.
+pub(crate) struct Round {
+    pub(crate) prediction: f64,
+    /// An interval that holds the round's predictor at every point.
+    pub(crate) reach: (f64, f64),
+}
+
+/// The mean of the predictors of some rounds.
+pub(crate) trait Average: Clone + Debug + Sync {
+    fn predict(&self, x: &[f64]) -> Result<f64, Error>;
+
+    /// Whether one that was loaded can belong to a model of this many inputs.
+    fn is_valid(&self, inputs: usize) -> bool;
+}
+
+/// Rounds during which all that a preset takes from the data stays fixed. It predicts with their mean.
+pub(crate) trait Stage: Average {
+    /// What is kept of it once it has ended.
+    type Finished: Average;
+
+    /// Refuses settings under which a stage could fail to start.
+    fn accepts(_inputs: usize, _settings: &Settings) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Whether the settings leave nothing to the data, so that one stage lasts from the first row on.
+    fn is_fixed(_settings: &Settings) -> bool {
+        false
+    }
+
+    /// The stage that follows the stored rows, and the row count at which it ends.
+    fn start(store: &Store, recipe: Recipe, previous: Option<&Self>) -> Result<(Self, u64), Error>;
+
+    /// Predicts a row, and then learns it.
+    fn play(&mut self, x: &[f64], y: f64) -> Result<Round, Error>;
+
+    fn rounds(&self) -> u64;
+
+    /// The average of its rounds so far.
+    fn finished(&self) -> Result<Self::Finished, Error>;
+
+    /// Fills in what it chose.
+    fn describe(&self, summary: &mut Summary) -> Result<(), Error>;
+}

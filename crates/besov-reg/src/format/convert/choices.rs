@@ -1,0 +1,46 @@
+//! The settings and the columns.
+
+use super::wired::{Wired, same_fields, same_variants};
+use crate::data::{Column, Kind, Schema};
+use crate::error::{Error, damaged};
+use crate::format::{v1, v2};
+use crate::settings::{Bounds, Grids, Preset, Settings, StartValues};
+use crate::state::State;
+
+pub(super) fn save(state: &State) -> Result<v2::Settings, Error> {
+    let settings = &state.settings;
+    Ok(v2::Settings {
+        inputs: state.inputs,
+        preset: settings.preset.save()?,
+        seed: settings.seed,
+        input_box: settings.input_box.clone(),
+        rows_outside_box: state.rows_outside_box,
+        expected_rows: settings.expected_rows,
+        memory_cap: settings.memory_cap,
+        bounds: settings.bounds.map(Into::into),
+        grids: settings.grids.save()?,
+    })
+}
+
+pub(super) fn load(wire: v2::Settings) -> Result<Settings, Error> {
+    Ok(Settings {
+        preset: Wired::load(wire.preset)?,
+        seed: wire.seed,
+        input_box: wire.input_box,
+        expected_rows: wire.expected_rows,
+        memory_cap: wire.memory_cap,
+        bounds: wire
+            .bounds
+            .map(Bounds::try_from)
+            .transpose()
+            .map_err(damaged)?,
+        grids: Wired::load(wire.grids)?,
+    })
+}
+
+same_variants!(Preset as v2::Preset { Default, Averaged, Paper });
+same_variants!(StartValues as v1::StartValues { Zero, Shared, Separate });
+same_fields!(Grids as v1::Grids { thinned, start_levels, margins, thresholds, max_depth; start_values });
+same_variants!(Kind as v1::Kind { Number, Time });
+same_fields!(Column as v1::Column { name; kind });
+same_fields!(Schema as v1::Schema { ; inputs, target });

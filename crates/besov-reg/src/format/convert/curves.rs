@@ -1,0 +1,165 @@
+//! Curves, and the scaling that brings rows to them.
+
+use besov_curve::{Cells, Curve, Grid, Line, Patch, Shape, Spline, Term, Warp};
+
+use super::wired::{Wired, same_fields};
+use crate::data::Scaling;
+use crate::error::{Error, damaged, intact};
+use crate::format::{v1, v2};
+
+same_fields!(Scaling as v1::Frame { axes, centre, scale, range });
+
+impl Wired for Curve {
+    type Wire = v2::Curve;
+
+    fn save(&self) -> Result<v2::Curve, Error> {
+        let term = |term: &Term| {
+            Ok(v2::Term {
+                weight: term.weight(),
+                coordinates: term.coordinates().to_vec(),
+                shape: term.shape().ok_or(Error::CustomPool)?.save()?,
+            })
+        };
+        Ok(v2::Curve {
+            constant: self.offset(),
+            terms: self
+                .terms()
+                .iter()
+                .map(term)
+                .collect::<Result<_, Error>>()?,
+        })
+    }
+
+    fn load(wire: v2::Curve) -> Result<Self, Error> {
+        let mut parts = vec![(1.0, Self::constant(wire.constant))];
+        for term in wire.terms {
+            let shape = Shape::load(term.shape)?;
+            intact(shape.dimension() == term.coordinates.len(), "curve")?;
+            let curve = Self::from_shape(shape).map_err(damaged)?;
+            parts.push((term.weight, curve.reading(&term.coordinates)));
+        }
+        Ok(Self::blend(parts))
+    }
+}
+
+impl Wired for Shape {
+    type Wire = v2::Shape;
+
+    fn save(&self) -> Result<v2::Shape, Error> {
+        Ok(match self {
+            Self::Line(line) => {
+                let (knots, order, coefficients) = line.parts();
+                v2::Shape::Line(v1::Line {
+                    knots: knots.to_vec(),
+                    order,
+                    coefficients: coefficients.to_vec(),
+                })
+            }
+            Self::Cells(cells) => {
+                let (dimension, degree, patches, leaves) = cells.parts();
+                let (patches, leaves) = (patches.to_vec().save()?, leaves.to_vec());
+                v2::Shape::Cells(v1::Cells {
+                    dimension,
+                    degree,
+                    patches,
+                    leaves,
+                })
+            }
+            Self::Grid(grid) => {
+                let (sides, values) = grid.parts();
+                v2::Shape::Grid(v1::Grid {
+                    sides: sides.to_vec(),
+                    values: values.to_vec(),
+                })
+            }
+            Self::Spline(spline) => {
+                let (warps, sides, coefficients) = spline.parts();
+                v2::Shape::Spline(v1::Spline {
+                    warps: warps.to_vec().save()?,
+                    sides: sides.to_vec(),
+                    coefficients: coefficients.to_vec(),
+                })
+            }
+            _ => return Err(Error::CustomPool),
+        })
+    }
+
+    fn load(wire: v2::Shape) -> Result<Self, Error> {
+        Ok(match wire {
+            v2::Shape::Line(line) => {
+                Self::Line(Line::new(line.knots, line.order, line.coefficients))
+            }
+            v2::Shape::Cells(cells) => {
+                let patches = Wired::load(cells.patches)?;
+                Self::Cells(Cells::new(
+                    cells.dimension,
+                    cells.degree,
+                    patches,
+                    cells.leaves,
+                ))
+            }
+            v2::Shape::Grid(grid) => Self::Grid(Grid::new(grid.sides, grid.values)),
+            v2::Shape::Spline(spline) => {
+                let warps = Wired::load(spline.warps)?;
+                Self::Spline(Spline::new(warps, spline.sides, spline.coefficients))
+            }
+        })
+    }
+}
+
+impl Wired for Patch {
+    type Wire = v1::Patch;
+
+    fn save(&self) -> Result<v1::Patch, Error> {
+        Ok(match *self {
+            Self::Split { axis, at, high } => v1::Patch::Split { axis, at, high },
+            Self::Leaf(leaf) => v1::Patch::Leaf(leaf),
+        })
+    }
+
+    fn load(wire: v1::Patch) -> Result<Self, Error> {
+        Ok(match wire {
+            v1::Patch::Split { axis, at, high } => Self::Split { axis, at, high },
+            v1::Patch::Leaf(leaf) => Self::Leaf(leaf),
+        })
+    }
+}
+
+impl Wired for Warp {
+    type Wire = v1::Warp;
+
+    fn save(&self) -> Result<v1::Warp, Error> {
+        match *self {
+            Self::Identity => Ok(v1::Warp::Identity),
+            Self::Asinh {
+                centre,
+                scale,
+                low,
+                span,
+            } => Ok(v1::Warp::Asinh {
+                centre,
+                scale,
+                low,
+                span,
+            }),
+            _ => Err(Error::CustomPool),
+        }
+    }
+
+    fn load(wire: v1::Warp) -> Result<Self, Error> {
+        Ok(match wire {
+            v1::Warp::Identity => Self::Identity,
+            v1::Warp::Asinh {
+                centre,
+                scale,
+                low,
+                span,
+            } => Self::Asinh {
+                centre,
+                scale,
+                low,
+                span,
+            },
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! The wire types of format 2. Where nothing differs, they are those of format 1.
+//!
+//! A released section never changes, except that an enum may gain a last variant. A later field
+//! goes in a section of its own, which older files simply lack.
+
+use std::collections::BTreeMap;
+
+use super::sections::{Body, Sections, Tag};
+use super::v1::{self, Range, wire};
+use crate::error::Error;
+
+/// Declares the sections of a file, each with its tag.
+macro_rules! sections {
+    ($($tag:literal $name:ident: $body:ty,)*) => {
+        #[derive(Default)]
+        pub struct File<'a> { $(pub $name: Option<$body>,)* }
+
+        impl File<'_> {
+            pub fn parse(payload: &[u8]) -> Result<Self, Error> {
+                let mut sections = Sections::split(payload)?;
+                let file = Self { $($name: sections.take($tag)?,)* };
+                sections.finish().map(|()| file)
+            }
+
+            pub fn sections(&self) -> Vec<(Tag, &dyn Body)> {
+                let all = [$(self.$name.as_ref().map(|body| (*$tag, body as &dyn Body)),)*];
+                all.into_iter().flatten().collect()
+            }
+        }
+    };
+}
+
+sections! {
+    b"SETS" settings: Settings,
+    b"COLS" columns: v1::Schema,
+    b"attr" attributes: BTreeMap<String, String>,
+    b"ROWS" store: v1::Store<'a>,
+    b"AVRG" averaged: Run<AveragedStage, Blend>,
+    b"PAPR" paper: Run<v1::PaperStage, v1::PaperAverage>,
+    b"FUNC" function: Function,
+    b"SPRD" spread: Spread,
+    b"SUMM" summary: v1::Summary,
+}
+
+wire! {
+    pub struct Settings {
+        pub inputs: usize,
+        pub preset: Preset,
+        pub seed: u64,
+        pub input_box: Option<Vec<Range>>,
+        pub rows_outside_box: u64,
+        pub expected_rows: Option<u64>,
+        pub memory_cap: u64,
+        pub bounds: Option<[f64; 3]>,
+        pub grids: v1::Grids,
+    }
+    pub enum Preset { Default, Averaged, Paper }
+
+    pub struct Run<S, F> {
+        pub finished: Vec<(u64, F)>,
+        pub stage: Option<S>,
+        pub stage_end: u64,
+        pub tally: v1::Tally,
+        pub recent: Vec<f64>,
+    }
+    pub struct Blend { pub scaling: v1::Frame, pub curves: Vec<Option<Curve>>, pub totals: Vec<f64> }
+    pub struct AveragedStage {
+        pub average: Blend,
+        pub members: Vec<Member>,
+        pub weigher: v1::Boa,
+        pub unit: f64,
+        pub clipping: Option<f64>,
+        pub rounds: u64,
+    }
+    pub struct Member { pub name: String, pub clipped: bool }
+
+    pub struct Function { pub scaling: v1::Frame, pub curve: Curve, pub extrapolation: Vec<Range> }
+    pub struct Spread { pub log_scale: Curve, pub quantiles: Vec<f64> }
+    pub struct Curve { pub constant: f64, pub terms: Vec<Term> }
+    pub struct Term { pub weight: f64, pub coordinates: Vec<usize>, pub shape: Shape }
+    pub enum Shape { Line(v1::Line), Cells(v1::Cells), Grid(v1::Grid), Spline(v1::Spline) }
+}

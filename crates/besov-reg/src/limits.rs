@@ -1,0 +1,18 @@
+//! The largest things that a model can take.
+
+/// The most inputs of a model.
+pub const MAX_INPUTS: usize = 32;
+
+/// The largest size of an input or a target. Their squares stay finite.
+pub const MAX_VALUE: f64 = 1e150;
+
+/// The largest size of a model file: 16 GiB.
+pub const MAX_MODEL_BYTES: u64 = 16 << 30;
+
+/// The latest format of the model file, which is the one written.
+pub(crate) const FORMAT: u32 = 2;
+
+/// Whether a number can be an input or a target.
+pub(crate) fn usable(value: f64) -> bool {
+    value.abs() <= MAX_VALUE
+}

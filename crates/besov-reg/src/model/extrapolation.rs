@@ -1,0 +1,80 @@
+//! Just outside the data's box, where the next rows may well fall, the curve keeps its slope.
+//!
+//! Held level from the outermost row on, a steep curve on few rows makes most of its error there.
+
+use besov_learners::Sample;
+
+/// The slope goes on for as far as the gap from the outermost value to the one this many ranks in.
+const RANKS: usize = 4;
+/// It never goes further than this share of the box.
+const WIDEST: f64 = 0.5;
+
+/// How far the slope goes on below and above each coordinate of the unit cube.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Extrapolation(pub(crate) Vec<(f64, f64)>);
+
+impl Extrapolation {
+    pub(crate) fn of(sample: &Sample) -> Self {
+        let along = |axis: usize| widths(sample.column(axis));
+        Self((0..sample.dimension()).map(along).collect())
+    }
+
+    /// The change of `curve` from `edge`, the nearest point of the cube, out to the point `beyond`.
+    /// It stops at the end of its reach. The slope is taken over twice the distance, or that reach if less.
+    pub(crate) fn rise(
+        &self,
+        edge: &[f64],
+        beyond: impl Iterator<Item = f64>,
+        curve: impl Fn(&[f64]) -> f64,
+    ) -> f64 {
+        let (mut steps, mut share) = (Vec::new(), 0.0_f64);
+        for ((&(below, above), edge), beyond) in self.0.iter().zip(edge).zip(beyond) {
+            let step = (beyond - edge).clamp(-below, above);
+            // `max` passes over the 0 / 0 of a side with no reach.
+            share = share.max(-step / below).max(step / above);
+            steps.push(step);
+        }
+        if share == 0.0 {
+            return 0.0;
+        }
+        let share = share.max(0.5);
+        let inner: Vec<f64> = edge
+            .iter()
+            .zip(steps)
+            .map(|(edge, step)| (edge - step / share).clamp(0.0, 1.0))
+            .collect();
+        share * (curve(edge) - curve(&inner))
+    }
+
+    pub(crate) fn is_valid(&self, dimension: usize) -> bool {
+        [0, dimension].contains(&self.0.len())
+            && self.0.iter().all(|&(below, above)| {
+                [below, above]
+                    .iter()
+                    .all(|width| (0.0..=WIDEST).contains(width))
+            })
+    }
+}
+
+/// How far below and above these values the next may fall. Ties at an end, or too few values, make it 0.
+pub(crate) fn widths(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    let insert = |least: &mut [f64; RANKS + 1], value: f64| {
+        if value < least[RANKS] {
+            least[RANKS] = value;
+            least.sort_unstable_by(f64::total_cmp);
+        }
+    };
+    let (mut low, mut high) = ([f64::INFINITY; RANKS + 1], [f64::INFINITY; RANKS + 1]);
+    for value in values {
+        insert(&mut low, value);
+        insert(&mut high, -value);
+    }
+    if low[RANKS] > -high[RANKS] {
+        return (0.0, 0.0);
+    }
+    let widest = WIDEST * (-high[0] - low[0]);
+    (
+        (low[RANKS] - low[0]).min(widest),
+        (high[RANKS] - high[0]).min(widest),
+    )
+}

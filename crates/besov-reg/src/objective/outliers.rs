@@ -1,0 +1,87 @@
+//! Rows too far from their neighbours to be anything but a fault, such as a misplaced decimal point.
+//!
+//! Clipping needs a first fit to clip around. These rows would ruin that fit, so they go first.
+
+use besov_learners::Sample;
+use besov_learners::statistics::{median, range, ranked};
+
+use super::neighbours::FEWEST;
+use crate::data::{Scaling, Store};
+use crate::error::Error;
+
+/// An outlier departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
+const FACTOR: f64 = 8.0;
+/// The neighbours on each side.
+const REACH: usize = 3;
+
+/// The scaling of a store that is not empty, its sample, and the number of outliers left out of it.
+pub(crate) fn screened(
+    store: &Store,
+    seed: u64,
+    drops_outliers: bool,
+) -> Result<(Scaling, Sample, u64), Error> {
+    let screen = |sample| match drops_outliers {
+        true => without_outliers(&sample).unwrap_or(sample),
+        false => sample,
+    };
+    let (scaling, sample) = Scaling::of(store, seed, screen)?;
+    let outliers = (store.points() - sample.len()) as u64;
+    Ok((scaling, sample, outliers))
+}
+
+/// The range of the targets so far, widened by its width on each side. An online learner takes a target
+/// beyond it to lie at the edge: BOA's rate never rises again after the largest loss that it has seen.
+pub(crate) fn plausible((low, high): (f64, f64)) -> (f64, f64) {
+    (low - (high - low), high + (high - low))
+}
+
+/// The other points, if there are outliers.
+fn without_outliers(sample: &Sample) -> Option<Sample> {
+    let (count, y) = (sample.len(), sample.targets());
+    if count < FEWEST {
+        return None;
+    }
+    let departure = |i: usize| (y[i] - median(&mut neighbours(i, count).map(|j| y[j]))).abs();
+    let mut departures: Vec<f64> = (0..count)
+        .step_by(count.div_ceil(1 << 13))
+        .map(departure)
+        .collect();
+    let rank = departures.len() - 1 - (departures.len() / 50).max(2);
+    let mut usual = ranked(&mut departures, rank);
+    if usual == 0.0 {
+        // A target that is nearly always the same, such as a rare event: what recurs is signal.
+        usual = ranked(
+            &mut (0..count).map(departure).collect::<Vec<_>>(),
+            count - 2,
+        );
+    }
+    let limit = FACTOR * usual;
+    // One of the neighbours may be an outlier too.
+    let stands_apart = |i: usize, gap: f64| {
+        neighbours(i, count)
+            .iter()
+            .filter(|&&j| (y[i] - y[j]).abs() <= gap)
+            .count()
+            <= 1
+    };
+    // Signal would raise the departures around it as well.
+    let unrest = |i: usize| ranked(&mut neighbours(i, count).map(departure), 2 * REACH - 2);
+    let mut is_outlier = besov_parallel::collect(count, |i| {
+        stands_apart(i, limit) && stands_apart(i, FACTOR * unrest(i))
+    });
+    if sample.dimension() > 1 && is_outlier.contains(&true) {
+        // Neighbours in Z-order may all lie across an edge, so the target must also be unlike any other.
+        let (low, high) = range((0..count).filter(|&i| !is_outlier[i]).map(|i| y[i]));
+        is_outlier.iter_mut().zip(y).for_each(|(is_outlier, &y)| {
+            *is_outlier &= y < low - limit / FACTOR || y > high + limit / FACTOR
+        });
+    }
+    is_outlier
+        .contains(&true)
+        .then(|| sample.filter(|i| !is_outlier[i]))?
+}
+
+fn neighbours(i: usize, count: usize) -> [usize; 2 * REACH] {
+    let start = i.saturating_sub(REACH).min(count - 2 * REACH - 1);
+    std::array::from_fn(|k| start + k + usize::from(start + k >= i))
+}

@@ -1,0 +1,36 @@
+//! The model file: those that earlier releases wrote, and those that are damaged.
+
+mod damage;
+mod stored;
+
+use std::path::PathBuf;
+
+use besov_reg::{Error, Regressor};
+
+/// The stored models of every format. Once released, they never change.
+fn fixtures() -> Vec<PathBuf> {
+    let list = |folder: PathBuf| folder.read_dir().into_iter().flatten();
+    let root = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("fixtures");
+    let files = list(root).flat_map(|folder| list(folder.unwrap().path()));
+    let mut paths: Vec<PathBuf> = files.map(|file| file.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|end| end == "besov"));
+    paths.sort();
+    assert!(paths.len() >= 16);
+    paths
+}
+
+/// Predictions and intervals along the diagonal, from outside the box to outside it.
+fn answers(model: &Regressor) -> Result<Vec<f64>, Error> {
+    let mut answers = Vec::new();
+    for position in [-1.0, 0.13, 0.5, 0.82, 2.0] {
+        let x = vec![position; model.inputs()];
+        let (lower, upper) = model.predict_interval(&x, 0.9)?;
+        answers.extend([
+            model.predict_one(&x)?,
+            model.predict_many(&x)?[0],
+            lower,
+            upper,
+        ]);
+    }
+    Ok(answers)
+}

@@ -1,0 +1,86 @@
+//! Each stored model against what the release that wrote it said of it, which is in the JSON file beside it.
+
+use std::path::Path;
+
+use besov_reg::{Preset, Regressor, Schema, Settings, Summary};
+use serde_json::{Value, from_value};
+
+use crate::{answers, fixtures};
+
+fn expected(path: &Path) -> Value {
+    serde_json::from_slice(&std::fs::read(path.with_extension("json")).unwrap()).unwrap()
+}
+
+/// The model as it was stored, and once more through the latest format.
+fn both(path: &Path) -> [Regressor; 2] {
+    let model = Regressor::load(path).unwrap();
+    [
+        Regressor::from_bytes(&model.to_bytes().unwrap()).unwrap(),
+        model,
+    ]
+}
+
+fn is_close(found: f64, expected: &Value) -> bool {
+    (found - expected.as_f64().unwrap()).abs() <= 1e-11 * found.abs().max(1.0)
+}
+
+#[test]
+fn they_answer_as_they_did() {
+    for path in fixtures() {
+        let expected = expected(&path);
+        for model in both(&path) {
+            let settings: Settings = from_value(expected["settings"].clone()).unwrap();
+            let schema: Option<Schema> = from_value(expected["schema"].clone()).unwrap();
+            assert_eq!(
+                (model.settings(), model.schema()),
+                (&settings, schema.as_ref())
+            );
+            assert_eq!(model.rows(), expected["rows"]);
+            if let Ok(summary) = from_value::<Summary>(expected["summary"].clone()) {
+                assert_eq!(model.summary().unwrap(), &summary);
+                let (found, all) = (answers(&model).unwrap(), &expected["answers"]);
+                assert!((0..20).all(|i| is_close(found[i], &all[i])), "{path:?}");
+            }
+            if expected["risk_bound"].is_number() {
+                let bound = model.certificate((-1e3, 1e3), 0.9).unwrap().risk_bound();
+                assert!(is_close(bound, &expected["risk_bound"]), "{path:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn they_go_on_learning_and_merge() {
+    for path in fixtures() {
+        let [mut model, twin] = both(&path);
+        let (rows, x) = (model.rows(), vec![0.5; model.inputs()]);
+        model.learn_many(&x.repeat(2), &[0.3, 0.4]).unwrap();
+        if model.preset() == Preset::Paper {
+            // No expert is refitted, so this shows that the learners' own state came through.
+            let after = model.predict_one(&x).unwrap();
+            assert!(
+                is_close(after, &expected(&path)["after_two_rows"]),
+                "{path:?}"
+            );
+        }
+        model.merge(&twin).unwrap();
+        assert_eq!(model.summary().unwrap().rows(), 2 * rows + 2, "{path:?}");
+        assert!(
+            answers(&model)
+                .unwrap()
+                .iter()
+                .all(|value| value.is_finite())
+        );
+    }
+}
+
+#[test]
+fn attributes_travel_with_the_file() {
+    let mut model = Regressor::new(1, Settings::new()).unwrap();
+    model.set_attribute("missing", "-999");
+    let loaded = Regressor::from_bytes(&model.to_bytes().unwrap()).unwrap();
+    assert_eq!(
+        (loaded.attribute("missing"), loaded.attribute("dates")),
+        (Some("-999"), None)
+    );
+}
