@@ -37,6 +37,37 @@ pub enum Error {
         /// How many there were.
         found: usize,
     },
+    /// A refusal by a sequence or a boundary of your own.
+    #[error("{0}")]
+    Custom(&'static str),
+}
+
+/// For implementers of [`ConfidenceSequence`](crate::sequence::ConfidenceSequence) and
+/// [`Boundary`](crate::boundary::Boundary).
+impl Error {
+    /// An error with your own message. It is static because the error is `Copy`; to report a number
+    /// as well, use [`invalid`](Self::invalid).
+    pub fn custom(message: &'static str) -> Self {
+        Self::Custom(message)
+    }
+
+    /// The error "`name` must be `expected`, but is `value`".
+    pub fn invalid(name: &'static str, value: f64, expected: &'static str) -> Self {
+        Self::Invalid {
+            name,
+            value,
+            expected,
+        }
+    }
+
+    /// The error for an observation outside the range from `lower` to `upper`.
+    pub fn out_of_range(value: f64, lower: f64, upper: f64) -> Self {
+        Self::OutOfRange {
+            value,
+            lower,
+            upper,
+        }
+    }
 }
 
 /// Callers phrase `holds` so that NaN fails it.
@@ -49,11 +80,7 @@ pub(crate) fn require(
     if holds {
         Ok(value)
     } else {
-        Err(Error::Invalid {
-            name,
-            value,
-            expected,
-        })
+        Err(Error::invalid(name, value, expected))
     }
 }
 
@@ -88,7 +115,7 @@ pub(crate) fn probability(name: &'static str, value: f64) -> Result<f64, Error> 
     )
 }
 
-/// `ln(1 / delta)`, the price of confidence in every bound.
+/// `ln(1 / delta)`, the term through which `delta` enters every bound.
 pub(crate) fn log_inverse(delta: f64) -> Result<f64, Error> {
     Ok(-probability("delta", delta)?.ln())
 }

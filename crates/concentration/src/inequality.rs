@@ -20,6 +20,12 @@ use crate::error::{Error, at_least, log_inverse, non_negative, positive, probabi
 use crate::interval::{Interval, Support};
 use crate::root::bisect;
 
+/// Below this, `e^x - 1 - x` cancels.
+const SMALL_STEP: f64 = 1e-4;
+
+/// A little above this, `e^x` overflows.
+const LARGEST_STEP: f64 = 700.0;
+
 /// Ville: the level that a non-negative supermartingale from `start` stays below for ever.
 pub fn ville(start: f64, delta: f64) -> Result<f64, Error> {
     Ok(positive("start", start)? / probability("delta", delta)?)
@@ -40,9 +46,9 @@ pub fn freedman(variance: f64, largest: f64, delta: f64) -> Result<f64, Error> {
 /// Freedman's line: a bound on `S` at all times, for `d <= largest`, where `variance` is `<S>` so far.
 pub fn freedman_line(variance: f64, largest: f64, rate: f64, delta: f64) -> Result<f64, Error> {
     let step = positive("rate", rate)? * positive("largest", largest)?;
-    require(step <= 700.0, "rate * largest", step, "at most 700")?;
-    // (e^x - 1 - x) / x^2 cancels near zero, where its series is below 1/2 + x/5.
-    let curvature = if step < 1e-4 {
+    require(step <= LARGEST_STEP, "rate * largest", step, "at most 700")?;
+    // Near zero, the series of (e^x - 1 - x) / x^2 is below 1/2 + x/5.
+    let curvature = if step < SMALL_STEP {
         0.5 + step / 5.0
     } else {
         (step.exp_m1() - step) / (step * step)

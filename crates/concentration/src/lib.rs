@@ -2,6 +2,7 @@
 
 pub mod boundary;
 pub mod check;
+mod digits;
 mod error;
 pub mod inequality;
 mod interval;

@@ -6,6 +6,9 @@ use crate::inequality::clopper_pearson;
 use crate::interval::Interval;
 use crate::root::bisect;
 
+/// Stopping waits for this much more evidence, so that rounding cannot leave the verdict undecided.
+const ROUNDING: f64 = 1e-9;
+
 /// Checks that a bound fails with probability at most `delta`.
 ///
 /// `runs` says, for a fixed number of independent runs, whether the bound **held**. The statistic
@@ -46,7 +49,7 @@ pub fn coverage_sequential(
         };
         mixture += ((alike as f64 + 0.5) / (tally.runs as f64 + 1.0)).ln();
         tally.add(held);
-        if mixture - tally.log_likelihood(delta) > enough + 1e-9 {
+        if mixture - tally.log_likelihood(delta) > enough + ROUNDING {
             break;
         }
     }

@@ -6,6 +6,7 @@ use crate::interval::Interval;
 
 /// One draw of a random loss, seen from two points.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct LossDraw {
     first: f64,
     second: f64,
@@ -68,7 +69,7 @@ pub fn curvature<P>(
     at_least(1, "pairs", pairs.len())?;
     at_least(2, "draws", draws)?;
     let level = student_level(draws - 1, risk(confidence)? / pairs.len() as f64);
-    let (mut statistic, mut interval) = (0.0, Interval::between(f64::NEG_INFINITY, f64::INFINITY));
+    let (mut statistic, mut interval) = (0.0, Interval::UNBOUNDED);
     for (first, second) in pairs {
         let (mut mean, mut squares, mut rounding) = (0.0, 0.0, 0.0f64);
         for count in 1..=draws {

@@ -21,7 +21,7 @@ mod tail;
 
 use std::fmt;
 
-use statrs::function::beta::beta_reg;
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 pub use coverage::{coverage, coverage_sequential};
 pub use curvature::{LossDraw, curvature};
@@ -34,6 +34,7 @@ use crate::root::search;
 
 /// What the data say of a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Outcome {
     /// The data show that it is false.
@@ -46,6 +47,7 @@ pub enum Outcome {
 
 /// A checker's answer. Each checker says what its statistic is.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 #[must_use]
 pub struct Verdict {
@@ -103,12 +105,13 @@ impl fmt::Display for Verdict {
             confidence,
             samples,
         } = self;
-        let digits = f.precision().unwrap_or(4);
-        write!(
-            f,
-            "{outcome}: claimed {claimed:.digits$}, measured {statistic:.digits$} in \
-             {interval:.digits$} (confidence {confidence}, {samples} samples)"
-        )
+        write!(f, "{outcome}: claimed ")?;
+        interval.digits(*claimed).fmt(f)?;
+        f.write_str(", measured ")?;
+        interval.digits(*statistic).fmt(f)?;
+        f.write_str(" in ")?;
+        interval.fmt(f)?;
+        write!(f, " (confidence {confidence}, {samples} samples)")
     }
 }
 
@@ -119,8 +122,9 @@ fn risk(confidence: f64) -> Result<f64, Error> {
 
 /// The level that the absolute value of Student's t exceeds with probability `risk`.
 fn student_level(freedom: usize, risk: f64) -> f64 {
-    let freedom = freedom as f64;
-    search(0.0, 1.0, |t| {
-        beta_reg(freedom / 2.0, 0.5, freedom / (freedom + t * t)) <= risk
+    // The distribution's own inverse is inexact for millions of degrees of freedom, and in the far
+    // tail for one.
+    StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::INFINITY, |student| {
+        search(0.0, 1.0, |level| 2.0 * student.sf(level) <= risk)
     })
 }

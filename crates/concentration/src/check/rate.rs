@@ -4,6 +4,12 @@ use super::{Outcome, Verdict, risk, student_level};
 use crate::error::{Error, at_least, finite, non_negative, positive};
 use crate::interval::Interval;
 
+/// Sizes whose logarithms are closer than this count as one: they cannot fix a slope.
+const SAME_SIZE: f64 = 1e-6;
+
+/// The relative allowance that keeps rounding from rejecting an exact power law.
+const ROUNDING: f64 = 1e-12;
+
 /// Checks that errors scale as `size^exponent`, give or take `tolerance` in the exponent.
 ///
 /// `points` are independent pairs of a size and an error, at three sizes or more; repeat each size
@@ -39,7 +45,8 @@ pub fn rate(
     at_least(
         3,
         "distinct sizes",
-        logs.chunk_by(|one, other| other.0 - one.0 < 1e-6).count(),
+        logs.chunk_by(|one, other| other.0 - one.0 < SAME_SIZE)
+            .count(),
     )?;
 
     let count = logs.len() as f64;
@@ -57,8 +64,7 @@ pub fn rate(
         .map(|point| influence(point).powi(2))
         .sum::<f64>()
         .sqrt();
-    // The last term keeps rounding from rejecting an exact power law.
-    let radius = student_level(logs.len() - 2, risk) * error + 1e-12 * (1.0 + slope.abs());
+    let radius = student_level(logs.len() - 2, risk) * error + ROUNDING * (1.0 + slope.abs());
     let interval = Interval::between(slope - radius, slope + radius);
     Ok(Verdict {
         outcome: Outcome::of(interval, exponent - tolerance, exponent + tolerance),

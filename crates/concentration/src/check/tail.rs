@@ -6,6 +6,9 @@ use crate::inequality::{binomial_tail, least_probability};
 use crate::interval::Interval;
 use crate::tail::SubExponential;
 
+/// The relative allowance that keeps rounding from rejecting a fitted tail.
+const ROUNDING: f64 = 1e-9;
+
 /// Checks that independent, centred `noise` has the `claimed` tail.
 ///
 /// Order statistics from the smallest to the largest each get an exact binomial test. The statistic
@@ -51,7 +54,7 @@ pub fn fit_tail(noise: &[f64], confidence: f64) -> Result<SubExponential, Error>
         .into_iter()
         .map(|(reached, level)| {
             let exponent = -2.0 * least_probability(reached, noise.len() as u64, risk).ln();
-            let clear = level * (1.0 + 1e-9);
+            let clear = level * (1.0 + ROUNDING);
             (clear / exponent.sqrt(), clear / exponent)
         })
         .collect();

@@ -39,4 +39,9 @@ impl Moments {
         let variance = (0.25 + self.squares) / (self.count as f64 + 1.0);
         unit_bet(self.count, side_log(delta)) / variance.sqrt()
     }
+
+    /// No bet exceeds the first, because the variance estimate falls no faster than `1 / round`.
+    pub fn largest_bet(delta: f64) -> f64 {
+        Self::default().bet(delta)
+    }
 }

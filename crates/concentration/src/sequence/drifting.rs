@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{ConfidenceSequence, unit_sum};
+use super::{ConfidenceSequence, PValue, two_sided, unit_sum};
 use crate::boundary::{Boundary, GammaExponentialMixture};
 use crate::error::{Error, probability};
 use crate::interval::{Interval, Support};
@@ -59,11 +59,24 @@ impl DriftingMean {
         Ok(self)
     }
 
-    fn boundary(&self) -> Result<GammaExponentialMixture, Error> {
+    pub(super) fn support(&self) -> Support {
+        self.support
+    }
+
+    pub(super) fn delta(&self) -> f64 {
+        self.delta
+    }
+
+    pub(super) fn variance(&self) -> f64 {
+        self.variance
+    }
+
+    pub(super) fn boundary(&self) -> Result<GammaExponentialMixture, Error> {
         GammaExponentialMixture::new(self.tuned_for, 1.0, self.delta / 2.0)
     }
 
-    fn mean(&self) -> f64 {
+    /// The sample mean, on the unit scale.
+    pub(super) fn mean(&self) -> f64 {
         if self.count == 0 {
             0.5
         } else {
@@ -92,5 +105,14 @@ impl ConfidenceSequence for DriftingMean {
 
     fn count(&self) -> u64 {
         self.count
+    }
+}
+
+impl PValue for DriftingMean {
+    fn p_value(&self, null: f64) -> Result<f64, Error> {
+        let sum = self.sum - self.count as f64 * self.support.null_to_unit(null)?;
+        Ok(two_sided(
+            self.boundary()?.log_and_slope(sum.abs(), self.variance).0,
+        ))
     }
 }

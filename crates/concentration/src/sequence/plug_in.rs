@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::bets::{Moments, side_log, unit_bet};
-use super::{ConfidenceSequence, unit_sum};
+use super::{ConfidenceSequence, PValue, two_sided, unit_sum};
 use crate::error::{Error, probability, require};
 use crate::interval::{Interval, Support};
 use crate::validated::validated;
@@ -14,7 +14,7 @@ use crate::validated::validated;
 struct Stakes {
     bets: f64,
     weighted: f64,
-    /// What the bets cost the lower end and the upper end.
+    /// The sums of the bounds on the log moment-generating function, for the lower and the upper end.
     penalties: [f64; 2],
 }
 
@@ -45,6 +45,12 @@ impl Stakes {
             (self.weighted - below) / self.bets,
             (self.weighted + above) / self.bets,
         )
+    }
+
+    fn p_value(&self, support: Support, null: f64) -> Result<f64, Error> {
+        let gain = self.weighted - self.bets * support.null_to_unit(null)?;
+        let [below, above] = self.penalties;
+        Ok(two_sided((gain - below).max(-gain - above)))
     }
 }
 
@@ -100,11 +106,11 @@ impl ConfidenceSequence for EmpiricalBernstein {
             0 => [0.0, 1.0],
             count => [self.moments.sum / count as f64; 2],
         };
-        let price = -(-bet).ln_1p() - bet;
+        let penalty = -(-bet).ln_1p() - bet;
         self.stakes.add(
             unit,
             bet,
-            forecasts.map(|forecast| price * (unit - forecast).powi(2)),
+            forecasts.map(|forecast| penalty * (unit - forecast).powi(2)),
         );
         self.moments.add(unit);
         Ok(())
@@ -116,6 +122,12 @@ impl ConfidenceSequence for EmpiricalBernstein {
 
     fn count(&self) -> u64 {
         self.moments.count
+    }
+}
+
+impl PValue for EmpiricalBernstein {
+    fn p_value(&self, null: f64) -> Result<f64, Error> {
+        self.stakes.p_value(self.support, null)
     }
 }
 
@@ -165,5 +177,11 @@ impl ConfidenceSequence for Hoeffding {
 
     fn count(&self) -> u64 {
         self.count
+    }
+}
+
+impl PValue for Hoeffding {
+    fn p_value(&self, null: f64) -> Result<f64, Error> {
+        self.stakes.p_value(self.support, null)
     }
 }

@@ -1,8 +1,10 @@
 //! The crate against confseq, closed forms and simulation.
 
+mod ab_test;
 mod checkers;
 mod confseq;
 mod inequalities;
+mod properties;
 mod sequences;
 #[cfg(feature = "serde")]
 mod stored;
