@@ -30,14 +30,15 @@ use crate::expansion::Expansion;
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Besov {
-    s: f64,
-    p: f64,
-    q: f64,
+    pub(crate) s: f64,
+    pub(crate) p: f64,
+    pub(crate) q: f64,
 }
 
 /// How a random function spreads each level's share of its norm.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Sparsity {
     /// Over all the wavelets: equally rough everywhere.
     Dense,

@@ -105,6 +105,16 @@ pub enum Error {
         /// The number of values that it would take.
         values: f64,
     },
+    /// A refusal in your own words, as by a [`Basis`](crate::Basis) of your own.
+    #[error("{0}")]
+    Custom(String),
+}
+
+impl Error {
+    /// An error with your own message.
+    pub fn custom(message: impl std::fmt::Display) -> Self {
+        Self::Custom(message.to_string())
+    }
 }
 
 pub(crate) fn check_range(

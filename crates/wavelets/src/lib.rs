@@ -6,11 +6,15 @@ mod denoise;
 mod error;
 mod expansion;
 mod filter;
+mod kind;
+mod legendre;
 mod linear;
 pub mod piecewise;
 mod quadrature;
 mod regularity;
 mod signal;
+#[cfg(feature = "serde")]
+mod stored;
 mod transform;
 mod wavelet;
 

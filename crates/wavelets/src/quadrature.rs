@@ -2,7 +2,11 @@
 
 use std::f64::consts::PI;
 
-use crate::piecewise::legendre;
+use crate::legendre::legendre;
+use crate::linear::{Matrix, Vector};
+
+/// From the usual cosine guess, this many steps of Newton's method reach rounding error.
+const NEWTON_STEPS: usize = 8;
 
 /// The nodes and weights of the rule with `count` nodes, exact below degree `2 * count`.
 pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
@@ -10,7 +14,7 @@ pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
     let mut values = vec![0.0; count + 1];
     let node = |index: usize| {
         let mut u = -(PI * (index as f64 + 0.75) / (n + 0.5)).cos();
-        for _ in 0..8 {
+        for _ in 0..NEWTON_STEPS {
             legendre(u, &mut values);
             let previous = values[count - 1] * ((2.0 * n + 1.0) / (2.0 * n - 1.0)).sqrt();
             u -= values[count] * (u * u - 1.0) / (n * (u * values[count] - previous));
@@ -28,18 +32,18 @@ pub(crate) fn legendre_at(t: f64, count: usize) -> Vec<f64> {
     values
 }
 
-/// Entry `[p][q]` is the weight of polynomial `q` in polynomial `p` restricted to the given
+/// Entry `(p, q)` is the weight of polynomial `q` in polynomial `p` restricted to the given
 /// half of the unit interval and stretched back over the whole of it.
-pub(crate) fn legendre_halving(half: usize, rows: usize, columns: usize) -> Vec<Vec<f64>> {
-    let mut weights = vec![vec![0.0; columns]; rows];
+pub(crate) fn legendre_halving(half: usize, rows: usize, columns: usize) -> Matrix {
+    let mut weights = Matrix::zeros(rows, columns);
     for (t, weight) in gauss(rows.max(columns)) {
-        let fine = legendre_at(t, columns);
-        for (row, coarse) in weights
-            .iter_mut()
-            .zip(legendre_at((half as f64 + t) / 2.0, rows))
-        {
-            crate::linear::add_scaled(row, weight * coarse, &fine);
-        }
+        let coarse = Vector::from_vec(legendre_at((half as f64 + t) / 2.0, rows)) * weight;
+        weights.ger(
+            1.0,
+            &coarse,
+            &Vector::from_vec(legendre_at(t, columns)),
+            1.0,
+        );
     }
     weights
 }

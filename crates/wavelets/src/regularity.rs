@@ -2,8 +2,8 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use crate::basis::Kind;
 use crate::error::{Error, check_range};
+use crate::kind::Kind;
 use crate::linear::{add_scaled, dot, max_difference};
 use crate::quadrature::legendre_at;
 use crate::wavelet::{MAX_TAPS, Wavelet};
@@ -25,6 +25,7 @@ use crate::wavelet::{MAX_TAPS, Wavelet};
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Regularity {
     /// D.1: the distance of `∫ φ` from 1.
     pub mass_error: f64,

@@ -26,6 +26,7 @@ const WIDTHS: [f64; 11] = [
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Signal {
     /// Constant between eleven jumps.
     Blocks,

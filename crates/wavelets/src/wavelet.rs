@@ -8,10 +8,10 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::basis::{Constants, Kind};
 use crate::error::{Error, check_finite};
 use crate::filter::Filter;
-use crate::linear::{Matrix, add_scaled, apply, dot, matrix, max_difference, multiply};
+use crate::kind::{Constants, Kind};
+use crate::linear::{Matrix, Vector, dot, max_difference, multiply};
 use crate::quadrature::{gauss, legendre_at, legendre_halving};
 
 /// The most taps of a filter with point values, and room for the translates that meet a cell.
@@ -49,9 +49,12 @@ impl Wavelet {
     /// Solves the refinement equation of `filter`.
     ///
     /// # Errors
-    /// Every built-in filter works. Your own must have at most 40 taps, and a scaling function
-    /// that has point values and orthonormal translates.
+    /// Every built-in orthogonal filter works. Your own must have at most 40 taps, and a scaling
+    /// function that has point values and orthonormal translates.
     pub fn new(filter: &Filter) -> Result<Self, Error> {
+        if !filter.is_orthogonal() {
+            return Err(filter.unsuitable("it is not orthogonal"));
+        }
         if filter.low_pass().len() > MAX_TAPS {
             return Err(filter.unsuitable("it has more than 40 taps"));
         }
@@ -69,7 +72,7 @@ impl Wavelet {
             fixed_vector(&low[0]).ok_or_else(rough)?,
             fixed_vector(&low[1]).ok_or_else(rough)?,
         ];
-        let width = low[0].len();
+        let width = low[0].nrows();
         let padded_width = PADDED_WIDTHS
             .into_iter()
             .find(|&padded| padded >= width)
@@ -85,8 +88,8 @@ impl Wavelet {
         let products = [&low, &high].map(|first| {
             let mut table = Vec::with_capacity(256 * width * padded_width);
             for product in prepend(first, &seven_digits) {
-                for column in 0..width {
-                    table.extend(product.iter().map(|row| row[column]));
+                for column in product.column_iter() {
+                    table.extend(&column);
                     table.resize(table.len() + padded_width - width, 0.0);
                 }
             }
@@ -99,11 +102,11 @@ impl Wavelet {
             padded_width,
             bytes: 8,
         };
-        if wavelet.truncation_error(7) > 1e-3 {
+        if wavelet.truncation_error(7) > MAX_ROUGHNESS {
             return Err(rough());
         }
         wavelet.bytes = (1..8)
-            .find(|&bytes| wavelet.truncation_error(bytes) < 2e-11)
+            .find(|&bytes| wavelet.truncation_error(bytes) < TRUNCATION_ERROR)
             .unwrap_or(8);
         Ok(wavelet)
     }
@@ -208,53 +211,46 @@ impl Wavelet {
         (0..=255).step_by(17).map(error).fold(0.0, f64::max)
     }
 
-    /// Entry `[p][i]` is the integral over the unit cell of translate `i` of φ against the
+    /// Entry `(p, i)` is the integral over the unit cell of translate `i` of φ against the
     /// Legendre polynomial `p`, exact by the refinement equation.
     pub(crate) fn cell_moments(&self, count: usize) -> Matrix {
         let digits = digit_matrices(self.filter.low_pass());
         let halves = [0, 1].map(|half| legendre_halving(half, count, count));
-        let mut moments = matrix(count, self.width(), |p, i| {
+        let transposed = digits.map(|digit| digit.transpose());
+        let mut moments = Matrix::from_fn(count, self.width(), |p, i| {
             if p == 0 { self.ends[0][i] } else { 0.0 }
         });
         for _ in 0..FIXED_POINT_ROUNDS {
-            let refined = [0, 1].map(|b| {
-                let fine: Matrix = moments.iter().map(|row| apply(&digits[b], row)).collect();
-                multiply(&halves[b], &fine)
-            });
-            moments = matrix(count, self.width(), |p, i| {
-                (refined[0][p][i] + refined[1][p][i]) / 2.0
-            });
+            let [left, right] =
+                [0, 1].map(|half| multiply(&halves[half], &multiply(&moments, &transposed[half])));
+            moments = (left + right) / 2.0;
         }
-        let mass: f64 = moments[0].iter().sum();
-        matrix(count, self.width(), |p, i| moments[p][i] / mass)
+        &moments / moments.row(0).sum()
     }
 
     /// Nodes in the unit cell, each with a weight for every translate of φ, that integrate
     /// polynomials below degree `count` against those translates exactly.
     pub(crate) fn cell_rule(&self, count: usize) -> Vec<(f64, Vec<f64>)> {
-        let moments = self.cell_moments(count);
+        let moments = self.cell_moments(count).transpose();
         let node = |(t, weight): (f64, f64)| {
-            let mut weights = vec![0.0; self.width()];
-            for (value, row) in legendre_at(t, count).into_iter().zip(&moments) {
-                add_scaled(&mut weights, weight * value, row);
-            }
-            (t, weights)
+            let polynomials = Vector::from_vec(legendre_at(t, count)) * weight;
+            (t, (&moments * polynomials).data.into())
         };
         gauss(count).into_iter().map(node).collect()
     }
 
     /// The inner products over the unit cell of the translates of φ.
     pub(crate) fn cell_gram(&self) -> Matrix {
-        let (digits, width) = (digit_matrices(self.filter.low_pass()), self.width());
-        let mut gram = matrix(width, width, |i, j| self.ends[0][i] * self.ends[0][j]);
+        let digits = digit_matrices(self.filter.low_pass()).map(|digit| (digit.transpose(), digit));
+        let start = Vector::from_column_slice(&self.ends[0][..self.width()]);
+        let mut gram = &start * start.transpose();
         for _ in 0..FIXED_POINT_ROUNDS {
-            let halves = digits.each_ref().map(|digit| multiply(digit, &gram));
-            gram = matrix(width, width, |i, j| {
-                (dot(&halves[0][i], &digits[0][j]) + dot(&halves[1][i], &digits[1][j])) / 2.0
-            });
+            let [left, right] = digits
+                .each_ref()
+                .map(|(transposed, digit)| multiply(&multiply(digit, &gram), transposed));
+            gram = (left + right) / 2.0;
         }
-        let trace: f64 = (0..width).map(|i| gram[i][i]).sum();
-        matrix(width, width, |i, j| gram[i][j] / trace)
+        &gram / gram.trace()
     }
 }
 
@@ -263,11 +259,17 @@ const TWO_TO_64: f64 = (1u128 << 64) as f64;
 /// Iterating the refinement equation on an integral halves its error or so each round.
 const FIXED_POINT_ROUNDS: usize = 100;
 
+/// Digits are read until the rest changes a value by less than this, a fifth of the stated accuracy.
+const TRUNCATION_ERROR: f64 = 2e-11;
+
+/// A function that the last byte of a point still moves by this much has no useful point values.
+const MAX_ROUGHNESS: f64 = 1e-3;
+
 /// `T_0` and `T_1`.
 fn digit_matrices(taps: &[f64]) -> [Matrix; 2] {
     let width = taps.len() - 1;
     [0, 1].map(|digit| {
-        matrix(width, width, |row, column| {
+        Matrix::from_fn(width, width, |row, column| {
             let index = (digit + width - 1 + column).checked_sub(2 * row);
             index
                 .and_then(|index| taps.get(index))
@@ -276,28 +278,34 @@ fn digit_matrices(taps: &[f64]) -> [Matrix; 2] {
     })
 }
 
-/// The vector that sums to one and that `digit` leaves in place, if iteration finds it.
+/// The vector that sums to one and that `digit` leaves in place, if power iteration finds it.
 fn fixed_vector(digit: &Matrix) -> Option<[f64; MAX_TAPS]> {
-    let mut vector = vec![1.0; digit.len()];
-    for _ in 0..400 {
-        let sum: f64 = vector.iter().sum();
-        vector = digit.iter().map(|row| dot(row, &vector) / sum).collect();
-    }
-    let sum: f64 = vector.iter().sum();
-    let padded = std::array::from_fn(|i| vector.get(i).map_or(0.0, |value| value / sum));
-    (max_difference(&apply(digit, &vector), &vector) < 1e-8).then_some(padded)
+    /// Enough to reach the tolerance when the second eigenvalue is up to 0.95.
+    const ROUNDS: usize = 400;
+    /// Ten times what a user's taps may be off by.
+    const TOLERANCE: f64 = 1e-8;
+
+    let start = Vector::repeat(digit.nrows(), 1.0);
+    let vector = (0..ROUNDS).fold(start, |vector, _| digit * &vector / vector.sum());
+    let padded = std::array::from_fn(|i| vector.get(i).map_or(0.0, |value| value / vector.sum()));
+    (max_difference((digit * &vector).as_slice(), vector.as_slice()) < TOLERANCE).then_some(padded)
 }
 
 /// Lawton's condition: refining any autocorrelation must lead to that of an orthonormal family.
 fn has_orthonormal_translates(taps: &[f64]) -> bool {
+    /// A filter that fails misses by far more than the tolerance, so a rough limit is enough.
+    const ROUNDS: usize = 200;
+    const TOLERANCE: f64 = 1e-4;
+
     let width = taps.len() - 1;
+    let lags = 2 * width - 1;
     let correlation = |lag: usize| taps.get(lag..).map_or(0.0, |shifted| dot(taps, shifted));
-    let transition = matrix(2 * width - 1, 2 * width - 1, |row, column| {
+    let transition = Matrix::from_fn(lags, lags, |row, column| {
         correlation((2 * row).abs_diff(column + width - 1))
     });
-    let flat = vec![1.0 / transition.len() as f64; transition.len()];
-    let limit = (0..200).fold(flat, |vector, _| apply(&transition, &vector));
-    (limit[width - 1] - 1.0).abs() < 1e-4
+    let flat = Vector::repeat(lags, 1.0 / lags as f64);
+    let limit = (0..ROUNDS).fold(flat, |vector, _| &transition * vector);
+    (limit[width - 1] - 1.0).abs() < TOLERANCE
 }
 
 impl fmt::Debug for Wavelet {

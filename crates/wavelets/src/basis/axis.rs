@@ -6,6 +6,9 @@ use std::fmt::Debug;
 use super::{Constants, Kind};
 use crate::wavelet::MAX_TAPS;
 
+/// The fewest quadrature nodes in a cell, so that short filters too integrate cubics exactly.
+pub(super) const MIN_NODES: usize = 4;
+
 /// A multiresolution analysis of the unit interval, from which a [`Tensor`](super::Tensor) basis
 /// is made. This trait is sealed: implement [`Basis`](super::Basis) for a basis of your own.
 pub trait Axis: Factor + Clone + Debug {}
@@ -98,6 +101,8 @@ pub(crate) fn root_of_two_to(exponent: u32) -> f64 {
 /// Measures the constants on a grid, over every level that differs from the others.
 pub(super) fn measure(axis: &impl Factor, kind: Kind) -> Constants {
     const POINTS: u32 = 1 << 13;
+    /// Room for peaks between grid points, which piecewise constants do not have.
+    const MARGIN: f64 = 1.002;
     let (mut overlap, mut sup_norm, mut l1_norm) = (0.0f64, 0.0f64, 0.0f64);
     let mut window = Window::EMPTY;
     for level in axis.min_level()..=axis.settled_level() {
@@ -125,7 +130,6 @@ pub(super) fn measure(axis: &impl Factor, kind: Kind) -> Constants {
         }
         l1_norm = integrals.into_iter().fold(l1_norm, f64::max);
     }
-    // Room for peaks between grid points, which piecewise constants do not have.
-    let margin = if axis.width() == 1 { 1.0 } else { 1.002 };
+    let margin = if axis.width() == 1 { 1.0 } else { MARGIN };
     Constants::new(margin * overlap, margin * sup_norm, margin * l1_norm)
 }

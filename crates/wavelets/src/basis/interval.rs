@@ -2,12 +2,16 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::axis::{Factor, Window, locate};
+use super::axis::{Factor, MIN_NODES, Window, locate};
 use super::edge::Edge;
 use super::{Kind, Tensor};
 use crate::error::Error;
 use crate::filter::Filter;
+use crate::linear::dot;
 use crate::wavelet::{MAX_TAPS, Wavelet};
+
+/// Beyond this many vanishing moments, rounding spoils the edge functions.
+const MAX_ORDER: usize = 8;
 
 /// The orthonormal wavelets on the interval of Cohen, Daubechies and Vial, and their tensor
 /// products.
@@ -50,7 +54,7 @@ impl Interval {
     /// dimension must be positive, and small enough for a 64-bit index.
     pub fn new(filter: &Filter, dimension: usize) -> Result<Self, Error> {
         let order = filter.vanishing_moments();
-        if 2 * order != filter.low_pass().len() || order > 8 {
+        if 2 * order != filter.low_pass().len() || order > MAX_ORDER {
             return Err(filter.unsuitable(
                 "the interval needs 2N taps for N vanishing moments, with N at most 8",
             ));
@@ -79,7 +83,7 @@ impl Interval {
 
 impl IntervalAxis {
     /// Sets the functions of `window` to those that meet `cell`, and says if all are interior.
-    fn frame(&self, level: u32, cell: u64, window: &mut Window) -> bool {
+    fn select_functions(&self, level: u32, cell: u64, window: &mut Window) -> bool {
         let (order, size) = (self.order as u64, 1u64 << level);
         let end = size.min(cell + order);
         window.first = cell.saturating_sub(order - 1);
@@ -107,7 +111,7 @@ impl Factor for IntervalAxis {
 
     fn evaluate(&self, kind: Kind, level: u32, x: f64, window: &mut Window) {
         let (cell, t) = locate(level, x);
-        if self.frame(level, cell, window) {
+        if self.select_functions(level, cell, window) {
             self.wavelet.translates(kind, t, &mut window.values);
         } else if kind == Kind::Scaling {
             self.wavelet.translates(kind, t, &mut window.values);
@@ -147,11 +151,11 @@ impl Factor for IntervalAxis {
     }
 
     fn cell_rule(&self) -> Vec<(f64, Vec<f64>)> {
-        self.wavelet.cell_rule(self.order.max(4))
+        self.wavelet.cell_rule(self.order.max(MIN_NODES))
     }
 
     fn place(&self, level: u32, cell: u64, window: &mut Window) {
-        if self.frame(level, cell, window) {
+        if self.select_functions(level, cell, window) {
             return;
         }
         let raw: [f64; MAX_TAPS] = window.values;
@@ -159,15 +163,11 @@ impl Factor for IntervalAxis {
         let (order, last) = (self.order as u64, (1u64 << level) - 1);
         for (value, index) in window.values[..window.len].iter_mut().zip(window.first..) {
             *value = if index < order {
-                let weights = &self.left.translates[index as usize][cell as usize..];
-                weights
-                    .iter()
-                    .zip(raw)
-                    .map(|(weight, raw)| weight * raw)
-                    .sum()
+                let weights = &self.left.translates(index as usize)[cell as usize..];
+                dot(weights, raw)
             } else if last - index < order {
                 let weights =
-                    &self.right.translates[(last - index) as usize][(last - cell) as usize..];
+                    &self.right.translates((last - index) as usize)[(last - cell) as usize..];
                 weights
                     .iter()
                     .zip(raw.iter().rev())

@@ -1,10 +1,13 @@
 //! Wavelets of the line wrapped around the unit interval.
 
-use super::axis::{Factor, Window, locate};
+use super::axis::{Factor, MIN_NODES, Window, locate};
 use super::{Kind, Tensor};
 use crate::error::Error;
 use crate::filter::Filter;
 use crate::wavelet::Wavelet;
+
+/// The most quadrature nodes in a cell. A projection costs this to the power of the dimension.
+const MAX_NODES: usize = 10;
 
 /// The periodized wavelet basis of the unit cube, with levels from 0.
 ///
@@ -74,7 +77,8 @@ impl Factor for PeriodicAxis {
     }
 
     fn cell_rule(&self) -> Vec<(f64, Vec<f64>)> {
-        self.wavelet.cell_rule(self.vanishing_moments.clamp(4, 10))
+        self.wavelet
+            .cell_rule(self.vanishing_moments.clamp(MIN_NODES, MAX_NODES))
     }
 
     #[inline]

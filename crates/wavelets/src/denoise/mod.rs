@@ -1,14 +1,24 @@
 //! Denoising by thresholding wavelet coefficients.
 
+mod array;
 mod threshold;
 
 pub use threshold::{Shrinkage, Threshold, estimate_noise};
 
-use crate::error::{Error, check_non_negative, try_zeros};
+use self::array::{offsets, recenter};
+use crate::error::{Error, check_non_negative};
 use crate::filter::Filter;
 use crate::transform::{
-    Band, Boundary, Dwt, Sample, Undecimated, check_input, check_shape, rough_volume,
+    Band, Boundary, Dwt, Sample, Undecimated, all_axes, check_input, check_shape,
 };
+
+/// By default, an axis no longer than this holds channels, such as red, green, blue and alpha.
+/// Transforming it would hold the other axes to one or two levels.
+const MAX_CHANNELS: usize = 4;
+
+/// By default, the levels times the number of axes are at most this. The approximation, which keeps
+/// its noise, is then a 256th of the signal, and more levels would gain little for their memory.
+const MAX_HALVINGS: u32 = 8;
 
 /// Removes white noise from a signal of any shape, in one call.
 ///
@@ -28,6 +38,7 @@ use crate::transform::{
 /// ```
 #[derive(Debug, Clone)]
 #[must_use]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Denoiser {
     filter: Filter,
     shrinkage: Shrinkage,
@@ -36,6 +47,7 @@ pub struct Denoiser {
     translation_invariant: bool,
     levels: Option<u32>,
     noise: Option<f64>,
+    axes: Option<Vec<usize>>,
 }
 
 impl Denoiser {
@@ -49,6 +61,7 @@ impl Denoiser {
             translation_invariant: true,
             levels: None,
             noise: None,
+            axes: None,
         }
     }
 
@@ -75,7 +88,7 @@ impl Denoiser {
     }
 
     /// The number of levels that are thresholded. The default is [`Filter::useful_levels`] of the
-    /// shortest axis, but at least 1, and at most 8 on a line, 4 on an image and 2 beyond.
+    /// shortest chosen axis, but at least 1, and at most 8 on a line, 4 on an image and 2 beyond.
     pub fn levels(self, levels: u32) -> Self {
         Self {
             levels: Some(levels),
@@ -91,38 +104,94 @@ impl Denoiser {
         }
     }
 
+    /// The axes along which the signal is smooth, in increasing order. Each slice along them, such
+    /// as a channel of an image or a row of a batch, is denoised alone, with its own noise level.
+    ///
+    /// The default is all the axes. But unless [`levels`](Self::levels) is set, an axis of at most
+    /// four samples is taken for channels, if there is a longer one.
+    ///
+    /// ```
+    /// use wavelets::{Denoiser, Filter};
+    ///
+    /// let recordings: Vec<f64> = (0..12 * 500).map(|i| f64::from(i * i).sin()).collect();
+    /// let denoiser = Denoiser::new(&Filter::symlet(4)?);
+    /// let first = denoiser.denoise(&recordings[..500], &[500])?;
+    /// assert_eq!(denoiser.axes(&[1]).denoise(&recordings, &[12, 500])?[..500], first);
+    /// # Ok::<(), wavelets::Error>(())
+    /// ```
+    pub fn axes(self, axes: &[usize]) -> Self {
+        Self {
+            axes: Some(axes.to_vec()),
+            ..self
+        }
+    }
+
     /// Denoises a `signal` of the given `shape`, in row-major order.
     ///
     /// # Errors
-    /// The signal must be finite and fill the shape, the levels must suit [`Dwt::new`], and the
-    /// noise must be finite and not negative.
+    /// The signal must be finite and fill the shape, the axes and levels must suit [`Dwt::along`],
+    /// and the noise must be finite and not negative.
     pub fn denoise<T: Sample>(&self, signal: &[T], shape: &[usize]) -> Result<Vec<T>, Error> {
+        let axes = self
+            .axes
+            .clone()
+            .unwrap_or_else(|| self.default_axes(shape));
         check_input(
             "the signal",
-            check_shape(shape, self.levels.unwrap_or(0))?,
+            check_shape(shape, &axes, self.levels.unwrap_or(0))?,
             signal,
         )?;
         check_non_negative("the noise", self.noise.unwrap_or(0.0))?;
         // An axis of one sample has no details, which would pass for an absence of noise.
-        let shape: Vec<usize> = shape.iter().copied().filter(|&length| length > 1).collect();
+        let lengths: Vec<usize> = axes
+            .iter()
+            .map(|&axis| shape[axis])
+            .filter(|&length| length > 1)
+            .collect();
+        if lengths.iter().product::<usize>() == signal.len() {
+            return self.denoise_slice(signal, &lengths);
+        }
+        let mut others = all_axes(shape);
+        others.retain(|axis| !axes.contains(axis));
+        let (within, mut denoised) = (offsets(shape, &axes), signal.to_vec());
+        for start in offsets(shape, &others) {
+            let slice: Vec<T> = within.iter().map(|offset| signal[start + offset]).collect();
+            for (offset, value) in within.iter().zip(self.denoise_slice(&slice, &lengths)?) {
+                denoised[start + offset] = value;
+            }
+        }
+        Ok(denoised)
+    }
+
+    fn default_axes(&self, shape: &[usize]) -> Vec<usize> {
+        let mut axes = all_axes(shape);
+        if self.levels.is_none() && shape.iter().any(|&length| length > MAX_CHANNELS) {
+            axes.retain(|&axis| shape[axis] > MAX_CHANNELS);
+        }
+        axes
+    }
+
+    /// Denoises along all the axes of `shape`, each of which has two samples or more.
+    fn denoise_slice<T: Sample>(&self, signal: &[T], shape: &[usize]) -> Result<Vec<T>, Error> {
         let Some(&shortest) = shape.iter().min() else {
             return Ok(signal.to_vec());
         };
-        let most = (8 / shape.len() as u32).max(2);
+        let most = (MAX_HALVINGS / shape.len() as u32).max(2);
         let levels = self
             .levels
             .unwrap_or(self.filter.useful_levels(shortest).clamp(1, most));
         let noise = self
             .noise
-            .map_or_else(|| self.measure_noise(signal, &shape), Ok)?;
+            .map_or_else(|| self.measure_noise(signal, shape), Ok)?;
         let shrink = |coefficients: &mut [T], band: Band| {
+            let noise = noise * self.noise_gain(&band, shape.len());
             let band = &mut coefficients[band.range];
             self.shrinkage
                 .apply(band, self.threshold.select(band, noise, signal.len())?)
         };
 
         if !self.translation_invariant {
-            let mut plan = Dwt::new(&self.filter, self.boundary, &shape, levels)?;
+            let mut plan = Dwt::new(&self.filter, self.boundary, shape, levels)?;
             let mut coefficients = plan.decompose(signal)?;
             plan.bands()
                 .skip(1)
@@ -140,15 +209,14 @@ impl Denoiser {
             .map(|&length| length + 2 * margin(length))
             .collect();
         let mut plan = Undecimated::new(&self.filter, &padded, levels)?;
-        let mut coefficients =
-            plan.decompose(&recenter(signal, &shape, &padded, self.boundary)?)?;
+        let mut coefficients = plan.decompose(&recenter(signal, shape, &padded, self.boundary)?)?;
         plan.bands()
             .skip(1)
             .try_for_each(|band| shrink(&mut coefficients, band))?;
         recenter(
             &plan.reconstruct(&coefficients)?,
             &padded,
-            &shape,
+            shape,
             self.boundary,
         )
     }
@@ -156,43 +224,15 @@ impl Denoiser {
     fn measure_noise<T: Sample>(&self, signal: &[T], shape: &[usize]) -> Result<f64, Error> {
         let mut plan = Dwt::new(&self.filter, Boundary::Periodization, shape, 1)?;
         let coefficients = plan.decompose(signal)?;
-        estimate_noise(&coefficients[coefficients.len() - (coefficients.len() >> shape.len())..])
+        let diagonal = plan.bands().last().ok_or(Error::Empty)?;
+        let gain = self.noise_gain(&diagonal, shape.len());
+        Ok(estimate_noise(&coefficients[diagonal.range])? / gain)
     }
-}
 
-/// Extends or crops an array of shape `from` to the shape `to`, equally on both sides.
-fn recenter<T: Sample>(
-    values: &[T],
-    from: &[usize],
-    to: &[usize],
-    boundary: Boundary,
-) -> Result<Vec<T>, Error> {
-    fn fill<T: Sample>(
-        values: &[T],
-        from: &[usize],
-        out: &mut [T],
-        to: &[usize],
-        boundary: Boundary,
-    ) {
-        let (slab, start) = (
-            values.len() / from[0],
-            (from[0] as isize - to[0] as isize) / 2,
-        );
-        for (index, out) in (start..).zip(out.chunks_mut(out.len() / to[0])) {
-            match boundary.source(index, from[0]) {
-                Some(index) if from.len() == 1 => out[0] = values[index],
-                Some(index) => fill(
-                    &values[index * slab..][..slab],
-                    &from[1..],
-                    out,
-                    &to[1..],
-                    boundary,
-                ),
-                None => {}
-            }
-        }
+    /// The deviation in `band` of white noise of deviation 1, when this many `axes` are transformed.
+    fn noise_gain(&self, band: &Band, axes: usize) -> f64 {
+        let [low, high] = self.filter.noise_gains(band.level);
+        let high_passes = band.orientation.count_ones() as i32;
+        high.powi(high_passes) * low.powi(axes as i32 - high_passes)
     }
-    let mut out = try_zeros(rough_volume(to))?;
-    fill(values, from, &mut out, to, boundary);
-    Ok(out)
 }

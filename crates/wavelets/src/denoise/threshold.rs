@@ -13,6 +13,7 @@ use crate::transform::Sample;
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Shrinkage {
     /// It moves towards 0 by `t`.
     Soft,
@@ -48,6 +49,7 @@ impl Shrinkage {
 /// `Sure` and `Bayes` are derived for [`Shrinkage::Soft`], and are too low for `Hard`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Threshold {
     /// `σ √(2 ln n)` for a signal of `n` samples, which pure noise seldom exceeds (VisuShrink).
     Universal,

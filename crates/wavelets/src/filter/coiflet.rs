@@ -3,37 +3,41 @@
 //! The interpolating filter of order `K` has the moments of a coiflet, and adding shifts of
 //! `(1 − z²)^(2K)` keeps them. Started from there, the iteration reaches the usual solution.
 
+use statrs::function::factorial::binomial;
 use twofloat::TwoFloat;
 
-use crate::linear::{binomial, dot, least_squares, matrix};
+use crate::linear::{Matrix, Vector, column, dot};
+
+/// Enough for the highest order to converge in double-double arithmetic.
+const NEWTON_STEPS: usize = 30;
 
 pub(super) fn taps(order: usize) -> Vec<f64> {
     let length = 6 * order;
-    let directions = matrix(2 * order, length, |shift, index| {
+    let directions = Matrix::from_fn(length, 2 * order, |index, shift| {
         match index.checked_sub(shift) {
-            Some(power) if power % 2 == 0 => sign(power / 2) * binomial(2 * order, power / 2),
+            Some(power) if power % 2 == 0 => {
+                sign(power / 2) * binomial(2 * order as u64, power as u64 / 2)
+            }
             _ => 0.0,
         }
     });
     // Scaled to sum to 2, which keeps the starting taps exact.
     let mut taps: Vec<TwoFloat> = interpolating(order).into_iter().map(Into::into).collect();
-    for _ in 0..30 {
-        let rough: Vec<f64> = taps.iter().map(TwoFloat::hi).collect();
-        let slopes = matrix(2 * order, length / 2, |unknown, shift| {
-            let direction = &directions[unknown];
-            dot(direction, &rough[2 * shift..]) + dot(&rough, &direction[2 * shift..])
+    for _ in 0..NEWTON_STEPS {
+        let rounded: Vec<f64> = taps.iter().map(TwoFloat::hi).collect();
+        let jacobian = Matrix::from_fn(length / 2, 2 * order, |shift, unknown| {
+            let direction = column(&directions, unknown);
+            dot(direction, &rounded[2 * shift..]) + dot(&rounded, &direction[2 * shift..])
         });
-        let defect = |shift: usize| {
+        let residuals = Vector::from_fn(length / 2, |shift, _| {
             let target = TwoFloat::from(if shift == 0 { 2.0 } else { 0.0 });
             let pairs = taps.iter().zip(&taps[2 * shift..]);
             pairs.fold(target, |rest, (a, b)| rest - a * b).hi()
-        };
-        let defects: Vec<f64> = (0..length / 2).map(defect).collect();
-        for (step, direction) in least_squares(&slopes, &defects)
-            .into_iter()
-            .zip(&directions)
-        {
-            for (tap, &weight) in taps.iter_mut().zip(direction) {
+        });
+        let (q, r) = jacobian.qr().unpack();
+        let steps = r.solve_upper_triangular_unchecked(&q.tr_mul(&residuals));
+        for (&step, direction) in steps.iter().zip(directions.column_iter()) {
+            for (tap, &weight) in taps.iter_mut().zip(&direction) {
                 *tap += TwoFloat::new_mul(step, weight);
             }
         }

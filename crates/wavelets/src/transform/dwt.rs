@@ -4,7 +4,10 @@ use std::fmt;
 
 use super::line::Bank;
 use super::step::{Bands, Step};
-use super::{Boundary, Sample, check_input, check_shape, coefficient_len, plan_methods, volume};
+use super::{
+    Boundary, Headroom, Sample, all_axes, check_input, check_shape, coefficient_len, plan_methods,
+    volume,
+};
 use crate::error::{Error, check_length, try_zeros};
 use crate::filter::Filter;
 
@@ -33,6 +36,8 @@ use crate::filter::Filter;
 #[derive(Clone)]
 pub struct Dwt<T = f64> {
     bank: Bank<T>,
+    /// The axes that are transformed.
+    axes: Vec<usize>,
     /// The shape of the signal, then that of each level's bands.
     shapes: Vec<Vec<usize>>,
     coefficient_len: usize,
@@ -53,20 +58,45 @@ impl<T: Sample> Dwt<T> {
         shape: &[usize],
         levels: u32,
     ) -> Result<Self, Error> {
-        check_shape(shape, levels)?;
+        Self::along(filter, boundary, shape, &all_axes(shape), levels)
+    }
+
+    /// As [`new`](Self::new), transforming only the given `axes`. The bands keep the length of
+    /// every other axis, as with PyWavelets' argument of that name.
+    ///
+    /// ```
+    /// use wavelets::{Boundary, Dwt, Filter};
+    ///
+    /// // The rows and columns of a colour image, and not its channels.
+    /// let shape = [64, 48, 3];
+    /// let plan = Dwt::<f32>::along(&Filter::cdf97(), Boundary::Periodization, &shape, &[0, 1], 2)?;
+    /// assert_eq!(plan.bands().count(), 7);
+    /// assert_eq!(plan.bands().next().unwrap().shape, [16, 12, 3]);
+    /// # Ok::<(), wavelets::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `new`. There must be at least one axis, and they must be in increasing order.
+    pub fn along(
+        filter: &Filter,
+        boundary: Boundary,
+        shape: &[usize],
+        axes: &[usize],
+        levels: u32,
+    ) -> Result<Self, Error> {
+        check_shape(shape, axes, levels)?;
         let bank = Bank::new(filter, boundary);
         let halve = |shape: &Vec<usize>| {
-            Some(
-                shape
-                    .iter()
-                    .map(|&length| boundary.band_length(length, bank.taps()))
-                    .collect(),
-            )
+            let mut halved = shape.clone();
+            for &axis in axes {
+                halved[axis] = boundary.band_length(shape[axis], bank.taps());
+            }
+            Some(halved)
         };
         let shapes: Vec<_> = std::iter::successors(Some(shape.to_vec()), halve)
             .take(levels as usize + 1)
             .collect();
-        let coefficient_len = coefficient_len(&shapes)?;
+        let coefficient_len = coefficient_len(&shapes, axes.len())?;
         let approximation = |first: usize| {
             let sizes = (first..levels as usize)
                 .step_by(2)
@@ -74,10 +104,11 @@ impl<T: Sample> Dwt<T> {
             try_zeros(sizes.max().unwrap_or(0) as f64)
         };
         let approximations = [approximation(2)?, approximation(1)?];
-        let needs = (1..shapes.len()).map(|level| step(&bank, &shapes, level).scratch_len());
+        let needs = (1..shapes.len()).map(|level| step(&bank, axes, &shapes, level).scratch_len());
         let scratch = try_zeros(needs.fold(0.0, f64::max))?;
         Ok(Self {
             bank,
+            axes: axes.to_vec(),
             shapes,
             coefficient_len,
             approximations,
@@ -92,7 +123,10 @@ impl<T: Sample> Dwt<T> {
     /// # Errors
     /// Both lengths must be the plan's, and the signal must be finite.
     pub fn forward(&mut self, signal: &[T], coefficients: &mut [T]) -> Result<(), Error> {
-        let headroom = check_input("the signal", self.signal_len(), signal)?;
+        let headroom = match check_input("the signal", self.signal_len(), signal)? {
+            _ if self.bank.boundary.extrapolates() => Headroom::Scant,
+            headroom => headroom,
+        };
         check_length(
             "the array of coefficients",
             self.coefficient_len,
@@ -100,6 +134,7 @@ impl<T: Sample> Dwt<T> {
         )?;
         let Self {
             bank,
+            axes,
             shapes,
             approximations,
             scratch,
@@ -113,7 +148,7 @@ impl<T: Sample> Dwt<T> {
         for level in 1..=levels {
             let size = volume(&shapes[level]);
             let details;
-            (rest, details) = rest.split_at_mut(rest.len() - (size << shapes[0].len()) + size);
+            (rest, details) = rest.split_at_mut(rest.len() - (size << axes.len()) + size);
             let (this, previous) = by_parity(approximations, level);
             let input = if level == 1 {
                 signal
@@ -125,7 +160,7 @@ impl<T: Sample> Dwt<T> {
             } else {
                 &mut this[..size]
             };
-            step(bank, shapes, level).analyze(
+            step(bank, axes, shapes, level).analyze(
                 input,
                 (0, 0),
                 &mut Bands {
@@ -151,6 +186,7 @@ impl<T: Sample> Dwt<T> {
         check_length("the signal", self.signal_len(), signal.len())?;
         let Self {
             bank,
+            axes,
             shapes,
             approximations,
             scratch,
@@ -164,7 +200,7 @@ impl<T: Sample> Dwt<T> {
         for level in (1..=levels).rev() {
             let size = volume(&shapes[level]);
             let details;
-            (details, rest) = rest.split_at((size << shapes[0].len()) - size);
+            (details, rest) = rest.split_at((size << axes.len()) - size);
             let (this, next) = by_parity(approximations, level);
             let approximation = if level == levels {
                 coarsest
@@ -176,11 +212,12 @@ impl<T: Sample> Dwt<T> {
             } else {
                 &mut next[..volume(&shapes[level - 1])]
             };
-            step(bank, shapes, level).synthesize(
+            step(bank, axes, shapes, level).synthesize(
                 Bands {
                     approximation,
                     details,
                 },
+                0,
                 output,
                 scratch,
             );
@@ -189,11 +226,17 @@ impl<T: Sample> Dwt<T> {
     }
 }
 
-fn step<'a, T>(bank: &'a Bank<T>, shapes: &'a [Vec<usize>], level: usize) -> Step<'a, T> {
+fn step<'a, T>(
+    bank: &'a Bank<T>,
+    axes: &[usize],
+    shapes: &'a [Vec<usize>],
+    level: usize,
+) -> Step<'a, T> {
     Step {
         bank,
         signal: &shapes[level - 1],
         band: &shapes[level],
+        chosen: axes.iter().map(|axis| 1 << axis).sum(),
     }
 }
 
@@ -211,6 +254,7 @@ impl<T> fmt::Debug for Dwt<T> {
         let mut fields = formatter.debug_struct("Dwt");
         fields
             .field("boundary", &self.bank.boundary)
+            .field("axes", &self.axes)
             .field("shapes", &self.shapes)
             .finish_non_exhaustive()
     }

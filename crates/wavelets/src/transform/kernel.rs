@@ -72,6 +72,39 @@ pub(super) fn mix<'a, T: Float + 'a>(
     }
 }
 
+/// Deals samples of `channels` values each to `even` and `odd` in turn, until those are full.
+#[inline]
+pub(super) fn deinterleave<T: Float>(
+    samples: &[T],
+    channels: usize,
+    even: &mut [T],
+    odd: &mut [T],
+) {
+    if channels == 1 {
+        return deinterleave_pairs(samples.as_chunks().0, even, odd);
+    }
+    let phases = even
+        .chunks_exact_mut(channels)
+        .zip(odd.chunks_exact_mut(channels));
+    for (pair, (even, odd)) in samples.chunks_exact(2 * channels).zip(phases) {
+        even.copy_from_slice(&pair[..channels]);
+        odd.copy_from_slice(&pair[channels..]);
+    }
+}
+
+/// The inverse of [`deinterleave`].
+#[inline]
+pub(super) fn interleave<T: Float>(even: &[T], odd: &[T], channels: usize, samples: &mut [T]) {
+    if channels == 1 {
+        return interleave_pairs(even, odd, samples.as_chunks_mut().0);
+    }
+    let phases = even.chunks_exact(channels).zip(odd.chunks_exact(channels));
+    for (pair, (even, odd)) in samples.chunks_exact_mut(2 * channels).zip(phases) {
+        pair[..channels].copy_from_slice(even);
+        pair[channels..].copy_from_slice(odd);
+    }
+}
+
 dispatched! {
     fn mix_group<T: Float, const ROWS: usize, const ADD: bool>(
         mut rows: [(&[T], [T; 2]); ROWS],
@@ -96,13 +129,13 @@ dispatched! {
         }
     }
 
-    pub(super) fn deinterleave<T: Float>(pairs: &[[T; 2]], even: &mut [T], odd: &mut [T]) {
+    fn deinterleave_pairs<T: Float>(pairs: &[[T; 2]], even: &mut [T], odd: &mut [T]) {
         for ((pair, even), odd) in pairs.iter().zip(even).zip(odd) {
             [*even, *odd] = *pair;
         }
     }
 
-    pub(super) fn interleave<T: Float>(even: &[T], odd: &[T], pairs: &mut [[T; 2]]) {
+    fn interleave_pairs<T: Float>(even: &[T], odd: &[T], pairs: &mut [[T; 2]]) {
         for ((pair, &even), &odd) in pairs.iter_mut().zip(even).zip(odd) {
             *pair = [even, odd];
         }

@@ -1,13 +1,17 @@
-//! One level of the decimated transform along a contiguous line.
+//! One level of the decimated transform along a contiguous line, whose samples may have a few
+//! channels each, as the pixels of a colour image do.
 
 use std::ops::Range;
 
 use super::kernel::{deinterleave, interleave, mix};
-use super::{Boundary, Sample};
+use super::{Boundary, Sample, pair_taps};
 use crate::filter::Filter;
 
 /// Pairs of samples handled at a time, so that the scratch stays in the first-level cache.
 const BLOCK: usize = 512;
+
+/// With more channels, one sample fills enough vectors to be filtered as a slab of its own.
+pub(super) const MAX_CHANNELS: usize = 32;
 
 /// A filter pair at the signal's precision, and how it meets the boundary.
 #[derive(Debug, Clone)]
@@ -29,11 +33,7 @@ impl<T: Sample> Bank<T> {
         Self {
             boundary,
             lead: boundary.lead(low.len()) as isize,
-            analysis: low
-                .iter()
-                .zip(high)
-                .map(|(&low, &high)| [low, high].map(T::narrow))
-                .collect(),
+            analysis: pair_taps(filter.dual_low_pass(), filter.dual_high_pass()),
             synthesis: pairs
                 .rev()
                 .flat_map(|(low, high)| [low.map(T::narrow), high.map(T::narrow)])
@@ -54,76 +54,101 @@ impl<T: Sample> Bank<T> {
         self.lead as usize / 2..(length + self.lead as usize).div_ceil(2)
     }
 
-    pub fn scratch_len(&self) -> usize {
-        4 * (BLOCK + self.reach())
+    pub fn scratch_len(&self, channels: usize) -> usize {
+        4 * (BLOCK / channels + self.reach()) * channels
     }
 
-    pub fn analyze(&self, line: &[T], low: &mut [T], high: &mut [T], scratch: &mut [T]) {
-        let (even, odd) = scratch.split_at_mut(BLOCK + self.reach());
-        for (block, (low, high)) in low
-            .chunks_mut(BLOCK)
-            .zip(high.chunks_mut(BLOCK))
-            .enumerate()
-        {
-            let start = (2 * block * BLOCK) as isize - self.lead;
-            let count = low.len() + self.reach();
-            let inside = pairs_inside(start, count, line.len());
-            let sample = |index| {
-                self.boundary
-                    .source(index, line.len())
-                    .map_or(T::default(), |at| line[at])
-            };
+    #[inline(always)]
+    pub fn analyze(
+        &self,
+        line: &[T],
+        channels: usize,
+        low: &mut [T],
+        high: &mut [T],
+        scratch: &mut [T],
+    ) {
+        let (block, length) = (BLOCK / channels, line.len() / channels);
+        let (even, odd) = scratch.split_at_mut((block + self.reach()) * channels);
+        let blocks = low
+            .chunks_mut(block * channels)
+            .zip(high.chunks_mut(block * channels));
+        for (start, (low, high)) in (-self.lead..).step_by(2 * block).zip(blocks) {
+            let count = low.len() / channels + self.reach();
+            let inside = pairs_inside(start, count, length);
             for pair in (0..inside.start).chain(inside.end..count) {
-                let index = start + 2 * pair as isize;
-                (even[pair], odd[pair]) = (sample(index), sample(index + 1));
+                for (index, phase) in (start + 2 * pair as isize..).zip([&mut *even, &mut *odd]) {
+                    let terms = self.boundary.terms(index, length);
+                    for channel in 0..channels {
+                        let term = |(place, weight): (usize, f64)| {
+                            line[place * channels + channel] * T::narrow(weight)
+                        };
+                        phase[pair * channels + channel] = match self.boundary.extrapolates() {
+                            true => term(terms[0]) + term(terms[1]) + term(terms[2]),
+                            false => term(terms[0]),
+                        };
+                    }
+                }
             }
-            if let Some(samples) = line.get((start + 2 * inside.start as isize) as usize..) {
+            if !inside.is_empty() {
+                let samples = &line[(start + 2 * inside.start as isize) as usize * channels..];
+                let inside = inside.start * channels..inside.end * channels;
                 deinterleave(
-                    samples.as_chunks().0,
+                    samples,
+                    channels,
                     &mut even[inside.clone()],
                     &mut odd[inside],
                 );
             }
             let phases = [&*even, &*odd];
-            mix(
-                self.taps(),
-                |tap| (&phases[tap % 2][tap / 2..], self.analysis[tap]),
-                low,
-                high,
-            );
+            let row = |tap: usize| (&phases[tap % 2][tap / 2 * channels..], self.analysis[tap]);
+            mix(self.taps(), row, low, high);
         }
     }
 
-    pub fn synthesize(&self, low: &[T], high: &[T], line: &mut [T], scratch: &mut [T]) {
-        let (phases, copies) = scratch.split_at_mut(2 * BLOCK);
-        let (even, odd) = phases.split_at_mut(BLOCK);
-        let (low_copy, high_copy) = copies.split_at_mut(BLOCK + self.reach());
-        let pairs = self.pairs(line.len());
-        for first in pairs.clone().step_by(BLOCK) {
-            let count = BLOCK.min(pairs.end - first);
-            let from = first as isize - self.reach() as isize;
+    #[inline(always)]
+    pub fn synthesize(
+        &self,
+        low: &[T],
+        high: &[T],
+        channels: usize,
+        line: &mut [T],
+        scratch: &mut [T],
+    ) {
+        let (block, length) = (BLOCK / channels, line.len() / channels);
+        let (phases, copies) = scratch.split_at_mut(2 * block * channels);
+        let (even, odd) = phases.split_at_mut(block * channels);
+        let (low_copy, high_copy) = copies.split_at_mut((block + self.reach()) * channels);
+        let pairs = self.pairs(length);
+        for first in pairs.clone().step_by(block) {
+            let count = block.min(pairs.end - first);
+            let from = (first as isize - self.reach() as isize) * channels as isize;
+            let read = (count + self.reach()) * channels;
             let bands = [
-                wrapped(low, from, &mut low_copy[..count + self.reach()]),
-                wrapped(high, from, &mut high_copy[..count + self.reach()]),
+                wrapped(low, from, &mut low_copy[..read]),
+                wrapped(high, from, &mut high_copy[..read]),
             ];
-            let row = |tap: usize| (&bands[tap % 2][tap / 2..], self.synthesis[tap]);
-            mix(self.taps(), row, &mut even[..count], &mut odd[..count]);
+            let row = |tap: usize| (&bands[tap % 2][tap / 2 * channels..], self.synthesis[tap]);
+            mix(
+                self.taps(),
+                row,
+                &mut even[..count * channels],
+                &mut odd[..count * channels],
+            );
 
             let start = 2 * first as isize - self.lead;
-            let inside = pairs_inside(start, count, line.len());
+            let inside = pairs_inside(start, count, length);
             for pair in (0..inside.start).chain(inside.end..count) {
-                for (index, value) in (start + 2 * pair as isize..).zip([even[pair], odd[pair]]) {
-                    if let Some(sample) = line.get_mut(index as usize) {
-                        *sample = value;
+                for (index, phase) in (start + 2 * pair as isize..).zip([&*even, &*odd]) {
+                    if (0..length as isize).contains(&index) {
+                        line[index as usize * channels..][..channels]
+                            .copy_from_slice(&phase[pair * channels..][..channels]);
                     }
                 }
             }
-            if let Some(samples) = line.get_mut((start + 2 * inside.start as isize) as usize..) {
-                interleave(
-                    &even[inside.clone()],
-                    &odd[inside],
-                    samples.as_chunks_mut().0,
-                );
+            if !inside.is_empty() {
+                let samples = &mut line[(start + 2 * inside.start as isize) as usize * channels..];
+                let inside = inside.start * channels..inside.end * channels;
+                interleave(&even[inside.clone()], &odd[inside], channels, samples);
             }
         }
     }

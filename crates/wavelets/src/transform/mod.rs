@@ -14,7 +14,9 @@ pub use boundary::Boundary;
 pub use dwt::Dwt;
 pub use undecimated::Undecimated;
 
-use crate::error::{Error, check_finite, check_length, check_level, check_overflow, check_range};
+use crate::error::{
+    Error, check_finite, check_length, check_level, check_overflow, check_parameter, check_range,
+};
 
 /// The type of a signal's samples: `f32` or `f64`. This trait is sealed.
 pub trait Sample: kernel::Float + Debug + Send + Sync + 'static {}
@@ -25,11 +27,12 @@ impl Sample for f64 {}
 /// Where one array of coefficients lies among all those of a transform.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Band {
     /// The number of steps that led to it: 1 for the finest details.
     pub level: u32,
-    /// The binary digits say which axes went through the high-pass filter, the first axis
-    /// highest. So 0 is the approximation, and in two dimensions 1, 2 and 3 are PyWavelets'
+    /// The binary digits say which of the transformed axes went through the high-pass filter, the
+    /// first highest. So 0 is the approximation, and in two dimensions 1, 2 and 3 are PyWavelets'
     /// `ad` (`cV`), `da` (`cH`) and `dd` (`cD`).
     pub orientation: usize,
     /// The shape of the array, which is stored in row-major order.
@@ -53,7 +56,7 @@ macro_rules! plan_methods {
 
         /// The bands, in their stored order.
         pub fn bands(&self) -> impl Iterator<Item = super::Band> {
-            super::bands(&self.shapes)
+            super::bands(&self.shapes, self.axes.len())
         }
 
         /// [`forward`](Self::forward) into a new vector.
@@ -73,12 +76,13 @@ macro_rules! plan_methods {
 }
 use plan_methods;
 
-/// The bands in their stored order, given the shape of the signal and of each level's bands.
-fn bands(shapes: &[Vec<usize>]) -> impl Iterator<Item = Band> {
+/// The bands in their stored order, given the shape of the signal and of each level's bands, and
+/// the number of axes that are transformed.
+fn bands(shapes: &[Vec<usize>], axes: usize) -> impl Iterator<Item = Band> {
     let levels = shapes.len() - 1;
     let details = (1..=levels)
         .rev()
-        .flat_map(|level| (1..1 << shapes[0].len()).map(move |orientation| (level, orientation)));
+        .flat_map(move |level| (1..1 << axes).map(move |orientation| (level, orientation)));
     std::iter::once((levels, 0))
         .chain(details)
         .scan(0, |end, (level, orientation)| {
@@ -94,9 +98,9 @@ fn bands(shapes: &[Vec<usize>]) -> impl Iterator<Item = Band> {
 }
 
 /// The number of coefficients in all of [`bands`], which is refused if no array could hold it.
-fn coefficient_len(shapes: &[Vec<usize>]) -> Result<usize, Error> {
+fn coefficient_len(shapes: &[Vec<usize>], axes: usize) -> Result<usize, Error> {
     let details: f64 = shapes[1..].iter().map(|shape| rough_volume(shape)).sum();
-    let orientations = (shapes[0].len() as f64).exp2() - 1.0;
+    let orientations = (axes as f64).exp2() - 1.0;
     let values = rough_volume(&shapes[shapes.len() - 1]) + orientations * details;
     if values < MAX_VALUES {
         Ok(values as usize)
@@ -108,6 +112,14 @@ fn coefficient_len(shapes: &[Vec<usize>]) -> Result<usize, Error> {
 /// Below this, a float counts exactly and a `usize` does not overflow.
 const MAX_VALUES: f64 = (usize::MAX >> (usize::BITS / 4 - 4)) as f64;
 
+/// The low-pass and high-pass weight of each tap, at the signal's precision.
+fn pair_taps<T: Sample>(low: &[f64], high: &[f64]) -> Vec<[T; 2]> {
+    low.iter()
+        .zip(high)
+        .map(|(&low, &high)| [low, high].map(T::narrow))
+        .collect()
+}
+
 fn volume(shape: &[usize]) -> usize {
     shape.iter().product()
 }
@@ -116,17 +128,37 @@ pub(crate) fn rough_volume(shape: &[usize]) -> f64 {
     shape.iter().map(|&length| length as f64).product()
 }
 
-/// Checks a shape and a number of levels, and returns the number of samples.
-pub(crate) fn check_shape(shape: &[usize], levels: u32) -> Result<usize, Error> {
+/// A level has a band for each subset of the axes, so no more would fit in memory.
+const MAX_AXES: usize = 24;
+
+pub(crate) fn all_axes(shape: &[usize]) -> Vec<usize> {
+    (0..shape.len()).collect()
+}
+
+/// Checks a shape, the axes to transform and a number of levels, and returns the number of samples.
+pub(crate) fn check_shape(shape: &[usize], axes: &[usize], levels: u32) -> Result<usize, Error> {
     if shape.is_empty() || shape.contains(&0) {
         return Err(Error::Empty);
     }
-    check_range("the number of axes", shape.len(), 1, 24)?;
+    check_range("the number of axes", shape.len(), 1, MAX_AXES)?;
+    check_range("the number of chosen axes", axes.len(), 1, shape.len())?;
+    for (index, &axis) in axes.iter().enumerate() {
+        check_range("a chosen axis", axis, 0, shape.len() - 1)?;
+        let increasing = index == 0 || axes[index - 1] < axis;
+        check_parameter(
+            "a chosen axis",
+            axis as f64,
+            increasing,
+            "greater than the one before it",
+        )?;
+    }
     let values = rough_volume(shape);
     if values >= MAX_VALUES {
         return Err(Error::TooLarge { values });
     }
-    let longest = shape.iter().fold(2, |longest, &length| length.max(longest));
+    let longest = axes
+        .iter()
+        .fold(2, |longest, &axis| shape[axis].max(longest));
     check_level(levels, 0, longest.next_power_of_two().ilog2())?;
     Ok(volume(shape))
 }
@@ -147,7 +179,9 @@ pub(crate) fn check_input<T: Sample>(
 /// Whether a transform of some input could overflow. Ordinary input is spared a second pass.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Headroom {
+    /// The input is far below the largest float.
     Ample,
+    /// The output has to be checked.
     Scant,
 }
 

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::kernel::mix;
-use super::{Sample, check_input, check_shape, coefficient_len, plan_methods, volume};
+use super::{
+    Sample, all_axes, check_input, check_shape, coefficient_len, pair_taps, plan_methods, volume,
+};
 use crate::error::{Error, check_length, try_zeros};
 use crate::filter::Filter;
 
@@ -11,8 +13,9 @@ use crate::filter::Filter;
 ///
 /// Every band has the shape of the signal, and shifting the signal shifts the bands. The layout
 /// is that of [`Dwt`](crate::Dwt), and the numbers are those of PyWavelets' `swtn` with
-/// `trim_approx=True`, so white noise keeps its deviation in every band. Lengths need not be
-/// multiples of `2^levels`. The inverse averages the decimated inverses over all shifts.
+/// `trim_approx=True`, so an orthogonal filter keeps the deviation of white noise in every band.
+/// Lengths need not be multiples of `2^levels`. The inverse averages the decimated inverses over
+/// all shifts.
 ///
 /// ```
 /// use wavelets::{Filter, Undecimated};
@@ -26,8 +29,12 @@ use crate::filter::Filter;
 /// ```
 #[derive(Clone)]
 pub struct Undecimated<T = f64> {
-    /// The low-pass and high-pass weight of each tap.
-    taps: Vec<[T; 2]>,
+    /// The low-pass and high-pass weight of each tap, in the forward transform.
+    analysis: Vec<[T; 2]>,
+    /// The same in the inverse.
+    synthesis: Vec<[T; 2]>,
+    /// The axes that are transformed.
+    axes: Vec<usize>,
     /// The signal's shape, and again for each level.
     shapes: Vec<Vec<usize>>,
     coefficient_len: usize,
@@ -43,16 +50,28 @@ impl<T: Sample> Undecimated<T> {
     /// # Errors
     /// As for [`Dwt::new`](crate::Dwt::new).
     pub fn new(filter: &Filter, shape: &[usize], levels: u32) -> Result<Self, Error> {
-        let size = check_shape(shape, levels)? as f64;
+        Self::along(filter, shape, &all_axes(shape), levels)
+    }
+
+    /// As [`new`](Self::new), transforming only the given `axes`.
+    ///
+    /// # Errors
+    /// As for [`Dwt::along`](crate::Dwt::along).
+    pub fn along(
+        filter: &Filter,
+        shape: &[usize],
+        axes: &[usize],
+        levels: u32,
+    ) -> Result<Self, Error> {
+        let size = check_shape(shape, axes, levels)? as f64;
         let shapes = vec![shape.to_vec(); levels as usize + 1];
-        let pairs = filter.low_pass().iter().zip(filter.high_pass());
         Ok(Self {
-            taps: pairs
-                .map(|(&low, &high)| [low, high].map(T::narrow))
-                .collect(),
-            coefficient_len: coefficient_len(&shapes)?,
+            analysis: pair_taps(filter.dual_low_pass(), filter.dual_high_pass()),
+            synthesis: pair_taps(filter.low_pass(), filter.high_pass()),
+            axes: axes.to_vec(),
+            coefficient_len: coefficient_len(&shapes, axes.len())?,
             shapes,
-            level: try_zeros(size * (shape.len() as f64).exp2())?,
+            level: try_zeros(size * (axes.len() as f64).exp2())?,
             doubled: try_zeros(4.0 * size)?,
         })
     }
@@ -74,8 +93,8 @@ impl<T: Sample> Undecimated<T> {
         let (approximation, details) = coefficients.split_at_mut(size);
         self.level[..size].copy_from_slice(signal);
         for (depth, details) in details.rchunks_mut(self.level.len() - size).enumerate() {
-            for axis in 0..self.shapes[0].len() {
-                self.each_block(axis, depth, |block| block.split());
+            for rank in 0..self.axes.len() {
+                self.each_block(rank, depth, Direction::Forward);
             }
             details.copy_from_slice(&self.level[size..]);
         }
@@ -99,26 +118,30 @@ impl<T: Sample> Undecimated<T> {
         self.level[..size].copy_from_slice(approximation);
         for (depth, details) in details.rchunks(self.level.len() - size).enumerate().rev() {
             self.level[size..].copy_from_slice(details);
-            for axis in (0..self.shapes[0].len()).rev() {
-                self.each_block(axis, depth, |block| block.merge());
+            for rank in (0..self.axes.len()).rev() {
+                self.each_block(rank, depth, Direction::Inverse);
             }
         }
         signal.copy_from_slice(&self.level[..size]);
         headroom.check(signal)
     }
 
-    /// Applies `action` along `axis` to each pair of bands that differ on that axis alone, and
-    /// that the later axes have not split.
-    fn each_block(&mut self, axis: usize, depth: usize, action: impl Fn(Block<'_, T>)) {
-        let (size, shape) = (self.signal_len(), &self.shapes[0]);
+    /// Filters along the chosen axis of this `rank` each pair of bands that differ on that axis
+    /// alone, and that the later axes have not split.
+    fn each_block(&mut self, rank: usize, depth: usize, direction: Direction) {
+        let (size, shape, axis) = (self.signal_len(), &self.shapes[0], self.axes[rank]);
         let length = volume(&shape[axis..]);
         let gap = (1 << depth) % shape[axis] * volume(&shape[axis + 1..]);
-        let group = size << (shape.len() - axis);
+        let group = size << (self.axes.len() - rank);
         for bands in self.level.chunks_mut(group) {
             let (low, high) = bands.split_at_mut(group / 2);
             for (low, high) in low[..size].chunks_mut(length).zip(high.chunks_mut(length)) {
-                action(Block {
-                    taps: &self.taps,
+                let (taps, filter): (_, fn(Block<'_, T>)) = match direction {
+                    Direction::Forward => (&self.analysis, |block| block.split()),
+                    Direction::Inverse => (&self.synthesis, |block| block.merge()),
+                };
+                filter(Block {
+                    taps,
                     gap,
                     low,
                     high,
@@ -127,6 +150,12 @@ impl<T: Sample> Undecimated<T> {
             }
         }
     }
+}
+
+#[derive(Clone, Copy)]
+enum Direction {
+    Forward,
+    Inverse,
 }
 
 /// A contiguous stretch of two bands that holds whole periods along one axis.
@@ -192,6 +221,7 @@ impl<T> fmt::Debug for Undecimated<T> {
         formatter
             .debug_struct("Undecimated")
             .field("shape", shape)
+            .field("axes", &self.axes)
             .field("levels", &levels)
             .finish_non_exhaustive()
     }

@@ -322,3 +322,34 @@ fn bad_points_levels_and_dimensions_are_refused() {
         ));
     }
 }
+
+/// Stored coefficients mean the same function only while the bases keep their values and signs.
+#[test]
+fn the_bases_keep_the_values_of_the_first_release() {
+    fn checksum(basis: Result<impl Basis, Error>) -> f64 {
+        let (basis, mut sum, mut count) = (basis.unwrap(), 0.0, 0.0f64);
+        let start = *basis.levels().start();
+        for point in 0..=203 {
+            let add = |_, _, _, value: f64| (sum, count) = (sum + count.cos() * value, count + 1.0);
+            basis
+                .visit_series(start..start + 2, &[f64::from(point) / 203.0], add)
+                .unwrap();
+        }
+        sum
+    }
+    let found = [
+        checksum(Periodized::new(&filter("db4"), 1)),
+        checksum(Periodized::new(&filter("coif3"), 1)),
+        checksum(Interval::new(&filter("sym4"), 1)),
+        checksum(Interval::new(&filter("db5"), 1)),
+        checksum(Piecewise::new(9, 1)),
+    ];
+    let released = [
+        2.2000702002680437,
+        -0.497775608384813,
+        -44.329662206194094,
+        35.3311231377158,
+        -45.55952542603286,
+    ];
+    assert_close(&found, &released, 1e-10, "checksums");
+}

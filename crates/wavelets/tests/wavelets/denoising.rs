@@ -156,3 +156,47 @@ fn small_and_noiseless_signals_pass_and_bad_ones_are_refused() {
         Err(Error::InvalidParameter { .. })
     ));
 }
+
+#[test]
+fn a_colour_image_is_denoised_channel_by_channel() {
+    let clean: Vec<f64> = (0..40 * 50 * 3)
+        .map(|i| f64::from((i / 150 / 8 + i % 3) % 3))
+        .collect();
+    let (noisy, denoiser) = (with_noise(&clean, 0.5), Denoiser::new(&filter("db2")));
+    let denoised = denoiser.denoise(&noisy, &[40, 50, 3]).unwrap();
+    for channel in 0..3 {
+        let pick =
+            |image: &[f64]| -> Vec<f64> { image[channel..].iter().step_by(3).copied().collect() };
+        assert_eq!(
+            pick(&denoised),
+            denoiser.denoise(&pick(&noisy), &[40, 50]).unwrap()
+        );
+    }
+    let across = denoiser
+        .axes(&[0, 1, 2])
+        .denoise(&noisy, &[40, 50, 3])
+        .unwrap();
+    assert!(squared_error(&denoised, &clean) < squared_error(&across, &clean));
+}
+
+#[test]
+fn biorthogonal_thresholds_follow_the_noise_of_each_band() {
+    // With 5/3, the noise in coarse bands is larger than in the signal, and a threshold that
+    // ignored this would let it through. Only the approximation should be left.
+    let noise = with_noise(&[0.0; 128 * 128], 1.0);
+    let denoiser = Denoiser::new(&filter("cdf5/3"))
+        .boundary(Boundary::Periodization)
+        .translation_invariant(false)
+        .levels(4);
+    let approximation = denoiser
+        .clone()
+        .noise(1e3)
+        .denoise(&noise, &[128, 128])
+        .unwrap();
+    let denoised = denoiser.denoise(&noise, &[128, 128]).unwrap();
+    assert!(
+        squared_error(&denoised, &approximation) < 30.0,
+        "{}",
+        squared_error(&denoised, &approximation)
+    );
+}

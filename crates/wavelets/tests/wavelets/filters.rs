@@ -154,7 +154,7 @@ fn a_users_filter_is_validated() {
 
 #[test]
 fn unknown_names_and_orders_are_refused() {
-    for name in ["", "db", "haar2", "bior2.2", "db-1", "dé4"] {
+    for name in ["", "db", "haar2", "bior2.3", "db-1", "dé4"] {
         assert!(
             matches!(name.parse::<Filter>(), Err(Error::UnknownName { .. })),
             "{name}"
@@ -189,5 +189,55 @@ fn legendre_values_agree_with_their_coefficients() {
             1e-11,
             u,
         );
+    }
+}
+
+#[test]
+fn legendre_coefficients_of_any_degree_are_right_or_infinite() {
+    // Bonnet's recurrence ties three degrees together, also across the changes of method.
+    let plain =
+        |power, degree| legendre_coefficient(power, degree) / (2.0 * degree as f64 + 1.0).sqrt();
+    for (power, degree) in [
+        (5, 20),
+        (21, 22),
+        (40, 101),
+        (1, 2000),
+        (3, 2002),
+        (3, 1 << 20),
+    ] {
+        let n = degree as f64;
+        let expected = (2.0 * n + 1.0) * plain(power - 1, degree) - n * plain(power, degree - 1);
+        assert_close(
+            &[(n + 1.0) * plain(power, degree + 1) / expected],
+            &[1.0],
+            1e-12,
+            degree,
+        );
+    }
+    assert_eq!(legendre_coefficient(usize::MAX, usize::MAX), f64::INFINITY);
+    let limit = -2.0 / std::f64::consts::PI.sqrt();
+    assert_close(
+        &[legendre_coefficient(0, usize::MAX - 1)],
+        &[limit],
+        1e-14,
+        "at zero",
+    );
+}
+
+#[test]
+fn the_cdf_filters_have_their_moments_and_give_no_basis() {
+    let eighths = Filter::cdf53()
+        .dual_low_pass()
+        .iter()
+        .map(|tap| tap * 8.0 / SQRT_2)
+        .collect::<Vec<_>>();
+    assert_close(&eighths, &[-1.0, 2.0, 6.0, 2.0, -1.0, 0.0], 1e-14, "5/3");
+    for (name, moments) in [("bior2.2", 2), ("bior4.4", 4)] {
+        let filter = filter(name);
+        assert_eq!((filter.name(), filter.vanishing_moments()), (name, moments));
+        assert!(matches!(
+            Wavelet::new(&filter),
+            Err(Error::UnsuitableFilter { .. })
+        ));
     }
 }

@@ -33,14 +33,27 @@ def main() -> None:
         ("db20", 2, (33,)),
         ("coif1", 2, (9, 14)),
         ("db2", 2, (5, 4, 7)),
+        ("bior2.2", 2, (11, 6)),
+        ("bior4.4", 3, (45,)),
     ]
-    for mode in ("periodization", "symmetric", "reflect", "zero"):
+    for mode in pywt.Modes.modes:
         for name, levels, shape in cases:
             flat = pywt.ravel_coeffs(pywt.wavedecn(signal(shape), name, mode, levels))
             write_excerpt(
                 f"dwt {name} {mode} {levels} {' '.join(map(str, shape))}", flat[0]
             )
+    for name, mode, shape, axes in [
+        ("bior4.4", "symmetric", (12, 9, 3), (0, 1)),
+        ("db2", "smooth", (3, 7, 2, 6), (1, 3)),
+        ("db3", "antireflect", (9, 40), (0,)),
+    ]:
+        flat = pywt.ravel_coeffs(pywt.wavedecn(signal(shape), name, mode, 2, axes), axes)
+        words = (",".join(map(str, numbers)) for numbers in (shape, axes))
+        write_excerpt(f"along {name} {mode} {' '.join(words)}", flat[0])
+    flat = pywt.ravel_coeffs(pywt.swtn(signal((8, 3, 4)), "db2", 2, axes=(0, 2), trim_approx=True), (0, 2))
+    write_excerpt("stationary along", flat[0])
     for name, levels, shape in [
+        ("bior4.4", 2, (12, 8)),
         ("db4", 3, (24,)),
         ("db3", 2, (8, 12)),
         ("haar", 1, (2, 4, 6)),

@@ -66,8 +66,32 @@ fn decimated_transforms() {
         let (boundary, levels) = (key[1].parse().unwrap(), key[2].parse().unwrap());
         let mut plan = Dwt::new(&filter(key[0]), boundary, &shape(&key[3..]), levels).unwrap();
         let coefficients = plan.decompose(&signal(plan.signal_len())).unwrap();
+        // Extrapolation makes large coefficients, and PyWavelets' 9/7 taps have 12 digits.
+        let size = coefficients
+            .iter()
+            .fold(10.0, |most, value| value.abs().max(most));
+        assert_close(&excerpt(&coefficients), &expected, 1e-11 * size, key);
+    }
+}
+
+#[test]
+fn transforms_along_axes() {
+    for (key, expected) in cases("along") {
+        let [lengths, axes] =
+            [key[2], key[3]].map(|list| shape(&list.split(',').collect::<Vec<_>>()));
+        let mut plan =
+            Dwt::along(&filter(key[0]), key[1].parse().unwrap(), &lengths, &axes, 2).unwrap();
+        let coefficients = plan.decompose(&signal(plan.signal_len())).unwrap();
         assert_close(&excerpt(&coefficients), &expected, 1e-10, key);
     }
+    let mut plan = Undecimated::along(&filter("db2"), &[8, 3, 4], &[0, 2], 2).unwrap();
+    let coefficients = plan.decompose(&signal(96)).unwrap();
+    assert_close(
+        &excerpt(&coefficients),
+        &cases("stationary")[0].1,
+        1e-10,
+        "undecimated",
+    );
 }
 
 #[test]

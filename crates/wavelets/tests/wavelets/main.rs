@@ -5,6 +5,9 @@ mod denoising;
 mod expansions;
 mod filters;
 mod golden;
+mod properties;
+#[cfg(feature = "serde")]
+mod stored;
 mod transforms;
 
 use rand::{RngExt, SeedableRng};

@@ -208,6 +208,13 @@ fn bad_input_is_refused_and_leaves_the_output_alone() {
         ));
     }
 
+    for axes in [&[][..], &[2], &[1, 0], &[1, 1]] {
+        assert!(Dwt::<f64>::along(&db2, Boundary::Zero, &[4, 4], axes, 1).is_err());
+        assert!(Undecimated::<f64>::along(&db2, &[4, 4], axes, 1).is_err());
+    }
+    let too_deep = Dwt::<f64>::along(&db2, Boundary::Zero, &[64, 4], &[1], 3);
+    assert!(matches!(too_deep, Err(Error::Level { max: 2, .. })));
+
     let (mut plan, mut output) = (plan(&[4], 1).unwrap(), [7.0; 4]);
     assert!(matches!(
         plan.forward(&[1.0; 5], &mut output),
