@@ -11,6 +11,7 @@ mod intervals;
 mod linear;
 mod rates;
 mod regret;
+mod sequences;
 mod shards;
 mod speed;
 mod tails;
@@ -109,6 +110,18 @@ pub const ALL: &[Part] = &[
         about: "blends of forecasts beside River and opera's rules, and the guard against glitches",
         peers: Peers::Needed,
         run: blends::run,
+    },
+    Part {
+        name: "signals",
+        about: "the 9/7 transform and denoising beside PyWavelets, on real signals",
+        peers: Peers::Needed,
+        run: transforms::signals::run,
+    },
+    Part {
+        name: "sequences",
+        about: "confidence sequences beside confseq, on real streams",
+        peers: Peers::Needed,
+        run: sequences::run,
     },
     Part {
         name: "gallery",

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "peers")]
 mod crates;
+pub mod signals;
 
 use anyhow::{Context, Result, ensure};
 use rand::RngExt;
