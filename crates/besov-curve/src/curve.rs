@@ -79,6 +79,15 @@ impl Term {
     }
 }
 
+impl From<Term> for Curve {
+    fn from(term: Term) -> Self {
+        Self {
+            constant: 0.0,
+            terms: vec![term],
+        }
+    }
+}
+
 impl Curve {
     /// A constant function.
     pub fn constant(value: f64) -> Self {
@@ -104,14 +113,11 @@ impl Curve {
     }
 
     fn of(coordinates: Vec<usize>, body: Body) -> Self {
-        Self {
-            constant: 0.0,
-            terms: vec![Term {
-                weight: 1.0,
-                coordinates,
-                body,
-            }],
-        }
+        Self::from(Term {
+            weight: 1.0,
+            coordinates,
+            body,
+        })
     }
 
     /// The sum of curves, each with its weight.

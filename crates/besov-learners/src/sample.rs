@@ -27,6 +27,7 @@ pub struct Sample {
     /// Empty if every point is one row.
     pub(crate) counts: Vec<f64>,
     pub(crate) inputs: Arc<[usize]>,
+    pub(crate) levels: Arc<[usize]>,
     pub(crate) noise_variance: f64,
     pub(crate) seed: u64,
 }
@@ -42,6 +43,7 @@ impl Sample {
             y,
             counts: Vec::new(),
             inputs: (0..dimension).collect(),
+            levels: Arc::default(),
             noise_variance: 1.0,
             seed: 0,
         }
@@ -53,8 +55,16 @@ impl Sample {
     }
 
     /// The input, counted from 0, that a coordinate comes from. There is none if every input is constant.
+    ///
+    /// An input can give several: one that tells whether it is missing, or a time's weekday, hour and season.
     pub fn input(&self, coordinate: usize) -> Option<usize> {
         self.inputs.get(coordinate).copied()
+    }
+
+    /// The number of levels of a coordinate that is a category, whose order means nothing.
+    /// Level `l` of `k` lies at `(l + 0.5) / k`. A category of two levels counts as a number.
+    pub fn levels(&self, coordinate: usize) -> Option<usize> {
+        self.levels.get(coordinate).copied().filter(|&k| k > 2)
     }
 
     /// The number of points.
@@ -125,6 +135,13 @@ impl Sample {
         Self { inputs, ..self }
     }
 
+    /// The sample with this many [`levels`](Self::levels) for each coordinate, or 0 for a number, which is the default.
+    #[must_use]
+    pub fn with_levels(self, levels: impl IntoIterator<Item = usize>) -> Self {
+        let levels = levels.into_iter().take(self.dimension).collect();
+        Self { levels, ..self }
+    }
+
     /// The sample with this variance of the noise, or with 1e-11 if that is more.
     #[must_use]
     pub fn with_noise_variance(self, variance: f64) -> Self {
@@ -192,6 +209,7 @@ impl Sample {
             weights: pick(&self.weights),
             counts: pick(&self.counts),
             inputs: self.inputs.clone(),
+            levels: self.levels.clone(),
             ..*self
         }
     }

@@ -41,6 +41,27 @@ pub enum Error {
         /// The value.
         value: f64,
     },
+    /// A weight is negative, NaN, infinite or beyond [`MAX_VALUE`](crate::MAX_VALUE).
+    #[error("the weight of row {row} is {value}: weights must be from 0 to 1e150")]
+    BadWeight {
+        /// The row within the call, from 0.
+        row: usize,
+        /// The value.
+        value: f64,
+    },
+    /// The preset cannot do what was asked.
+    #[error("the {preset} preset does not support {feature}")]
+    Unsupported {
+        /// The preset's name.
+        preset: String,
+        /// What was asked.
+        feature: &'static str,
+    },
+    /// The model was made [predict-only](crate::Regressor::predict_only), so it cannot learn or merge.
+    #[error(
+        "the model is predict-only: it holds no rows, so it cannot go on learning or be merged"
+    )]
+    PredictOnly,
     /// A setting or an argument is outside its range.
     #[error("{name} must be {allowed}, not {value}")]
     Setting {

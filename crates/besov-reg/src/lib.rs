@@ -22,12 +22,13 @@ pub use besov_curve::Curve;
 pub use besov_learners::{
     AdditiveExperts, Expert, Sample, SeriesExpert, SmoothExperts, TreeExperts,
 };
-pub use data::{Column, Kind, Schema};
+pub use data::{Column, Kind, Rows, Schema};
 pub use engine::{Certificate, Pool};
 pub use error::Error;
 pub use format::write_atomically;
 pub use limits::{MAX_INPUTS, MAX_MODEL_BYTES, MAX_VALUE};
-pub use model::Summary;
+pub use model::{Effects, Summary};
+pub use objective::link::{Family, Link};
 pub use regressor::Regressor;
 pub use settings::{Preset, Settings};
 

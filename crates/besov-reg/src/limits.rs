@@ -1,7 +1,7 @@
 //! The largest things that a model can take.
 
-/// The most inputs of a model.
-pub const MAX_INPUTS: usize = 32;
+/// The most inputs of a model, under the `default` preset. The others take fewer.
+pub const MAX_INPUTS: usize = 1024;
 
 /// The largest size of an input or a target. Their squares stay finite.
 pub const MAX_VALUE: f64 = 1e150;

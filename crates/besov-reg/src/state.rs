@@ -1,10 +1,11 @@
 //! All that a regressor has been told and has learnt.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::data::Schema;
-use crate::engine::AnyEngine;
-use crate::error::{Error, damaged, intact};
+use crate::data::{Column, Kind, Row, Rows, Schema};
+use crate::engine::{AnyEngine, Pool, Recipe};
+use crate::error::{Error, damaged, intact, same};
 use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
@@ -14,6 +15,8 @@ pub(crate) struct State {
     pub(crate) schema: Option<Schema>,
     pub(crate) attributes: BTreeMap<String, String>,
     pub(crate) rows_outside_box: u64,
+    /// Whether the engine has dropped its rows.
+    pub(crate) is_predict_only: bool,
     pub(crate) engine: AnyEngine,
 }
 
@@ -28,6 +31,7 @@ impl State {
             schema: None,
             attributes: BTreeMap::new(),
             rows_outside_box: 0,
+            is_predict_only: false,
             engine,
         })
     }
@@ -40,6 +44,97 @@ impl State {
         let fits = |schema: &Schema| schema.inputs().len() == inputs;
         intact(self.schema.as_ref().is_none_or(fits), "columns")?;
         intact(self.engine.preset() == settings.preset, "preset")?;
-        engine.check(inputs, settings)
+        engine.check(inputs, settings)?;
+        let holds_none = self.is_predict_only || engine.rows() == 0;
+        intact(
+            engine
+                .store()
+                .is_none_or(|store| (store.points() == 0) == holds_none),
+            "row count",
+        )
+    }
+
+    /// Learns all of these rows, or none of them.
+    pub(crate) fn learn(&mut self, rows: Rows, pool: Option<&Pool>) -> Result<(), Error> {
+        self.can_learn()?;
+        let settings = &self.settings;
+        rows.check(self.inputs, settings.missing_inputs)?;
+        self.engine
+            .get_mut()
+            .learn(rows, Recipe { settings, pool })?;
+        if let Some(ranges) = &settings.input_box {
+            let is_outside = |row: &Row| {
+                row.x
+                    .iter()
+                    .zip(ranges)
+                    .any(|(x, (low, high))| x < low || x > high)
+            };
+            let outside = rows.iter().filter(is_outside).count() as u64;
+            self.rows_outside_box = self.rows_outside_box.saturating_add(outside);
+        }
+        Ok(())
+    }
+
+    /// Adds all that another has learnt, or nothing.
+    pub(crate) fn merge(&mut self, other: &Self, pool: Option<&Pool>) -> Result<(), Error> {
+        self.can_learn().and(other.can_learn())?;
+        same("number of inputs", self.inputs, other.inputs)?;
+        same("preset", self.settings.preset, other.settings.preset)?;
+        let (mut schema, mut engine) = (self.schema.clone(), Cow::Borrowed(&other.engine));
+        if let (Some(ours), Some(theirs)) = (&mut schema, &other.schema) {
+            same(
+                "names of the columns",
+                ours.list(Column::name),
+                theirs.list(Column::name),
+            )?;
+            same(
+                "kinds of the columns",
+                ours.list(Column::kind),
+                theirs.list(Column::kind),
+            )?;
+            // Each shard numbered the levels as it met them.
+            for (input, (ours, theirs)) in ours.inputs.iter_mut().zip(&theirs.inputs).enumerate() {
+                if ours.kind == Kind::Category && ours.levels != theirs.levels {
+                    if self.has_values(input) && other.has_values(input) {
+                        let are_named = |column: &Column| !column.levels.is_empty();
+                        same(
+                            "use of names for levels",
+                            are_named(ours),
+                            are_named(theirs),
+                        )?;
+                    }
+                    engine.to_mut().relabel(input, &ours.absorb(theirs));
+                }
+            }
+        }
+        same(
+            "categories",
+            &self.settings.categories,
+            &other.settings.categories,
+        )?;
+        let settings = &self.settings;
+        self.engine.merge(&engine, Recipe { settings, pool })?;
+        self.settings.missing_inputs |= other.settings.missing_inputs;
+        self.schema = schema.or_else(|| other.schema.clone());
+        for (name, value) in &other.attributes {
+            self.attributes
+                .entry(name.clone())
+                .or_insert_with(|| value.clone());
+        }
+        self.rows_outside_box = self.rows_outside_box.saturating_add(other.rows_outside_box);
+        Ok(())
+    }
+
+    fn has_values(&self, input: usize) -> bool {
+        let store = self.engine.get().store();
+        store.is_some_and(|store| store.ranges[input].0 <= store.ranges[input].1)
+    }
+
+    fn can_learn(&self) -> Result<(), Error> {
+        if self.is_predict_only {
+            Err(Error::PredictOnly)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -1,34 +1,109 @@
 //! Rows as a caller hands them over.
 
 use crate::error::Error;
-use crate::limits::usable;
+use crate::limits::{MAX_VALUE, usable};
 
-/// Rows whose lengths and values have been checked.
-#[derive(Clone, Copy)]
-pub(crate) struct Rows<'a> {
-    inputs: usize,
+/// Rows for [`Regressor::learn`](crate::Regressor::learn), with all that can be said of them.
+///
+/// ```
+/// use besov_reg::{Regressor, Rows, Settings};
+///
+/// let mut regressor = Regressor::new(1, Settings::new())?;
+/// regressor.learn(Rows::new(&[5.0, 5.0, 5.0], &[2.5, 2.5, 90.0]).weights(&[1.0, 3.0, 0.0]))?;
+/// assert_eq!((regressor.rows(), regressor.predict_one(&[5.0])?), (2, 2.5));
+/// # Ok::<(), besov_reg::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Rows<'a> {
     x: &'a [f64],
     y: &'a [f64],
+    weights: Option<&'a [f64]>,
+    is_unordered: bool,
+}
+
+/// One row that counts.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub(crate) x: &'a [f64],
+    pub(crate) y: f64,
+    pub(crate) weight: f64,
 }
 
 impl<'a> Rows<'a> {
-    /// `x` holds the inputs of one row after another.
-    pub(crate) fn new(inputs: usize, x: &'a [f64], y: &'a [f64]) -> Result<Self, Error> {
-        check_inputs(inputs, x, y.len())?;
-        match y.iter().position(|&value| !usable(value)) {
-            Some(row) => Err(Error::BadTarget { row, value: y[row] }),
-            None => Ok(Self { inputs, x, y }),
+    /// The next rows of a stream. `x` holds the inputs of one after another, and `y` their targets.
+    pub fn new(x: &'a [f64], y: &'a [f64]) -> Self {
+        Self {
+            x,
+            y,
+            weights: None,
+            is_unordered: false,
         }
     }
 
-    /// The inputs and the target of each row.
-    pub(crate) fn iter(self) -> impl ExactSizeIterator<Item = (&'a [f64], f64)> {
-        self.x.chunks_exact(self.inputs).zip(self.y.iter().copied())
+    /// Each row's precision, as of a mean of that many readings. The default is 1, and 0 drops a row.
+    pub fn weights(mut self, weights: &'a [f64]) -> Self {
+        self.weights = Some(weights);
+        self
+    }
+
+    /// Says that their order means nothing. The `averaged` and `paper` presets then shuffle them.
+    pub fn unordered(mut self) -> Self {
+        self.is_unordered = true;
+        self
+    }
+
+    pub(crate) fn is_unordered(&self) -> bool {
+        self.is_unordered
+    }
+
+    pub(crate) fn check(&self, inputs: usize, allows_missing: bool) -> Result<(), Error> {
+        check_inputs(inputs, self.x, self.y.len(), allows_missing)?;
+        if let Some(row) = self.y.iter().position(|&value| !usable(value)) {
+            let value = self.y[row];
+            return Err(Error::BadTarget { row, value });
+        }
+        let Some(weights) = self.weights else {
+            return Ok(());
+        };
+        if weights.len() != self.y.len() {
+            return Err(Error::Length {
+                what: "weights",
+                expected: self.y.len(),
+                found: weights.len(),
+            });
+        }
+        match weights
+            .iter()
+            .position(|weight| !(0.0..=MAX_VALUE).contains(weight))
+        {
+            Some(row) => Err(Error::BadWeight {
+                row,
+                value: weights[row],
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// The rows that count, of those that have been checked: they have some weight and some input.
+    pub(crate) fn iter(self) -> impl Iterator<Item = Row<'a>> {
+        let inputs = (self.x.len() / self.y.len().max(1)).max(1);
+        let row = move |(index, (x, &y))| {
+            let weight = self.weights.map_or(1.0, |weights| weights[index]);
+            Row { x, y, weight }
+        };
+        let rows = self.x.chunks_exact(inputs).zip(self.y).enumerate().map(row);
+        rows.filter(|row| row.weight > 0.0 && row.x.iter().any(|x| !x.is_nan()))
     }
 }
 
 /// Checks that `x` holds the inputs of so many rows.
-pub(crate) fn check_inputs(inputs: usize, x: &[f64], rows: usize) -> Result<(), Error> {
+pub(crate) fn check_inputs(
+    inputs: usize,
+    x: &[f64],
+    rows: usize,
+    allows_missing: bool,
+) -> Result<(), Error> {
     if x.len() != rows * inputs {
         return Err(Error::Length {
             what: "input values",
@@ -36,7 +111,10 @@ pub(crate) fn check_inputs(inputs: usize, x: &[f64], rows: usize) -> Result<(), 
             found: x.len(),
         });
     }
-    match x.iter().position(|&value| !usable(value)) {
+    match x
+        .iter()
+        .position(|&value| !(usable(value) || allows_missing && value.is_nan()))
+    {
         Some(at) => Err(Error::BadInput {
             row: at / inputs,
             input: at % inputs,

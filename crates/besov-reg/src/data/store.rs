@@ -1,28 +1,43 @@
 //! All that is remembered of the rows, in bounded memory.
 //!
 //! Rows are kept as they are until the cap. Past it, a uniform sample stays single, to show the
-//! noise, and the others are pooled by dyadic cell into a mean and a count. Above three inputs
-//! cells are too coarse to stand for their rows, and only the sample is kept.
+//! noise, and the others are pooled by dyadic cell into a mean, a count and a weight. Above three
+//! inputs, or with categories, cells cannot stand for their rows, and only the sample is kept.
 
 use besov_curve::MAX_TENSOR_AXES;
 use besov_learners::order::z_order;
 
+use super::rows::Row;
 use crate::error::{Error, intact};
 use crate::limits::usable;
 use crate::settings::Settings;
 
+/// The fewest points that a store can hold, whatever the cap.
+const LEAST_CAPACITY: u64 = 256;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
     pub(crate) rows: u64,
+    /// The lowest and the highest value of each input. They cross until it has had one.
     pub(crate) ranges: Vec<(f64, f64)>,
     /// The inputs and the target of each row kept as it came.
     pub(crate) single: Vec<f64>,
-    /// The mean inputs, the mean target and the row count of each cell.
+    /// The weights of the first of those rows. The others have weight 1.
+    pub(crate) weights: Vec<f64>,
+    /// The mean inputs, the mean target, the row count and the total weight of each cell.
     pub(crate) pooled: Vec<f64>,
+    pub(crate) can_pool: bool,
     /// A row stays single with probability `2^-thinning`.
     pub(crate) thinning: u32,
     pub(crate) coin: u64,
     pub(crate) capacity: u64,
+}
+
+/// A single row, or the mean of a cell's.
+#[derive(Clone, Copy)]
+pub(crate) struct Point<'a> {
+    pub(crate) row: Row<'a>,
+    pub(crate) count: f64,
 }
 
 impl Store {
@@ -33,11 +48,18 @@ impl Store {
             rows: 0,
             ranges: vec![(f64::INFINITY, f64::NEG_INFINITY); inputs],
             single: Vec::new(),
+            weights: Vec::new(),
             pooled: Vec::new(),
+            can_pool: Self::can_pool(inputs, settings),
             thinning: 0,
             coin: settings.seed,
-            capacity: settings.memory_cap / bytes_per_point,
+            capacity: (settings.memory_cap / bytes_per_point).max(LEAST_CAPACITY),
         }
+    }
+
+    /// Whether the mean of a cell's rows can stand for them.
+    pub(crate) fn can_pool(inputs: usize, settings: &Settings) -> bool {
+        inputs <= MAX_TENSOR_AXES && settings.categories.is_empty()
     }
 
     pub(crate) fn inputs(&self) -> usize {
@@ -48,40 +70,55 @@ impl Store {
         self.rows
     }
 
-    /// The lowest and highest value seen of each input.
-    pub(crate) fn ranges(&self) -> &[(f64, f64)] {
-        &self.ranges
+    /// The lowest and highest value seen of each input, or zeros if it has always been missing.
+    pub(crate) fn input_box(&self) -> Vec<(f64, f64)> {
+        let seen = |&(low, high): &(f64, f64)| if low <= high { (low, high) } else { (0.0, 0.0) };
+        self.ranges.iter().map(seen).collect()
     }
 
     pub(crate) fn points(&self) -> usize {
-        self.singles() + self.pooled.len() / (self.inputs() + 2)
+        self.singles() + self.pooled.len() / (self.inputs() + 3)
     }
 
     fn singles(&self) -> usize {
         self.single.len() / (self.inputs() + 1)
     }
 
-    /// The inputs and target of a point, and its row count.
+    /// The single rows come first.
     #[inline]
-    pub(crate) fn point(&self, index: usize) -> (&[f64], f64) {
-        let width = self.inputs() + 1;
-        match self.single.get(index * width..(index + 1) * width) {
-            Some(row) => (row, 1.0),
-            None => {
-                let cell = &self.pooled[(index - self.singles()) * (width + 1)..];
-                (&cell[..width], cell[width])
+    pub(crate) fn point(&self, index: usize) -> Point<'_> {
+        let inputs = self.inputs();
+        let (values, count, weight) = match self.single.get(index * (inputs + 1)..) {
+            Some(row @ [_, ..]) => (row, 1.0, self.weights.get(index).copied().unwrap_or(1.0)),
+            _ => {
+                let cell = &self.pooled[(index - self.singles()) * (inputs + 3)..];
+                (cell, cell[inputs + 1], cell[inputs + 2])
             }
-        }
+        };
+        let (x, y) = (&values[..inputs], values[inputs]);
+        let row = Row { x, y, weight };
+        Point { row, count }
     }
 
-    pub(crate) fn push(&mut self, x: &[f64], y: f64) {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Point<'_>> + Clone {
+        (0..self.points()).map(|index| self.point(index))
+    }
+
+    /// The rows kept as they came, which are a uniform sample of all.
+    pub(crate) fn single_rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        (0..self.singles()).map(|index| self.point(index).row)
+    }
+
+    pub(crate) fn push(&mut self, row: Row) {
         self.rows = self.rows.saturating_add(1);
-        for (range, &value) in self.ranges.iter_mut().zip(x) {
+        // `min` and `max` pass over a missing value.
+        for (range, &value) in self.ranges.iter_mut().zip(row.x) {
             *range = (range.0.min(value), range.1.max(value));
         }
-        self.admit(x, y, self.thinning);
+        self.admit(row, self.thinning);
         // Counting values, not points, spares each row two divisions.
-        if (self.single.len() + self.pooled.len()) as u64 > self.capacity * (x.len() as u64 + 1) {
+        let values = self.single.len() + self.pooled.len();
+        if values as u64 > self.capacity * (row.x.len() as u64 + 1) {
             self.shrink();
         }
     }
@@ -94,26 +131,43 @@ impl Store {
         while self.thinning < other.thinning {
             self.thin();
         }
-        self.admit_all(&other.single, self.thinning - other.thinning);
+        for row in other.single_rows() {
+            self.admit(row, self.thinning - other.thinning);
+        }
         self.pooled.extend(&other.pooled);
         while self.points() as u64 > self.capacity {
             self.shrink();
         }
     }
 
-    /// Keeps a row single with probability `2^-halvings`.
-    fn admit(&mut self, x: &[f64], y: f64, halvings: u32) {
-        if halvings == 0 || self.toss().leading_zeros() >= halvings {
-            self.single.extend(x.iter().copied().chain([y]));
-        } else if x.len() <= MAX_TENSOR_AXES {
-            self.pooled.extend(x.iter().copied().chain([y, 1.0]));
+    /// Replaces each level `l` of a category by `labels[l]`.
+    pub(crate) fn relabel(&mut self, input: usize, labels: &[f64]) {
+        let width = self.inputs() + 1;
+        let range = &mut self.ranges[input];
+        for value in self.single.iter_mut().skip(input).step_by(width) {
+            if let Some(&label) = labels.get(*value as usize).filter(|_| *value >= 0.0) {
+                (*value, *range) = (label, (range.0.min(label), range.1.max(label)));
+            }
         }
     }
 
-    fn admit_all(&mut self, rows: &[f64], halvings: u32) {
-        let inputs = self.inputs();
-        for row in rows.chunks_exact(inputs + 1) {
-            self.admit(&row[..inputs], row[inputs], halvings);
+    /// Drops every point, and keeps their number and their box.
+    pub(crate) fn clear(&mut self) {
+        (self.single, self.weights, self.pooled) = Default::default();
+    }
+
+    /// Keeps a row single with probability `2^-halvings`.
+    #[inline]
+    fn admit(&mut self, Row { x, y, weight }: Row, halvings: u32) {
+        if halvings == 0 || self.toss().leading_zeros() >= halvings {
+            if weight != 1.0 {
+                self.weights.resize(self.singles(), 1.0);
+                self.weights.push(weight);
+            }
+            self.single.extend(x.iter().copied().chain([y]));
+        } else if self.can_pool && !x.iter().any(|x| x.is_nan()) {
+            self.pooled
+                .extend(x.iter().copied().chain([y, 1.0, weight]));
         }
     }
 
@@ -127,12 +181,18 @@ impl Store {
 
     fn thin(&mut self) {
         self.thinning += 1;
-        let rows = std::mem::take(&mut self.single);
-        self.admit_all(&rows, 1);
+        let old = Self {
+            ranges: self.ranges.clone(),
+            single: std::mem::take(&mut self.single),
+            weights: std::mem::take(&mut self.weights),
+            pooled: Vec::new(),
+            ..*self
+        };
+        old.single_rows().for_each(|row| self.admit(row, 1));
     }
 
     fn shrink(&mut self) {
-        if self.inputs() > MAX_TENSOR_AXES {
+        if !self.can_pool {
             return self.thin();
         }
         while self.singles() as u64 > self.capacity / 8 {
@@ -143,12 +203,9 @@ impl Store {
 
     /// Pools into the finest dyadic cells of which at most `most` are occupied.
     fn pool(&mut self, most: usize) {
-        let stride = self.inputs() + 2;
-        let keys = z_order(
-            self.pooled.len() / stride,
-            |i| &self.pooled[i * stride..],
-            &self.ranges,
-        );
+        let stride = self.inputs() + 3;
+        let point = |index: usize| &self.pooled[index * stride..][..stride];
+        let keys = z_order(self.pooled.len() / stride, point, &self.ranges);
         let mut parting_at = [0; 65];
         for pair in keys.windows(2) {
             parting_at[(pair[0].0 ^ pair[1].0).leading_zeros() as usize] += 1;
@@ -159,19 +216,18 @@ impl Store {
         });
         let prefix = cells.take_while(|&cells| cells <= most).count() as u32;
 
-        let point = |key: &(u64, usize)| &self.pooled[key.1 * stride..][..stride];
-        let mut pooled = Vec::with_capacity(self.pooled.len());
+        let mut pooled = Vec::with_capacity(most * stride);
         for cell in keys.chunk_by(|a, b| (a.0 ^ b.0).leading_zeros() >= prefix) {
-            pooled.extend(point(&cell[0]));
+            pooled.extend(point(cell[0].1));
             let start = pooled.len() - stride;
-            let (means, count) = pooled[start..].split_at_mut(stride - 1);
-            for next in cell[1..].iter().map(point) {
-                count[0] += next[stride - 1];
-                let share = next[stride - 1] / count[0];
-                means
-                    .iter_mut()
-                    .zip(next)
-                    .for_each(|(mean, value)| *mean += share * (value - *mean));
+            let (means, totals) = pooled[start..].split_at_mut(stride - 2);
+            for next in cell[1..].iter().map(|key| point(key.1)) {
+                totals[0] += next[stride - 2];
+                totals[1] += next[stride - 1];
+                let share = next[stride - 1] / totals[1];
+                for (mean, value) in means.iter_mut().zip(next) {
+                    *mean += share * (value - *mean);
+                }
             }
         }
         self.pooled = pooled;
@@ -179,34 +235,31 @@ impl Store {
 
     pub(crate) fn check(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
         intact(self.inputs() == inputs && self.thinning < 64, "row store")?;
-        intact(
-            (256..=settings.memory_cap / 8).contains(&self.capacity),
-            "capacity",
-        )?;
+        let capacities = LEAST_CAPACITY..=settings.memory_cap / 8;
+        intact(capacities.contains(&self.capacity), "capacity")?;
         intact(self.single.len().is_multiple_of(inputs + 1), "rows")?;
-        intact(self.pooled.len().is_multiple_of(inputs + 2), "pooled rows")?;
+        intact(self.weights.len() <= self.singles(), "weights")?;
+        let whole = self.pooled.len().is_multiple_of(inputs + 3);
         intact(
-            self.single
-                .iter()
-                .chain(&self.pooled)
-                .all(|&value| usable(value)),
-            "stored value",
+            whole && (self.can_pool || self.pooled.is_empty()),
+            "pooled rows",
         )?;
-        intact(
-            self.pooled
-                .chunks_exact(inputs + 2)
-                .all(|cell| (1.0..=self.rows as f64).contains(&cell[inputs + 1])),
-            "count",
-        )?;
-        intact(
-            self.points() as u64 <= self.rows && (self.rows == 0) == (self.points() == 0),
-            "row count",
-        )?;
-        let valid = |&(low, high): &(f64, f64)| match self.rows {
-            0 => low == f64::INFINITY && high == f64::NEG_INFINITY,
-            _ => usable(low) && usable(high) && low <= high,
+        let may_be_missing = settings.missing_inputs;
+        let is_sound = |Point { row, count }: Point| {
+            let is_input = |&x: &f64| usable(x) || may_be_missing && x.is_nan();
+            row.x.iter().all(is_input)
+                && usable(row.y)
+                && (1.0..=self.rows as f64).contains(&count)
+                && row.weight > 0.0
+                && usable(row.weight / count / 2.0)
         };
-        intact(self.ranges.iter().all(valid), "input range")
+        intact(self.iter().all(is_sound), "stored value")?;
+        intact(self.points() as u64 <= self.rows, "row count")?;
+        let is_range = |&(low, high): &(f64, f64)| match (low, high) {
+            (f64::INFINITY, f64::NEG_INFINITY) => self.rows == 0 || may_be_missing,
+            _ => self.rows > 0 && usable(low) && usable(high) && low <= high,
+        };
+        intact(self.ranges.iter().all(is_range), "input range")
     }
 }
 
@@ -225,17 +278,23 @@ mod tests {
                 f64::from(i % 7),
             ]
         };
+        let weight = |i: u32| f64::from(1 + i % 3);
         for i in 0..60_000 {
-            if i < 10_000 { &mut store } else { &mut other }.push(&row(i)[..2], row(i)[2]);
+            let ([a, b, y], weight) = (row(i), weight(i));
+            if i < 10_000 { &mut store } else { &mut other }.push(Row {
+                x: &[a, b],
+                y,
+                weight,
+            });
         }
         store.merge(&other);
         store.check(2, &settings).unwrap();
         assert!(store.points() as u64 <= store.capacity);
-        let table: Vec<_> = (0..store.points()).map(|i| store.point(i)).collect();
-        assert_eq!(table.iter().map(|point| point.1).sum::<f64>(), 60_000.0);
+        assert_eq!(store.iter().map(|point| point.count).sum::<f64>(), 60_000.0);
         for column in 0..3 {
-            let kept: f64 = table.iter().map(|point| point.0[column] * point.1).sum();
-            let seen: f64 = (0..60_000).map(|i| row(i)[column]).sum();
+            let value = |Point { row, .. }: Point| row.weight * row.x.get(column).unwrap_or(&row.y);
+            let kept: f64 = store.iter().map(value).sum();
+            let seen: f64 = (0..60_000).map(|i| weight(i) * row(i)[column]).sum();
             assert!((kept - seen).abs() < 1e-6, "{kept} against {seen}");
         }
     }

@@ -8,13 +8,13 @@ use experts::{Aggregator, Boa, gradient_trick};
 
 use super::interface::Recipe;
 use super::pool::{AnyAggregator, Member, Pool, Treated, bad_expert};
-use super::staged::{Average, Round, Stage};
-use crate::data::{Scaling, Store};
+use super::staged::{Average, MOST_INPUTS, Round, Stage, prepare};
+use crate::data::{Encoding, Scaling, Store};
 use crate::error::Error;
-use crate::limits::MAX_INPUTS;
 use crate::model::Summary;
 use crate::objective::clipping;
-use crate::objective::outliers::{self, plausible};
+use crate::objective::outliers::plausible;
+use crate::settings::Settings;
 
 /// A stage lasts until the rows have grown by this factor.
 const GROWTH: f64 = 1.4;
@@ -59,6 +59,7 @@ impl Weigher {
 /// The mean of a stage's predictors.
 #[derive(Clone, Debug)]
 pub(crate) struct Blend {
+    pub(crate) encoding: Encoding,
     pub(crate) scaling: Scaling,
     /// One for each expert, or `None` while it sleeps.
     pub(crate) curves: Vec<Option<Curve>>,
@@ -69,8 +70,8 @@ pub(crate) struct Blend {
 impl Blend {
     /// The value of each curve at `x`, before it is brought into the user's units.
     fn values(&self, x: &[f64]) -> impl Iterator<Item = f64> {
-        let (mut unit, dimension) = ([0.0; MAX_INPUTS], self.scaling.dimension());
-        self.scaling.to_unit(x, &mut unit[..dimension]);
+        let (mut unit, dimension) = ([0.0; MOST_INPUTS], self.encoding.dimension());
+        self.encoding.to_unit(x, &mut unit[..dimension]);
         self.curves.iter().map(move |curve| {
             curve
                 .as_ref()
@@ -81,7 +82,7 @@ impl Blend {
     /// Each expert is kept within the targets seen, not just their blend: the certificate needs
     /// this to be the exact mean of predictors that are bounded.
     fn blend(&self, values: impl Iterator<Item = f64>, weights: &[f64]) -> f64 {
-        let (low, high) = self.scaling.range();
+        let (low, high) = self.scaling.range;
         let sum: f64 = values
             .zip(weights)
             .map(|(value, weight)| weight * (self.scaling.prediction(value) - low))
@@ -96,13 +97,15 @@ impl Average for Blend {
     }
 
     fn is_valid(&self, inputs: usize) -> bool {
-        self.scaling.is_valid(inputs)
+        self.scaling.is_valid()
+            && self.encoding.dimension() <= inputs
+            && self.encoding.is_valid(inputs, &Settings::new())
             && self.curves.iter().any(Option::is_some)
             && self
                 .curves
                 .iter()
                 .flatten()
-                .all(|curve| curve.is_finite_in(self.scaling.dimension()))
+                .all(|curve| curve.is_finite_in(self.encoding.dimension()))
             && self.totals.len() == self.curves.len()
             && self.totals.iter().all(|total| (0.0..1e20).contains(total))
     }
@@ -173,13 +176,19 @@ fn seated(mut experts: Vec<Named>, known: &[Member]) -> Vec<Named> {
 impl AveragedStage {
     /// The sample with its residuals from this stage's last blend clipped, and the margin, unless
     /// that would change little.
-    fn clip(&self, store: &Store, scaling: &Scaling, sample: &Sample) -> Option<(Sample, f64)> {
+    fn clip(
+        &self,
+        store: &Store,
+        encoding: &Encoding,
+        scaling: &Scaling,
+        sample: &Sample,
+    ) -> Option<(Sample, f64)> {
         let weights = self.played().ok()?;
         let mut pilot = vec![0.0; sample.len()];
         besov_parallel::blocks(&mut pilot, 1 << 10, |start, block| {
-            let mut x: Vec<f64> = store.ranges().iter().map(|range| range.0).collect();
+            let mut x: Vec<f64> = store.ranges.iter().map(|range| range.0).collect();
             for (i, value) in (start..).zip(block) {
-                scaling.to_inputs(sample.point(i), &mut x);
+                encoding.to_inputs(sample.point(i), &mut x);
                 *value =
                     scaling.standardised(self.average.blend(self.average.values(&x), &weights));
             }
@@ -210,12 +219,12 @@ impl Stage for AveragedStage {
 
     fn start(store: &Store, recipe: Recipe, previous: Option<&Self>) -> Result<(Self, u64), Error> {
         let pool = &recipe.pool();
-        let (scaling, sample, _) = outliers::screened(store, recipe.settings.seed, pool.clipping)?;
-        let varies = scaling.scale() > 0.0;
+        let (encoding, scaling, sample) = prepare(store, recipe.settings, pool.clipping)?;
+        let varies = scaling.scale > 0.0;
         let mut experts = learn_all(pool, varies.then_some(&sample), Treated::No)?;
         let clipped = previous
             .filter(|_| varies && pool.clipping)
-            .and_then(|previous| previous.clip(store, &scaling, &sample));
+            .and_then(|previous| previous.clip(store, &encoding, &scaling, &sample));
         if pool.clipping {
             experts.extend(learn_all(
                 pool,
@@ -224,11 +233,7 @@ impl Stage for AveragedStage {
             )?);
         }
         let is_idle = experts.iter().all(|expert| expert.1.is_none());
-        let constant = Member {
-            name: "constant".into(),
-            treatment: Treated::No,
-        };
-        experts.push((constant, is_idle.then(Curve::default)));
+        experts.push((Member::constant(), is_idle.then(Curve::default)));
 
         let known = previous.map_or(&[][..], |previous| &previous.members);
         let (members, curves): (Vec<_>, Vec<_>) = seated(experts, known).into_iter().unzip();
@@ -239,9 +244,10 @@ impl Stage for AveragedStage {
         let unit = previous
             .map(|previous| previous.unit)
             .filter(|&unit| unit > 0.0)
-            .unwrap_or(scaling.scale());
-        let clipping = clipped.map(|clipped| scaling.scale() * clipped.1);
+            .unwrap_or(scaling.scale);
+        let clipping = clipped.map(|clipped| scaling.scale * clipped.1);
         let average = Blend {
+            encoding,
             scaling,
             totals: vec![0.0; curves.len()],
             curves,
@@ -281,7 +287,7 @@ impl Stage for AveragedStage {
         losses
             .iter_mut()
             .for_each(|value| *value = scaled(self.average.scaling.prediction(*value)));
-        let (low, high) = plausible(self.average.scaling.range());
+        let (low, high) = plausible(self.average.scaling.range);
         gradient_trick(-2.0 * scaled(y.clamp(low, high)), 0.0, &mut losses);
         self.weigher.get_mut().update_awake(&losses, &awake)?;
 
@@ -293,7 +299,7 @@ impl Stage for AveragedStage {
         self.rounds = self.rounds.saturating_add(1);
         Ok(Round {
             prediction,
-            reach: self.average.scaling.range(),
+            reach: self.average.scaling.range,
         })
     }
 
@@ -307,13 +313,14 @@ impl Stage for AveragedStage {
 
     fn describe(&self, summary: &mut Summary) -> Result<(), Error> {
         let Blend {
-            scaling,
+            encoding,
             curves,
             totals,
+            ..
         } = &self.average;
         let heaviest = curves.iter().zip(totals).max_by(|a, b| a.1.total_cmp(b.1));
         let heaviest = heaviest.and_then(|pair| pair.0.as_ref());
-        summary.terms = heaviest.map_or_else(Vec::new, |curve| scaling.terms(curve));
+        summary.terms = heaviest.map_or_else(Vec::new, |curve| encoding.terms(curve));
         summary.depth = curves.iter().flatten().map(Curve::depth).max().unwrap_or(0);
         summary.clipping = self.clipping;
         let names = self.members.iter().map(Member::to_string);

@@ -2,7 +2,7 @@
 
 use super::certificate::Certificate;
 use super::pool::Pool;
-use crate::data::Rows;
+use crate::data::{Rows, Store};
 use crate::error::Error;
 use crate::model::Model;
 use crate::settings::Settings;
@@ -34,13 +34,16 @@ pub(crate) trait Engine {
     /// The number of rows learnt.
     fn rows(&self) -> u64;
 
-    /// Learns the next rows of a stream, or none of them.
+    /// Learns all of these rows, or none of them.
     fn learn(&mut self, rows: Rows, recipe: Recipe) -> Result<(), Error>;
 
-    /// As [`learn`](Self::learn), for rows whose order means nothing.
-    fn learn_table(&mut self, rows: Rows, recipe: Recipe) -> Result<(), Error> {
-        self.learn(rows, recipe)
+    /// The rows that it holds, if it holds any.
+    fn store(&self) -> Option<&Store> {
+        None
     }
+
+    /// Drops every row that it holds, and goes on predicting as it did. It will never learn again.
+    fn forget_rows(&mut self) {}
 
     /// Adds all that another has learnt.
     fn merge(&mut self, other: &Self, recipe: Recipe) -> Result<(), Error>

@@ -61,6 +61,13 @@ impl AnyEngine {
         }
     }
 
+    /// Replaces each level `l` of a category by `labels[l]`, before a merge. Only `default` merges categories.
+    pub(crate) fn relabel(&mut self, input: usize, labels: &[f64]) {
+        if let Self::Batch(batch) = self {
+            batch.store.relabel(input, labels);
+        }
+    }
+
     /// Adds all that another engine of the same preset has learnt.
     pub(crate) fn merge(&mut self, other: &Self, recipe: Recipe) -> Result<(), Error> {
         match (self, other) {

@@ -136,6 +136,16 @@ pub(crate) enum Treated {
     Weighted,
 }
 
+impl Member {
+    /// What predicts while every target is the same.
+    pub(crate) fn constant() -> Self {
+        Self {
+            name: "constant".into(),
+            treatment: Treated::No,
+        }
+    }
+}
+
 impl fmt::Display for Member {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.treatment {

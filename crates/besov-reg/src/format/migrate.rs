@@ -20,12 +20,16 @@ pub(super) fn from_v1(v1::File { state, fit }: v1::File) -> Result<v2::File<'sta
             memory_cap: old.memory_cap,
             bounds: old.bounds,
             grids: old.grids,
+            missing_inputs: false,
+            categories: Default::default(),
+            times: Default::default(),
+            is_predict_only: false,
         }),
-        columns: state.schema,
+        columns: state.schema.map(schema),
         ..v2::File::default()
     };
     match (state.engine, old.preset) {
-        (v1::Engine::Latest(store), _) => file.store = Some(store),
+        (v1::Engine::Latest(old), _) => file.store = Some(store(old)),
         (v1::Engine::Online(online), v1::Preset::Paper) => {
             let stage = |stage| match stage {
                 v1::Stage::Paper(stage) => Some(stage),
@@ -50,14 +54,20 @@ pub(super) fn from_v1(v1::File { state, fit }: v1::File) -> Result<v2::File<'sta
         }
     }
     if let Some(fit) = fit {
+        let unit = v2::Unit::Fixed(fit.frame.scale);
+        let (encoding, scaling) = frame(fit.frame);
         file.function = Some(v2::Function {
-            scaling: fit.frame,
+            encoding,
+            scaling,
+            link: v2::Link::Identity,
             curve: curve(fit.curve),
             extrapolation: fit.fringe,
         });
         file.spread = Some(v2::Spread {
             log_scale: curve(fit.log_scale),
             quantiles: fit.quantiles,
+            family: v2::Family::Real,
+            unit,
         });
         file.summary = Some(fit.summary);
     }
@@ -67,13 +77,13 @@ pub(super) fn from_v1(v1::File { state, fit }: v1::File) -> Result<v2::File<'sta
 /// `stage` and `average` refuse what belongs to the other preset.
 fn run<S, F>(
     old: v1::Online,
-    store: &mut Option<v1::Store<'static>>,
+    rows: &mut Option<v2::Store<'static>>,
     stage: impl Fn(v1::Stage) -> Option<S>,
     average: impl Fn(v1::Average) -> Option<F>,
 ) -> Result<v2::Run<S, F>, Error> {
     let mixed = || damaged("invalid stage");
     let finished = |(rounds, old)| Ok((rounds, average(old).ok_or_else(mixed)?));
-    *store = Some(old.store);
+    *rows = Some(store(old.store));
     Ok(v2::Run {
         finished: old
             .finished
@@ -113,11 +123,70 @@ fn averaged_stage(old: v1::AveragedStage) -> v2::AveragedStage {
 }
 
 fn blend(old: v1::AveragedAverage) -> v2::Blend {
+    let (encoding, scaling) = frame(old.frame);
     v2::Blend {
-        scaling: old.frame,
+        encoding,
+        scaling,
         curves: old.curves.into_iter().map(|old| old.map(curve)).collect(),
         totals: old.totals,
     }
+}
+
+fn schema(old: v1::Schema) -> v2::Schema {
+    let column = |old: v1::Column| v2::Column {
+        name: old.name,
+        kind: match old.kind {
+            v1::Kind::Number => v2::Kind::Number,
+            v1::Kind::Time => v2::Kind::Time,
+        },
+        levels: Vec::new(),
+    };
+    v2::Schema {
+        inputs: old.inputs.into_iter().map(column).collect(),
+        target: column(old.target),
+    }
+}
+
+/// A pooled cell's count was also its weight.
+fn store(old: v1::Store) -> v2::Store<'static> {
+    let cells = old.pooled.chunks(old.ranges.len() + 2);
+    v2::Store {
+        rows: old.rows,
+        pooled: cells
+            .flat_map(|cell| cell.iter().chain(cell.last()))
+            .copied()
+            .collect(),
+        ranges: old.ranges,
+        single: old.single.into(),
+        weights: Default::default(),
+        thinning: old.thinning,
+        coin: old.coin,
+        capacity: old.capacity,
+    }
+}
+
+fn frame(
+    v1::Frame {
+        axes,
+        centre,
+        scale,
+        range,
+    }: v1::Frame,
+) -> (v2::Encoding, v2::Scaling) {
+    let axis = |(input, low, span)| v2::Axis {
+        input,
+        reading: v2::Reading::Number { low, span },
+        typical: Vec::new(),
+    };
+    let axes = axes.into_iter().map(axis).collect();
+    (
+        v2::Encoding { axes },
+        v2::Scaling {
+            centre,
+            scale,
+            range,
+        },
+    )
 }
 
 fn curve(old: v1::Sum) -> v2::Curve {

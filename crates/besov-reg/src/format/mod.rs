@@ -17,7 +17,7 @@ use std::io::Write;
 
 pub use self::atomic::write_atomically;
 pub(crate) use self::envelope::read;
-use crate::error::Error;
+use crate::error::{Error, intact};
 use crate::model::Model;
 use crate::state::State;
 
@@ -30,8 +30,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(State, Option<Model>), Error> {
     let (state, model) = convert::load(file)?;
     state.check()?;
     if let Some(model) = &model {
-        model.check(state.inputs)?;
+        model.check(state.inputs, &state.settings)?;
     }
+    intact(
+        model.is_some() || !state.is_predict_only,
+        "predict-only model",
+    )?;
     Ok((state, model))
 }
 

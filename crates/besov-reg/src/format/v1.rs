@@ -1,6 +1,5 @@
 //! The wire types of format 1. They are frozen: postcard stores fields and variants by position.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// Declares wire types, which are plain data that all of `format` can see.
@@ -21,7 +20,7 @@ wire! {
         pub rows_outside_box: u64,
         pub engine: Engine,
     }
-    pub enum Engine { Latest(Store<'static>), Online(Box<Online>) }
+    pub enum Engine { Latest(Store), Online(Box<Online>) }
 
     // What the user chose.
     pub struct Settings {
@@ -48,11 +47,11 @@ wire! {
     pub enum Kind { Number, Time }
 
     // The rows.
-    pub struct Store<'a> {
+    pub struct Store {
         pub rows: u64,
         pub ranges: Vec<Range>,
-        pub single: Cow<'a, [f64]>,
-        pub pooled: Cow<'a, [f64]>,
+        pub single: Vec<f64>,
+        pub pooled: Vec<f64>,
         pub thinning: u32,
         pub coin: u64,
         pub capacity: u64,
@@ -93,7 +92,7 @@ wire! {
 
     // A run of the `averaged` or the `paper` preset.
     pub struct Online {
-        pub store: Store<'static>,
+        pub store: Store,
         pub finished: Vec<(u64, Average)>,
         pub stage: Option<Stage>,
         pub stage_end: u64,

@@ -3,7 +3,8 @@
 //! A released section never changes, except that an enum may gain a last variant. A later field
 //! goes in a section of its own, which older files simply lack.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::sections::{Body, Sections, Tag};
 use super::v1::{self, Range, wire};
@@ -32,14 +33,15 @@ macro_rules! sections {
 
 sections! {
     b"SETS" settings: Settings,
-    b"COLS" columns: v1::Schema,
+    b"COLS" columns: Schema,
     b"attr" attributes: BTreeMap<String, String>,
-    b"ROWS" store: v1::Store<'a>,
+    b"ROWS" store: Store<'a>,
     b"AVRG" averaged: Run<AveragedStage, Blend>,
     b"PAPR" paper: Run<v1::PaperStage, v1::PaperAverage>,
     b"FUNC" function: Function,
     b"SPRD" spread: Spread,
     b"SUMM" summary: v1::Summary,
+    b"efct" effects: Effects,
 }
 
 wire! {
@@ -53,8 +55,27 @@ wire! {
         pub memory_cap: u64,
         pub bounds: Option<[f64; 3]>,
         pub grids: v1::Grids,
+        pub missing_inputs: bool,
+        pub categories: BTreeSet<usize>,
+        pub times: BTreeSet<usize>,
+        pub is_predict_only: bool,
     }
     pub enum Preset { Default, Averaged, Paper }
+
+    pub struct Schema { pub inputs: Vec<Column>, pub target: Column }
+    pub struct Column { pub name: String, pub kind: Kind, pub levels: Vec<String> }
+    pub enum Kind { Number, Time, Category, Binary }
+
+    pub struct Store<'a> {
+        pub rows: u64,
+        pub ranges: Vec<Range>,
+        pub single: Cow<'a, [f64]>,
+        pub weights: Cow<'a, [f64]>,
+        pub pooled: Cow<'a, [f64]>,
+        pub thinning: u32,
+        pub coin: u64,
+        pub capacity: u64,
+    }
 
     pub struct Run<S, F> {
         pub finished: Vec<(u64, F)>,
@@ -63,7 +84,7 @@ wire! {
         pub tally: v1::Tally,
         pub recent: Vec<f64>,
     }
-    pub struct Blend { pub scaling: v1::Frame, pub curves: Vec<Option<Curve>>, pub totals: Vec<f64> }
+    pub struct Blend { pub encoding: Encoding, pub scaling: Scaling, pub curves: Vec<Option<Curve>>, pub totals: Vec<f64> }
     pub struct AveragedStage {
         pub average: Blend,
         pub members: Vec<Member>,
@@ -74,8 +95,30 @@ wire! {
     }
     pub struct Member { pub name: String, pub clipped: bool }
 
-    pub struct Function { pub scaling: v1::Frame, pub curve: Curve, pub extrapolation: Vec<Range> }
-    pub struct Spread { pub log_scale: Curve, pub quantiles: Vec<f64> }
+    pub struct Function {
+        pub encoding: Encoding,
+        pub curve: Curve,
+        pub extrapolation: Vec<Range>,
+        pub scaling: Scaling,
+        pub link: Link,
+    }
+    pub struct Encoding { pub axes: Vec<Axis> }
+    pub struct Axis { pub input: usize, pub reading: Reading, pub typical: Vec<f64> }
+    pub enum Reading {
+        Number { low: f64, span: f64 },
+        Missing,
+        Level { labels: Vec<(f64, usize)>, levels: usize },
+        Phase(Cycle),
+    }
+    pub enum Cycle { Day, Week, Year }
+    pub struct Scaling { pub centre: f64, pub scale: f64, pub range: Range }
+    pub enum Link { Identity, Log, Logit }
+    pub struct Spread { pub family: Family, pub log_scale: Curve, pub quantiles: Vec<f64>, pub unit: Unit }
+    pub enum Family { Real, Binary, Count, NonNegative, Positive }
+    pub enum Unit { Fixed(f64), Prediction }
+    pub struct Effects { pub importances: Vec<f64>, pub terms: Vec<Effect> }
+    pub struct Effect { pub inputs: Vec<usize>, pub curve: Curve }
+
     pub struct Curve { pub constant: f64, pub terms: Vec<Term> }
     pub struct Term { pub weight: f64, pub coordinates: Vec<usize>, pub shape: Shape }
     pub enum Shape { Line(v1::Line), Cells(v1::Cells), Grid(v1::Grid), Spline(v1::Spline) }

@@ -29,7 +29,12 @@ impl Extrapolation {
     ) -> f64 {
         let (mut steps, mut share) = (Vec::new(), 0.0_f64);
         for ((&(below, above), edge), beyond) in self.0.iter().zip(edge).zip(beyond) {
-            let step = (beyond - edge).clamp(-below, above);
+            // An input that is missing does not lie outside.
+            let step = if beyond.is_nan() {
+                0.0
+            } else {
+                (beyond - edge).clamp(-below, above)
+            };
             // `max` passes over the 0 / 0 of a side with no reach.
             share = share.max(-step / below).max(step / above);
             steps.push(step);

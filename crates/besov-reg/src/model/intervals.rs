@@ -2,10 +2,20 @@
 
 use besov_learners::Sample;
 
+use crate::limits::usable;
 use crate::objective::local_scale::{LocalScale, representative};
 
 /// The quantiles kept.
 const RANKS: usize = 2047;
+
+/// What residuals are measured in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unit {
+    /// So many of the target's own units.
+    Fixed(f64),
+    /// The prediction, as suits multiplicative noise.
+    Prediction,
+}
 
 /// The distribution of a fresh row's residual: a local scale times one standard shape.
 #[derive(Clone, Debug)]
@@ -13,11 +23,12 @@ pub(crate) struct Spread {
     pub(crate) scale: LocalScale,
     /// Of `m` increasing values, the `k`-th is the quantile `k / (m + 1)` of residual over scale.
     pub(crate) quantiles: Vec<f64>,
+    pub(crate) unit: Unit,
 }
 
 impl Spread {
     /// From a sample whose targets are the residuals of rows predicted before they were learnt.
-    pub(crate) fn of(residuals: &Sample) -> Self {
+    pub(crate) fn of(residuals: &Sample, unit: Unit) -> Self {
         let residuals = representative(residuals);
         let scale = LocalScale::learn(&residuals);
         let pairs = residuals.targets().iter().zip(scale.on(&residuals));
@@ -28,19 +39,26 @@ impl Spread {
                 .map(|k| quantile(&quantiles, k as f64 / (RANKS + 1) as f64))
                 .collect();
         }
-        Self { scale, quantiles }
+        Self {
+            scale,
+            quantiles,
+            unit,
+        }
     }
 
-    /// The range of residuals at a point that holds a share `level` of them. It always holds zero.
-    pub(crate) fn interval(&self, point: &[f64], level: f64) -> (f64, f64) {
-        let scale = self.scale.at(point);
-        let [low, high] =
-            [1.0 - level, 1.0 + level].map(|share| scale * quantile(&self.quantiles, share / 2.0));
-        (low.min(0.0), high.max(0.0))
+    /// The range around a prediction that holds a share `level` of targets, where the local scale is `scale`.
+    pub(super) fn interval(&self, prediction: f64, scale: f64, level: f64) -> (f64, f64) {
+        let unit = match self.unit {
+            Unit::Fixed(unit) => unit,
+            Unit::Prediction => prediction,
+        };
+        let end = |share: f64| prediction + unit * (scale * quantile(&self.quantiles, share / 2.0));
+        (end(1.0 - level), end(1.0 + level))
     }
 
     pub(crate) fn is_valid(&self, dimension: usize) -> bool {
         self.scale.log.is_finite_in(dimension)
+            && !matches!(self.unit, Unit::Fixed(unit) if !(unit >= 0.0 && usable(unit / 2.0)))
             && !self.quantiles.is_empty()
             && self.quantiles.is_sorted()
             && self.quantiles.iter().all(|q| q.abs() < 1e100)

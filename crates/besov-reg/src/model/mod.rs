@@ -1,87 +1,47 @@
 //! The outcome of learning: a function, its intervals and the choices behind it. It knows nothing of training.
 
+pub(crate) mod effects;
 pub(crate) mod extrapolation;
+pub(crate) mod function;
 mod intervals;
 mod summary;
 
-use besov_curve::Curve;
+use std::sync::OnceLock;
 
-use self::extrapolation::Extrapolation;
-pub(crate) use self::intervals::Spread;
+pub use self::effects::Effects;
+pub(crate) use self::function::Function;
+pub(crate) use self::intervals::{Spread, Unit};
 pub use self::summary::Summary;
-use crate::data::Scaling;
 use crate::error::{Error, intact};
-use crate::limits::MAX_INPUTS;
+use crate::objective::link::Family;
+use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
-    pub(crate) scaling: Scaling,
-    pub(crate) curve: Curve,
-    pub(crate) extrapolation: Extrapolation,
+    pub(crate) function: Function,
+    pub(crate) family: Family,
     pub(crate) spread: Spread,
     pub(crate) summary: Summary,
+    /// Worked out from the rows when first asked for.
+    pub(crate) effects: OnceLock<Effects>,
 }
 
 impl Model {
-    pub(crate) fn predict_one(&self, x: &[f64]) -> f64 {
-        let unit = &mut [0.0; MAX_INPUTS][..self.scaling.dimension()];
-        self.scaling.to_unit(x, unit);
-        self.finish(x, unit, self.curve.at(unit))
-    }
-
-    /// The prediction at `x`, from the curve's value at the nearest point of the cube.
-    #[inline]
-    fn finish(&self, x: &[f64], unit: &[f64], mut value: f64) -> f64 {
-        if unit.iter().any(|&u| u == 0.0 || u == 1.0) {
-            value += self
-                .extrapolation
-                .rise(unit, self.scaling.coordinates(x), |point| {
-                    self.curve.at(point)
-                });
-        }
-        self.scaling.prediction(value)
-    }
-
-    pub(crate) fn predict_many(&self, x: &[f64], inputs: usize) -> Vec<f64> {
-        let (mut values, dimension) = (vec![0.0; x.len() / inputs], self.scaling.dimension());
-        besov_parallel::blocks(&mut values, 1 << 12, |start, block| {
-            let mut units = vec![0.0; block.len() * dimension];
-            for (row, unit) in x[start * inputs..]
-                .chunks_exact(inputs)
-                .zip(units.chunks_exact_mut(dimension))
-            {
-                self.scaling.to_unit(row, unit);
-            }
-            block.copy_from_slice(&self.curve.values(&units, dimension));
-            let rows = x[start * inputs..]
-                .chunks_exact(inputs)
-                .zip(units.chunks_exact(dimension));
-            for (value, (row, unit)) in block.iter_mut().zip(rows) {
-                *value = self.finish(row, unit, *value);
-            }
-        });
-        values
-    }
-
-    /// The interval around the prediction `centre`.
+    /// The interval around the prediction `centre`, within what the target can be.
     pub(crate) fn interval(&self, x: &[f64], centre: f64, level: f64) -> (f64, f64) {
-        let unit = &mut [0.0; MAX_INPUTS][..self.scaling.dimension()];
-        self.scaling.to_unit(x, unit);
-        let (low, high) = self.spread.interval(unit, level);
-        (
-            centre + self.scaling.scale() * low,
-            centre + self.scaling.scale() * high,
-        )
+        let encoding = &self.function.encoding;
+        let scale = encoding.average(x, |unit| self.spread.scale.at(unit));
+        let (low, high) = self.spread.interval(centre, scale, level);
+        let (least, most) = self.family.support();
+        (low.max(least).min(centre), high.min(most).max(centre))
     }
 
-    pub(crate) fn check(&self, inputs: usize) -> Result<(), Error> {
-        intact(self.scaling.is_valid(inputs), "units")?;
-        intact(self.curve.is_finite_in(self.scaling.dimension()), "curve")?;
-        intact(
-            self.extrapolation.is_valid(self.scaling.dimension()),
-            "extrapolation",
-        )?;
-        intact(self.spread.is_valid(self.scaling.dimension()), "intervals")?;
+    pub(crate) fn check(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
+        self.function.check(inputs, settings)?;
+        let dimension = self.function.encoding.dimension();
+        intact(self.spread.is_valid(dimension), "intervals")?;
+        let fits = |effects: &Effects| effects.is_valid(inputs, dimension);
+        intact(self.effects.get().is_none_or(fits), "effects")?;
         intact(self.summary.is_valid(inputs), "summary")
     }
 }

@@ -2,6 +2,7 @@
 //! squares, so all that depends on the shape of the noise is here. It knows no particular expert.
 
 pub(crate) mod clipping;
+pub(crate) mod link;
 pub(crate) mod local_scale;
 mod neighbours;
 pub(crate) mod outliers;

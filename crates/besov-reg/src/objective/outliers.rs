@@ -6,27 +6,15 @@ use besov_learners::Sample;
 use besov_learners::statistics::{median, range, ranked};
 
 use super::neighbours::FEWEST;
-use crate::data::{Scaling, Store};
-use crate::error::Error;
 
 /// An outlier departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
 const FACTOR: f64 = 8.0;
 /// The neighbours on each side.
 const REACH: usize = 3;
 
-/// The scaling of a store that is not empty, its sample, and the number of outliers left out of it.
-pub(crate) fn screened(
-    store: &Store,
-    seed: u64,
-    drops_outliers: bool,
-) -> Result<(Scaling, Sample, u64), Error> {
-    let screen = |sample| match drops_outliers {
-        true => without_outliers(&sample).unwrap_or(sample),
-        false => sample,
-    };
-    let (scaling, sample) = Scaling::of(store, seed, screen)?;
-    let outliers = (store.points() - sample.len()) as u64;
-    Ok((scaling, sample, outliers))
+/// The sample without its outliers.
+pub(crate) fn screen(sample: Sample) -> Sample {
+    without_outliers(&sample).unwrap_or(sample)
 }
 
 /// The range of the targets so far, widened by its width on each side. An online learner takes a target

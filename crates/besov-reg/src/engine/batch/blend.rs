@@ -153,11 +153,3 @@ fn play(
     }
     Ok(average.into_iter().map(|sum| sum / total).collect())
 }
-
-/// The validation rows, with the blend's residuals for targets.
-pub(super) fn residuals(columns: &[Vec<f64>], weights: &[f64], validation: Sample) -> Sample {
-    validation.map_targets(|i, y| {
-        let parts = columns.iter().zip(weights);
-        parts.fold(y, |left, (column, weight)| left - weight * column[i])
-    })
-}

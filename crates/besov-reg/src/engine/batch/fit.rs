@@ -1,193 +1,260 @@
-//! From stored rows to a model: validate the experts, weigh them, and let them learn every row.
+//! From stored rows to a model: the encoding and the scale that validate best, and the pool's blend on them.
 
-use std::sync::Arc;
+use std::sync::OnceLock;
 
 use besov_curve::MAX_TENSOR_AXES;
-use besov_learners::{Curve, Expert, Sample, noise, sketch};
+use besov_learners::{Sample, noise};
 
-use super::blend;
-use super::folds::Folds;
-use crate::data::Store;
-use crate::engine::pool::{Member, Pool, Treated};
+use super::trial::Trial;
+use crate::data::calendar::Cycle;
+use crate::data::encoding::Reading;
+use crate::data::{Encoding, Scaling, Store};
+use crate::engine::pool::{Member, Pool};
 use crate::error::Error;
 use crate::model::extrapolation::{self, Extrapolation};
-use crate::model::{Model, Spread, Summary};
-use crate::objective::clipping::Treatment;
-use crate::objective::{local_scale, outliers, trimming};
+use crate::model::{Function, Model, Spread, Summary, Unit};
+use crate::objective::link::{Family, Link, noise_grows};
+use crate::objective::{local_scale, outliers};
+use crate::settings::Settings;
+
+/// A target is taken to be at most this many times its forecast, so that sums of such ratios stay finite.
+const MOST_RATIO: f64 = 1e20;
 
 /// Fits a store that is not empty.
-pub(super) fn fit(store: &Store, pool: &Pool, seed: u64) -> Result<Model, Error> {
-    let (mut scaling, sample, wild_rows) = outliers::screened(store, seed, pool.clipping)?;
-    let reaches = || {
-        (
-            Extrapolation::of(&sample),
-            extrapolation::widths(sample.targets().iter().copied()),
-        )
-    };
-    let (outcome, (extrapolation, headroom)) = besov_parallel::join(|| run(&sample, pool), reaches);
-    scaling.widen(headroom);
-    let Outcome {
-        curve,
-        spread,
-        weights,
-        margin,
-        error_variance,
-        noise_variance,
-    } = outcome?;
-    let summary = Summary {
-        rows: store.rows(),
-        rows_outside_box: 0,
-        points: store.points() as u64,
-        input_box: store.ranges().to_vec(),
-        depth: curve.depth(),
-        noise: scaling.scale() * noise_variance.min(error_variance).sqrt(),
-        error: scaling.scale() * error_variance.sqrt(),
-        clipping: margin.map(|margin| scaling.scale() * margin),
-        wild_rows,
-        terms: scaling.terms(&curve),
-        weights: weights
-            .into_iter()
-            .map(|(member, weight)| (member.to_string(), weight))
-            .collect(),
-    };
-    Ok(Model {
-        scaling,
-        curve: curve.compact(),
-        extrapolation,
-        spread,
-        summary,
-    })
-}
-
-struct Outcome {
-    curve: Curve,
-    spread: Spread,
-    weights: Vec<(Member, f64)>,
-    margin: Option<f64>,
-    /// On the rows predicted before they were learnt.
-    error_variance: f64,
-    noise_variance: f64,
-}
-
-/// The pool's experts on one sample: the rows as they are, or clipped.
-struct Team<'a> {
-    sample: &'a Sample,
-    experts: Vec<Arc<dyn Expert>>,
-    treatment: Treated,
-}
-
-fn run(sample: &Sample, pool: &Pool) -> Result<Outcome, Error> {
-    if sample.targets().iter().all(|&y| y == sample.targets()[0]) {
-        let constant = Member {
-            name: "constant".into(),
-            treatment: Treated::No,
-        };
-        let weights = vec![(constant, 1.0)];
-        let (curve, spread) = (Curve::default(), Spread::of(sample));
-        return Ok(Outcome {
-            curve,
-            error_variance: 0.0,
-            spread,
-            weights,
-            margin: None,
-            noise_variance: 0.0,
-        });
+pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Model, Error> {
+    let with_calendar = |calendar| Encoding::of(store, settings, calendar);
+    let mut encoding = with_calendar(false);
+    // Among many inputs, a few more cost little. Among few, they must show that they are needed.
+    let is_wide = encoding.dimension() > MAX_TENSOR_AXES;
+    if is_wide && !settings.times.is_empty() {
+        encoding = with_calendar(true);
     }
-    let (experts, folds) = besov_parallel::join(|| pool.tuned(sample), || Folds::new(sample));
-    let experts = experts?;
-    let first_fit = |sample: &Sample| match sample.dimension() {
-        ..=MAX_TENSOR_AXES => sketch(sample, usize::MAX),
-        _ => experts[0]
-            .learn(sample)
-            .into_iter()
-            .next()
-            .unwrap_or_default(),
-    };
-    let (forecasts, treated) = besov_parallel::join(
-        || folds.forecast(&experts, sample, &|training| training),
-        || {
-            pool.clipping
-                .then(|| Treatment::choose(sample, &first_fit))
-                .flatten()
-        },
-    );
-    let (running, mut forecasts) = forecasts?;
-    let margin = treated
-        .as_ref()
-        .and_then(|(treatment, _)| treatment.margin());
-    let mut teams = vec![Team {
-        sample,
-        experts: running,
-        treatment: Treated::No,
-    }];
-    if let Some((treatment, treated)) = &treated {
-        let (experts, more) = folds.forecast(&pool.tuned(treated)?, sample, &|training| {
-            treatment.apply(training)
-        })?;
-        forecasts.extend(more);
-        let treatment = margin.map_or(Treated::Weighted, |_| Treated::Clipped);
-        teams.push(Team {
-            sample: treated,
-            experts,
-            treatment,
-        });
-    }
-
-    let validation = folds.validation(sample)?;
-    let trimmed = margin.map(|_| trimming::trimmed(&forecasts, &validation));
-    let weights = blend::weights(&forecasts, trimmed.as_ref().unwrap_or(&validation), pool)?;
-    let ((curve, weights), (spread, error_variance, noise_variance)) = besov_parallel::join(
-        || learn_all(&teams, &weights),
-        || {
-            let residuals =
-                local_scale::of_single_rows(&blend::residuals(&forecasts, &weights, validation));
-            let squares: f64 = residuals.targets().iter().map(|error| error * error).sum();
-            (
-                Spread::of(&residuals),
-                squares / residuals.len() as f64,
-                noise::total_variance(sample),
-            )
-        },
-    );
-    let clips = |(member, _): &(Member, f64)| member.treatment == Treated::Clipped;
-    let margin = margin.filter(|_| weights.iter().any(clips));
-    Ok(Outcome {
-        curve,
-        spread,
-        weights,
-        margin,
-        error_variance,
-        noise_variance,
-    })
-}
-
-/// The experts that carry weight learn every row. Gives their blend, and their weights by name.
-fn learn_all(teams: &[Team], mut weights: &[f64]) -> (Curve, Vec<(Member, f64)>) {
-    let (mut jobs, mut named) = (Vec::new(), Vec::new());
-    for team in teams {
-        for expert in &team.experts {
-            let names = expert.names();
-            let own;
-            (own, weights) = weights.split_at(names.len());
-            if own.iter().any(|&weight| weight > 0.0) {
-                jobs.push((expert, team.sample, own));
-            }
-            named.extend(names.into_iter().zip(own).filter(|pair| *pair.1 > 0.0).map(
-                |(name, &weight)| {
-                    (
-                        Member {
-                            name,
-                            treatment: team.treatment,
-                        },
-                        weight,
-                    )
-                },
-            ));
+    let mut best = Candidate::new(store, encoding, pool, settings.seed)?;
+    if !is_wide && best.misses_a_cycle(settings) {
+        let other = Candidate::new(store, with_calendar(true), pool, settings.seed)?;
+        if other.error() < best.error() {
+            best = other;
         }
     }
-    named.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let curves = besov_parallel::map(jobs.len(), |job| {
-        (1.0, jobs[job].0.learn_blend(jobs[job].1, jobs[job].2))
-    });
-    (Curve::blend(curves), named)
+    Ok(best.finish(store))
+}
+
+/// A validated trial of the pool, with all that it takes to read it in the user's units.
+struct Candidate {
+    encoding: Encoding,
+    family: Family,
+    link: Link,
+    trial: Trial,
+    /// What is added on the scale of the link, so that the prediction is a mean.
+    offset: f64,
+    /// The scaling of the target itself, whose range the predictions keep to.
+    target: Scaling,
+    /// The validation points with their own targets, and the forecast of each.
+    validation: Sample,
+    forecast: Vec<f64>,
+}
+
+impl Candidate {
+    /// The better of a trial on the target's own scale and, if its values suggest one, on that of a link.
+    fn new(store: &Store, encoding: Encoding, pool: &Pool, seed: u64) -> Result<Self, Error> {
+        let mut rows = encoding.sample(store, seed)?;
+        let family = Family::of(&rows);
+        if pool.clipping && family != Family::Binary {
+            rows = outliers::screen(rows);
+        }
+        if family == Family::Real {
+            return Self::plain(encoding, family, rows, pool);
+        }
+        let plain = Self::plain(encoding, family, rows.clone(), pool)?;
+        let is_binary = family == Family::Binary && plain.target.scale > 0.0;
+        if !(is_binary || noise_grows(&plain.validation, &plain.forecast)) {
+            return Ok(plain);
+        }
+        let had_outliers = rows.len() < store.points();
+        let linked = plain.linked(rows, pool)?;
+        let [loss, linked_loss] =
+            family.losses(&plain.validation, [&plain.forecast, &linked.forecast]);
+        if linked_loss >= loss {
+            Ok(plain)
+        } else if family == Family::Positive && had_outliers {
+            // Under multiplicative noise, only the logarithms can say which rows are outliers.
+            let logs = plain
+                .encoding
+                .sample(store, seed)?
+                .map_targets(|_, y| y.ln());
+            plain.linked(outliers::screen(logs).map_targets(|_, log| log.exp()), pool)
+        } else {
+            Ok(linked)
+        }
+    }
+
+    fn plain(encoding: Encoding, family: Family, rows: Sample, pool: &Pool) -> Result<Self, Error> {
+        let mut trial = Trial::run(rows, pool, family == Family::Binary)?;
+        let validation = trial.folds.validation(trial.sample())?;
+        let target = widened(trial.scaling, trial.sample());
+        Ok(Self {
+            encoding,
+            family,
+            link: Link::Identity,
+            offset: 0.0,
+            target,
+            validation: validation.map_targets(|_, y| target.centre + target.scale * y),
+            forecast: std::mem::take(&mut trial.forecast),
+            trial,
+        })
+    }
+
+    /// A trial on the scale of the family's link, with this plain one for its pilot.
+    fn linked(&self, rows: Sample, pool: &Pool) -> Result<Self, Error> {
+        let (family, link) = (self.family, self.family.link());
+        let pilot = |rows: &Sample| {
+            self.trial.folds.overlay(&self.forecast, || {
+                let values = self
+                    .trial
+                    .refit()
+                    .curve
+                    .values(rows.points(), rows.dimension());
+                values
+                    .into_iter()
+                    .map(|value| self.target.prediction(value))
+                    .collect()
+            })
+        };
+        let trial = Trial::run(
+            family.working(rows.clone(), pilot),
+            pool,
+            family != Family::Positive,
+        )?;
+        let validation = trial.folds.validation(&rows)?;
+        // The mean of a logarithm is less than the logarithm of the mean: Duan's smearing makes it up.
+        let ratios = validation
+            .clone()
+            .map_targets(|i, y| (y / link.mean(trial.forecast[i])).min(MOST_RATIO));
+        let offset = if family == Family::Positive {
+            ratios.mean().ln()
+        } else {
+            0.0
+        };
+        let (scaling, standard) = Scaling::standardise(rows);
+        let mut target = widened(scaling, &standard);
+        target.range = (
+            0.0,
+            if link == Link::Logit {
+                1.0
+            } else {
+                target.range.1
+            },
+        );
+        let mean = |value: &f64| link.mean(value + offset).min(target.range.1);
+        Ok(Self {
+            encoding: self.encoding.clone(),
+            family,
+            link,
+            offset,
+            target,
+            validation,
+            forecast: trial.forecast.iter().map(mean).collect(),
+            trial,
+        })
+    }
+
+    /// The validation points, with their residuals in this unit for targets.
+    fn residuals(&self, unit: Unit) -> Sample {
+        self.validation.clone().map_targets(|i, y| match unit {
+            Unit::Fixed(0.0) => 0.0,
+            Unit::Fixed(unit) => (y - self.forecast[i]) / unit,
+            Unit::Prediction => (y / self.forecast[i]).min(MOST_RATIO) - 1.0,
+        })
+    }
+
+    /// The root mean squared error on single rows that were held out.
+    fn error(&self) -> f64 {
+        let residuals =
+            local_scale::of_single_rows(&self.residuals(Unit::Fixed(self.target.scale)));
+        let squares: f64 = residuals.targets().iter().map(|error| error * error).sum();
+        self.target.scale * (squares / residuals.len() as f64).sqrt()
+    }
+
+    /// Whether the residuals follow the hour, the weekday or the season of a time.
+    fn misses_a_cycle(&self, settings: &Settings) -> bool {
+        let mut times = self.encoding.axes.iter().enumerate();
+        times.any(|(at, axis)| match axis.reading {
+            Reading::Number { low, span } if settings.times.contains(&axis.input) => {
+                let residuals = self.residuals(Unit::Fixed(self.target.scale));
+                let seconds: Vec<f64> = residuals
+                    .column(at)
+                    .map(|unit| (low + unit * span).round())
+                    .collect();
+                Cycle::within(span).any(|cycle| cycle.shows_in(&seconds, residuals.targets()))
+            }
+            _ => false,
+        })
+    }
+
+    /// Lets the experts learn every row.
+    fn finish(self, store: &Store) -> Model {
+        let (sample, error) = (self.trial.sample(), self.error());
+        let unit = match (self.link, self.family) {
+            (Link::Log, Family::Positive) => Unit::Prediction,
+            _ => Unit::Fixed(self.target.scale),
+        };
+        let describe = || {
+            let noise = match self.link {
+                Link::Identity => self.target.scale * noise::total_variance(sample).sqrt(),
+                _ => error,
+            };
+            (
+                Spread::of(&self.residuals(unit), unit),
+                Extrapolation::of(sample),
+                noise,
+            )
+        };
+        let (refit, (spread, extrapolation, noise)) =
+            besov_parallel::join(|| self.trial.refit(), describe);
+        let named = |(member, weight): (Member, f64)| (member.to_string(), weight);
+        // A margin on the scale of a link is, near the mean, that share of it.
+        let margin_unit = self.trial.scaling.scale
+            * if self.link == Link::Log {
+                self.target.centre
+            } else {
+                1.0
+            };
+        let summary = Summary {
+            rows: store.rows(),
+            rows_outside_box: 0,
+            points: store.points() as u64,
+            input_box: store.input_box(),
+            depth: refit.curve.depth(),
+            noise: noise.min(error),
+            error,
+            clipping: refit.margin.map(|margin| margin_unit * margin),
+            wild_rows: (store.points() - sample.len()) as u64,
+            terms: self.encoding.terms(&refit.curve),
+            weights: refit.weights.into_iter().map(named).collect(),
+        };
+        let scaling = Scaling {
+            centre: self.trial.scaling.centre + self.offset,
+            scale: self.trial.scaling.scale,
+            range: self.target.range,
+        };
+        Model {
+            function: Function {
+                encoding: self.encoding,
+                curve: refit.curve.compact(),
+                extrapolation,
+                scaling,
+                link: self.link,
+            },
+            family: self.family,
+            spread,
+            summary,
+            effects: OnceLock::new(),
+        }
+    }
+}
+
+/// The scaling with room for predictions a little beyond the standardised targets.
+fn widened(mut scaling: Scaling, standard: &Sample) -> Scaling {
+    scaling.widen(extrapolation::widths(standard.targets().iter().copied()));
+    scaling
 }

@@ -34,7 +34,6 @@ type Experts = Vec<Arc<dyn Expert>>;
 type Prepare<'a> = &'a (dyn Fn(Sample) -> Sample + Sync);
 
 impl Folds {
-    /// For a sample of at least two points.
     pub(super) fn new(sample: &Sample) -> Self {
         let points = sample.len();
         // On very few rows, each one withheld is missed.
@@ -61,6 +60,19 @@ impl Folds {
     pub(super) fn validation(&self, sample: &Sample) -> Result<Sample, Error> {
         let is_played = |i: usize| usize::from(self.labels[i]) < self.played;
         sample.filter(is_played).ok_or(Error::NoRows)
+    }
+
+    /// For each point, its value in `forecast` if it is a validation point, and otherwise in `others`.
+    pub(super) fn overlay(&self, forecast: &[f64], others: impl FnOnce() -> Vec<f64>) -> Vec<f64> {
+        if forecast.len() == self.labels.len() {
+            return forecast.to_vec();
+        }
+        let mut values = others();
+        self.validation
+            .iter()
+            .zip(forecast)
+            .for_each(|(&i, &value)| values[i] = value);
+        values
     }
 
     /// The experts that stay in the running, and for each of their curves in order, its predictions

@@ -3,6 +3,7 @@
 mod blend;
 mod fit;
 mod folds;
+mod trial;
 
 use super::interface::{Engine, Recipe};
 use crate::data::{Rows, Store};
@@ -32,8 +33,16 @@ impl Engine for Batch {
     }
 
     fn learn(&mut self, rows: Rows, _: Recipe) -> Result<(), Error> {
-        rows.iter().for_each(|(x, y)| self.store.push(x, y));
+        rows.iter().for_each(|row| self.store.push(row));
         Ok(())
+    }
+
+    fn store(&self) -> Option<&Store> {
+        Some(&self.store)
+    }
+
+    fn forget_rows(&mut self) {
+        self.store.clear();
     }
 
     fn merge(&mut self, other: &Self, _: Recipe) -> Result<(), Error> {
@@ -42,6 +51,6 @@ impl Engine for Batch {
     }
 
     fn model(&self, recipe: Recipe) -> Result<Model, Error> {
-        fit::fit(&self.store, &recipe.pool(), recipe.settings.seed)
+        fit::fit(&self.store, &recipe.pool(), recipe.settings)
     }
 }

@@ -15,13 +15,13 @@ use wavelets::{Filter, Periodized};
 use super::ensemble::Ensemble;
 use super::plan::Plan;
 use super::series::Series;
-use crate::data::Store;
+use crate::data::{Row, Store};
 use crate::engine::interface::Recipe;
-use crate::engine::staged::{Average, Round, Stage};
+use crate::engine::staged::{Average, Round, Stage, prepare};
 use crate::error::Error;
 use crate::limits::{MAX_VALUE, usable};
 use crate::model::Summary;
-use crate::objective::outliers::{self, plausible};
+use crate::objective::outliers::plausible;
 use crate::settings::{Bounds, Settings};
 
 /// A stage lasts until the rows have grown by this factor.
@@ -168,11 +168,10 @@ impl Stage for PaperStage {
 
     fn start(store: &Store, recipe: Recipe, _: Option<&Self>) -> Result<(Self, u64), Error> {
         let (inputs, settings) = (store.inputs(), recipe.settings);
-        let rows = || (0..store.points()).map(|index| store.point(index).0);
         let input_box = settings
             .input_box
             .clone()
-            .unwrap_or_else(|| store.ranges().to_vec());
+            .unwrap_or_else(|| store.input_box());
         let (units, bounds) = match settings.bounds {
             Some(bounds) => (
                 Units {
@@ -185,12 +184,14 @@ impl Stage for PaperStage {
             ),
             None => {
                 // The scaling's range leaves out the outliers.
-                let (scaling, sample, _) = outliers::screened(store, settings.seed, true)?;
-                let (low, high) = scaling.range();
+                let (_, scaling, sample) = prepare(store, settings, true)?;
+                let (low, high) = scaling.range;
+                let singles = store.iter().take(store.single_rows().len().max(1));
+                let targets = singles.map(|point| point.row.y);
                 let (centre, scale) =
-                    centre_and_radius(rows().map(|row| row[inputs].clamp(low, high)).collect());
+                    centre_and_radius(targets.map(|y| y.clamp(low, high)).collect());
                 let noise =
-                    scaling.scale() * sample.noise_variance().sqrt() / scale.max(f64::MIN_POSITIVE);
+                    scaling.scale * sample.noise_variance().sqrt() / scale.max(f64::MIN_POSITIVE);
                 (
                     Units {
                         input_box,
@@ -221,12 +222,16 @@ impl Stage for PaperStage {
             .unwrap_or_else(|| plan(expected))?;
 
         let mut ensemble = Ensemble::new(basis, &plan, Boa::new)?;
-        let tame = rows().filter(|row| (units.limits.0..=units.limits.1).contains(&row[inputs]));
-        for row in shuffled(tame.collect(), settings.seed) {
+        // A pooled cell's mean is no row: it has lost its noise, and would count for one. So past the memory
+        // cap only the uniform sample is rehearsed, and as many times over as the store has points for it.
+        let is_tame = |row: &Row| (units.limits.0..=units.limits.1).contains(&row.y);
+        let passes = store.points() / store.single_rows().len().max(1);
+        let rehearsed = (0..passes).flat_map(|_| store.single_rows().filter(is_tame));
+        for row in shuffled(rehearsed.collect(), settings.seed) {
             ensemble.play(
                 basis,
-                &units.point(row)[..inputs],
-                units.target(row[inputs]),
+                &units.point(row.x)[..inputs],
+                units.target(row.y),
                 false,
             )?;
         }

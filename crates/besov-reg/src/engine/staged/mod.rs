@@ -12,23 +12,42 @@ use std::collections::VecDeque;
 use besov_learners::order::{shuffled, z_order};
 use besov_learners::{Curve, Sample, noise};
 
-pub(crate) use self::stage::{Average, Round, Stage};
+pub(crate) use self::stage::{Average, MOST_INPUTS, Round, Stage, prepare};
 use super::certificate::{Certificate, Tally, WARM_UP};
 use super::interface::{Engine, Recipe};
-use crate::data::{Rows, Scaling, Store};
+use crate::data::{Encoding, Row, Rows, Store};
 use crate::error::{Error, intact};
 use crate::limits::usable;
-use crate::model::{Model, Spread, Summary};
-use crate::objective::outliers;
+use crate::model::{Function, Model, Spread, Summary, Unit};
+use crate::objective::link::{Family, Link};
 use crate::settings::Settings;
 
 /// The most rows kept to size the intervals.
 const MOST_RECENT: u64 = 2048;
 
-/// Rows in an order that depends on the seed and on the set of rows alone.
-fn in_random_order(mut rows: Vec<(&[f64], f64)>, seed: u64) -> Vec<(&[f64], f64)> {
-    rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    shuffled(rows, seed)
+/// Rows in an order that is as good as random, whatever the seed.
+///
+/// The shuffle is keyed by the rows as well as the seed: one fixed shuffle would put the same ranks
+/// in the warm-up of every table. Rows are sorted first, so that their order has no effect. But if
+/// most are repeats, the sorted rows are too few kinds of table to be a key, and their order is needed too.
+fn in_random_order(rows: Vec<(&[f64], f64)>, seed: u64) -> Vec<(&[f64], f64)> {
+    let mut sorted = rows.clone();
+    sorted.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    let distinct = sorted.chunk_by(|a, b| a == b).count();
+    let rows = if 2 * distinct > rows.len() {
+        sorted
+    } else {
+        rows
+    };
+    // Only ranks go into the key, so that a change of units keeps the order.
+    let mut key = crc32fast::Hasher::new();
+    for pair in rows.windows(2) {
+        let values = |row: usize| pair[row].0.iter().chain([&pair[row].1]);
+        values(0)
+            .zip(values(1))
+            .for_each(|(a, b)| key.update(&[u8::from(a < b) + 2 * u8::from(a > b)]));
+    }
+    shuffled(rows, seed ^ u64::from(key.finalize()) << 32)
 }
 
 #[derive(Clone, Debug)]
@@ -85,7 +104,7 @@ impl<S: Stage> Run<S> {
             }
             None => self.tally.note(y),
         }
-        self.store.push(x, y);
+        self.store.push(Row { x, y, weight: 1.0 });
         self.recent.extend(x.iter().copied().chain([y]));
         self.forget();
         Ok(())
@@ -120,10 +139,8 @@ impl<S: Stage> Run<S> {
 
     /// Every row learnt, unless the memory cap has pooled some.
     fn single_rows(&self) -> Option<impl Iterator<Item = (&[f64], f64)>> {
-        let (store, inputs) = (&self.store, self.store.inputs());
-        let rows = (0..store.points()).map(|index| store.point(index).0);
-        (store.points() as u64 == store.rows())
-            .then(|| rows.map(move |row| (&row[..inputs], row[inputs])))
+        let rows = self.store.iter().map(|point| (point.row.x, point.row.y));
+        (self.store.points() as u64 == self.store.rows()).then_some(rows)
     }
 
     /// Appends the rounds of another run to this one's. The next row starts a stage on the rows of both.
@@ -182,12 +199,12 @@ impl<S: Stage> Run<S> {
     }
 
     /// The last rows, with the average's residuals for targets.
-    fn residuals(&self, scaling: &Scaling, seed: u64) -> Result<Sample, Error> {
+    fn residuals(&self, encoding: &Encoding, scale: f64, seed: u64) -> Result<Sample, Error> {
         let (recent, stride) = (Vec::from(self.recent.clone()), self.store.inputs() + 1);
         let predictions = self.averages(&recent, stride)?;
-        let (count, dimension) = (predictions.len(), scaling.dimension());
+        let (count, dimension) = (predictions.len(), encoding.dimension());
         let (mut x, mut y) = (vec![0.0; count * dimension], Vec::with_capacity(count));
-        let mut keys = z_order(count, |row| &recent[row * stride..], self.store.ranges());
+        let mut keys = z_order(count, |row| &recent[row * stride..], &self.store.ranges);
         keys.chunk_by_mut(|a, b| a.0 == b.0).for_each(|tied| {
             let inputs = |key: &(u64, usize)| &recent[key.1 * stride..][..stride - 1];
             tied.sort_by(|a, b| {
@@ -197,10 +214,10 @@ impl<S: Stage> Run<S> {
             });
         });
         for ((_, row), unit) in keys.into_iter().zip(x.chunks_exact_mut(dimension)) {
-            scaling.to_unit(&recent[row * stride..], unit);
+            encoding.to_unit(&recent[row * stride..], unit);
             let residual = recent[(row + 1) * stride - 1] - predictions[row];
-            y.push(if scaling.scale() > 0.0 {
-                (residual / scaling.scale()).clamp(-1e20, 1e20)
+            y.push(if scale > 0.0 {
+                (residual / scale).clamp(-1e20, 1e20)
             } else {
                 0.0
             });
@@ -211,6 +228,10 @@ impl<S: Stage> Run<S> {
 
 impl<S: Stage> Engine for Run<S> {
     fn accepts(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
+        settings.refuse(inputs > MOST_INPUTS, "more than 32 inputs")?;
+        settings.refuse(settings.missing_inputs, "missing inputs")?;
+        settings.refuse(!settings.categories.is_empty(), "categories")?;
+        settings.refuse(!settings.times.is_empty(), "the calendar of a time")?;
         S::accepts(inputs, settings)
     }
 
@@ -239,8 +260,8 @@ impl<S: Stage> Engine for Run<S> {
             self.rounds() <= self.store.rows() && self.tally.is_valid(self.rounds()),
             "losses",
         )?;
-        let whole =
-            self.recent.len().is_multiple_of(inputs + 1) && self.recent.is_empty() == is_empty;
+        let whole = self.recent.len().is_multiple_of(inputs + 1)
+            && self.recent.is_empty() == (self.store.points() == 0);
         intact(
             whole && self.recent.iter().all(|&value| usable(value)),
             "recent rows",
@@ -252,12 +273,23 @@ impl<S: Stage> Engine for Run<S> {
     }
 
     fn learn(&mut self, rows: Rows, recipe: Recipe) -> Result<(), Error> {
-        self.play(rows.iter(), recipe)
+        recipe
+            .settings
+            .refuse(rows.iter().any(|row| row.weight != 1.0), "weights")?;
+        let mut pairs: Vec<_> = rows.iter().map(|row| (row.x, row.y)).collect();
+        if rows.is_unordered() {
+            pairs = in_random_order(pairs, recipe.settings.seed);
+        }
+        self.play(pairs.into_iter(), recipe)
     }
 
-    fn learn_table(&mut self, rows: Rows, recipe: Recipe) -> Result<(), Error> {
-        let rows = in_random_order(rows.iter().collect(), recipe.settings.seed);
-        self.play(rows.into_iter(), recipe)
+    fn store(&self) -> Option<&Store> {
+        Some(&self.store)
+    }
+
+    fn forget_rows(&mut self) {
+        self.store.clear();
+        self.recent.clear();
     }
 
     /// Runs afresh on the rows of both runs, if they still hold them all. An average of two runs
@@ -278,16 +310,16 @@ impl<S: Stage> Engine for Run<S> {
 
     /// The summary and the intervals of a run that has rows. The curve is empty: the run itself predicts.
     fn model(&self, recipe: Recipe) -> Result<Model, Error> {
-        let (store, seed) = (&self.store, recipe.settings.seed);
-        let (scaling, sample, wild_rows) = outliers::screened(store, seed, true)?;
+        let store = &self.store;
+        let (encoding, scaling, sample) = prepare(store, recipe.settings, true)?;
         let error = self.tally.error();
         let mut summary = Summary {
             rows: store.rows(),
             points: store.points() as u64,
-            input_box: store.ranges().to_vec(),
-            noise: (scaling.scale() * noise::total_variance(&sample).sqrt()).min(error),
+            input_box: store.input_box(),
+            noise: (scaling.scale * noise::total_variance(&sample).sqrt()).min(error),
             error,
-            wild_rows,
+            wild_rows: (store.points() - sample.len()) as u64,
             weights: vec![("constant".into(), 1.0)],
             ..Summary::default()
         };
@@ -296,22 +328,30 @@ impl<S: Stage> Engine for Run<S> {
             summary.weights.retain(|expert| expert.1 > 0.0);
             summary.weights.sort_by(|a, b| b.1.total_cmp(&a.1));
         }
-        let spread = Spread::of(&self.residuals(&scaling, seed)?);
+        let residuals = self.residuals(&encoding, scaling.scale, recipe.settings.seed)?;
         Ok(Model {
-            extrapolation: Default::default(),
-            scaling,
-            curve: Curve::default(),
-            spread,
+            spread: Spread::of(&residuals, Unit::Fixed(scaling.scale)),
+            function: Function {
+                encoding,
+                curve: Curve::default(),
+                extrapolation: Default::default(),
+                scaling,
+                link: Link::Identity,
+            },
+            family: Family::Real,
             summary,
+            effects: Default::default(),
         })
     }
 
     fn predict(&self, x: &[f64]) -> Option<Result<f64, Error>> {
-        Some(self.average(x))
+        self.stage.is_some().then(|| self.average(x))
     }
 
     fn predict_many(&self, x: &[f64]) -> Option<Result<Vec<f64>, Error>> {
-        Some(self.averages(x, self.store.inputs()))
+        self.stage
+            .is_some()
+            .then(|| self.averages(x, self.store.inputs()))
     }
 
     fn certificate(

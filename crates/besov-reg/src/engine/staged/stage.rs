@@ -2,11 +2,17 @@
 
 use std::fmt::Debug;
 
-use crate::data::Store;
+use besov_learners::Sample;
+
+use crate::data::{Encoding, Scaling, Store};
 use crate::engine::interface::Recipe;
 use crate::error::Error;
 use crate::model::Summary;
+use crate::objective::outliers;
 use crate::settings::Settings;
+
+/// The most inputs of these presets.
+pub(crate) const MOST_INPUTS: usize = 32;
 
 /// What was predicted in one round.
 pub(crate) struct Round {
@@ -51,4 +57,20 @@ pub(crate) trait Stage: Average {
 
     /// Fills in what it chose.
     fn describe(&self, summary: &mut Summary) -> Result<(), Error>;
+}
+
+/// The stored rows as a stage starts from them: in the unit cube, standardised, and perhaps without outliers.
+pub(crate) fn prepare(
+    store: &Store,
+    settings: &Settings,
+    drops_outliers: bool,
+) -> Result<(Encoding, Scaling, Sample), Error> {
+    let encoding = Encoding::of(store, settings, false);
+    let sample = encoding.sample(store, settings.seed)?;
+    let (scaling, sample) = Scaling::standardise(if drops_outliers {
+        outliers::screen(sample)
+    } else {
+        sample
+    });
+    Ok((encoding, scaling, sample))
 }

@@ -19,6 +19,10 @@ pub(super) fn save(state: &State) -> Result<v2::Settings, Error> {
         memory_cap: settings.memory_cap,
         bounds: settings.bounds.map(Into::into),
         grids: settings.grids.save()?,
+        missing_inputs: settings.missing_inputs,
+        categories: settings.categories.clone(),
+        times: settings.times.clone(),
+        is_predict_only: state.is_predict_only,
     })
 }
 
@@ -35,12 +39,15 @@ pub(super) fn load(wire: v2::Settings) -> Result<Settings, Error> {
             .transpose()
             .map_err(damaged)?,
         grids: Wired::load(wire.grids)?,
+        missing_inputs: wire.missing_inputs,
+        categories: wire.categories,
+        times: wire.times,
     })
 }
 
 same_variants!(Preset as v2::Preset { Default, Averaged, Paper });
 same_variants!(StartValues as v1::StartValues { Zero, Shared, Separate });
 same_fields!(Grids as v1::Grids { thinned, start_levels, margins, thresholds, max_depth; start_values });
-same_variants!(Kind as v1::Kind { Number, Time });
-same_fields!(Column as v1::Column { name; kind });
-same_fields!(Schema as v1::Schema { ; inputs, target });
+same_variants!(Kind as v2::Kind { Number, Time, Category, Binary });
+same_fields!(Column as v2::Column { name, levels; kind });
+same_fields!(Schema as v2::Schema { ; inputs, target });

@@ -1,13 +1,10 @@
-//! Curves, and the scaling that brings rows to them.
+//! Curves and their shapes.
 
 use besov_curve::{Cells, Curve, Grid, Line, Patch, Shape, Spline, Term, Warp};
 
-use super::wired::{Wired, same_fields};
-use crate::data::Scaling;
+use super::wired::Wired;
 use crate::error::{Error, damaged, intact};
 use crate::format::{v1, v2};
-
-same_fields!(Scaling as v1::Frame { axes, centre, scale, range });
 
 impl Wired for Curve {
     type Wire = v2::Curve;

@@ -2,18 +2,18 @@
 
 mod choices;
 mod curves;
+mod models;
 mod runs;
 mod wired;
 
-use self::wired::{Wired, same_fields};
-use super::{v1, v2};
+use self::wired::{Wired, needed};
+use super::v2;
 use crate::data::Store;
 use crate::engine::AnyEngine;
 use crate::engine::batch::Batch;
-use crate::error::{Error, damaged};
-use crate::model::extrapolation::Extrapolation;
-use crate::model::{Model, Spread, Summary};
-use crate::objective::local_scale::LocalScale;
+use crate::error::Error;
+use crate::model::Model;
+use crate::settings::Settings;
 use crate::state::State;
 
 pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::File<'a>, Error> {
@@ -36,65 +36,42 @@ pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::Fi
     };
     file.store = Some(save_store(store));
     if let Some(model) = model {
-        file.function = Some(v2::Function {
-            scaling: model.scaling.save()?,
-            curve: model.curve.save()?,
-            extrapolation: model.extrapolation.0.clone(),
-        });
-        file.spread = Some(v2::Spread {
-            log_scale: model.spread.scale.log.save()?,
-            quantiles: model.spread.quantiles.clone(),
-        });
-        file.summary = Some(model.summary.save()?);
+        models::save(model, state.is_predict_only, &mut file)?;
     }
     Ok(file)
 }
 
-pub(super) fn load(file: v2::File) -> Result<(State, Option<Model>), Error> {
-    let store = load_store(needed(file.store, "rows")?);
+pub(super) fn load(mut file: v2::File) -> Result<(State, Option<Model>), Error> {
+    let model = models::load(&mut file)?;
+    let wire = needed(file.settings, "settings")?;
+    let (inputs, rows_outside_box, is_predict_only) =
+        (wire.inputs, wire.rows_outside_box, wire.is_predict_only);
+    let settings = choices::load(wire)?;
+    let store = load_store(needed(file.store, "rows")?, &settings);
     let engine = match (file.averaged, file.paper) {
         (Some(run), _) => AnyEngine::Averaged(Box::new(runs::load(run, store)?)),
         (_, Some(run)) => AnyEngine::Paper(Box::new(runs::load(run, store)?)),
         _ => AnyEngine::Batch(Batch { store }),
     };
-    let settings = needed(file.settings, "settings")?;
     let state = State {
-        inputs: settings.inputs,
-        rows_outside_box: settings.rows_outside_box,
-        settings: choices::load(settings)?,
+        inputs,
+        settings,
         schema: Wired::load(file.columns)?,
         attributes: file.attributes.unwrap_or_default(),
+        rows_outside_box,
+        is_predict_only,
         engine,
     };
-    let Some(function) = file.function else {
-        return Ok((state, None));
-    };
-    let spread = needed(file.spread, "intervals")?;
-    let model = Model {
-        scaling: Wired::load(function.scaling)?,
-        curve: Wired::load(function.curve)?,
-        extrapolation: Extrapolation(function.extrapolation),
-        spread: Spread {
-            scale: LocalScale {
-                log: Wired::load(spread.log_scale)?,
-            },
-            quantiles: spread.quantiles,
-        },
-        summary: Wired::load(needed(file.summary, "summary")?)?,
-    };
-    Ok((state, Some(model)))
-}
-
-fn needed<T>(section: Option<T>, what: &str) -> Result<T, Error> {
-    section.ok_or_else(|| damaged(format_args!("it lacks its {what}")))
+    Ok((state, model))
 }
 
 /// The rows are borrowed: they can be most of the memory in use.
-fn save_store(store: &Store) -> v1::Store<'_> {
-    v1::Store {
+fn save_store(store: &Store) -> v2::Store<'_> {
+    v2::Store {
         rows: store.rows,
         ranges: store.ranges.clone(),
         single: store.single[..].into(),
+        weights: store.weights[..].into(),
         pooled: store.pooled[..].into(),
         thinning: store.thinning,
         coin: store.coin,
@@ -102,8 +79,10 @@ fn save_store(store: &Store) -> v1::Store<'_> {
     }
 }
 
-fn load_store(wire: v1::Store) -> Store {
+fn load_store(wire: v2::Store, settings: &Settings) -> Store {
     Store {
+        can_pool: Store::can_pool(wire.ranges.len(), settings),
+        weights: wire.weights.into_owned(),
         rows: wire.rows,
         ranges: wire.ranges,
         single: wire.single.into_owned(),
@@ -113,7 +92,3 @@ fn load_store(wire: v1::Store) -> Store {
         capacity: wire.capacity,
     }
 }
-
-same_fields!(Summary as v1::Summary {
-    rows, rows_outside_box, points, input_box, depth, noise, error, clipping, wild_rows, terms, weights
-});

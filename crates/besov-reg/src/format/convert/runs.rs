@@ -45,7 +45,7 @@ pub(super) fn load<S: Wired + Stage<Finished: Wired>>(
 }
 
 same_fields!(Tally as v1::Tally { rounds, unit, total, forecast, variance, targets, reach });
-same_fields!(Blend as v2::Blend { totals; scaling, curves });
+same_fields!(Blend as v2::Blend { totals; encoding, scaling, curves });
 same_fields!(AveragedStage as v2::AveragedStage { unit, clipping, rounds; average, members, weigher });
 same_fields!(Units as v1::Units { input_box, centre, scale, limits });
 same_fields!(SeriesExpert<FreeGrad> as v1::SeriesExpert { start, peaks; clipping, learner });

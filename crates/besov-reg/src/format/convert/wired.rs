@@ -1,6 +1,6 @@
 //! The tie between a type in memory and its wire type.
 
-use crate::error::Error;
+use crate::error::{Error, damaged};
 
 pub(super) trait Wired: Sized {
     type Wire;
@@ -80,4 +80,9 @@ impl<T: Wired> Wired for (u64, T) {
     fn load(wire: Self::Wire) -> Result<Self, Error> {
         Ok((wire.0, T::load(wire.1)?))
     }
+}
+
+/// A section that the file must have.
+pub(super) fn needed<T>(section: Option<T>, what: &str) -> Result<T, Error> {
+    section.ok_or_else(|| damaged(format_args!("it lacks its {what}")))
 }

@@ -1,19 +1,18 @@
 //! The estimator as a user meets it: rows in, predictions out, in the user's own units.
 
-use std::fs::File;
-use std::io::{Read, Write};
-use std::path::Path;
+mod explain;
+mod file;
+
 use std::sync::OnceLock;
 
-use crate::data::{Column, Rows, Schema, check_inputs};
+use crate::data::{Rows, Schema, Store, check_inputs};
 use crate::engine::{Certificate, Engine, Pool, Recipe};
 use crate::error::{Error, same};
-use crate::format::{self, write_atomically};
 use crate::model::{Model, Summary};
 use crate::settings::{Preset, Settings};
 use crate::state::State;
 
-/// Learns a function of up to 32 inputs from noisy rows, with no tuning.
+/// Learns a function of up to 1,024 inputs from noisy rows, with no tuning.
 ///
 /// Rows can be added and predictions asked for in any order. Learning only records a row: the
 /// first prediction after it does the fitting, and later ones reuse it. That is the `default`
@@ -88,7 +87,7 @@ impl Regressor {
     /// # Errors
     /// If the row has the wrong length or a value that is not finite.
     pub fn learn_one(&mut self, x: &[f64], y: f64) -> Result<(), Error> {
-        self.learn(x, &[y], |engine, rows, recipe| engine.learn(rows, recipe))?;
+        self.state.learn(Rows::new(x, &[y]), self.pool.as_ref())?;
         if self
             .fit
             .get()
@@ -105,9 +104,7 @@ impl Regressor {
     /// # Errors
     /// If the lengths disagree or a value is not finite. No row is then learnt.
     pub fn learn_many(&mut self, x: &[f64], y: &[f64]) -> Result<(), Error> {
-        self.learn(x, y, |engine, rows, recipe| engine.learn(rows, recipe))?;
-        self.refresh();
-        Ok(())
+        self.learn(Rows::new(x, y))
     }
 
     /// As [`learn_many`](Self::learn_many), for rows whose order means nothing.
@@ -116,46 +113,24 @@ impl Regressor {
     /// # Errors
     /// As [`learn_many`](Self::learn_many).
     pub fn learn_table(&mut self, x: &[f64], y: &[f64]) -> Result<(), Error> {
-        self.learn(x, y, |engine, rows, recipe| {
-            engine.learn_table(rows, recipe)
-        })?;
+        self.learn(Rows::new(x, y).unordered())
+    }
+
+    /// As [`learn_many`](Self::learn_many), for rows that may have weights.
+    ///
+    /// # Errors
+    /// As [`learn_many`](Self::learn_many), and if a weight is negative or the preset takes none.
+    pub fn learn(&mut self, rows: Rows) -> Result<(), Error> {
+        self.state.learn(rows, self.pool.as_ref())?;
         self.refresh();
         Ok(())
     }
 
     /// Makes the next prediction use every row learnt so far.
     pub fn refresh(&mut self) {
-        self.fit.take();
-    }
-
-    fn learn(
-        &mut self,
-        x: &[f64],
-        y: &[f64],
-        how: fn(&mut dyn Engine, Rows, Recipe) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let state = &mut self.state;
-        let recipe = Recipe {
-            settings: &state.settings,
-            pool: self.pool.as_ref(),
-        };
-        how(
-            state.engine.get_mut(),
-            Rows::new(state.inputs, x, y)?,
-            recipe,
-        )?;
-        let rows = x.chunks_exact(state.inputs);
-        if let Some(ranges) = &state.settings.input_box {
-            let outside = |row: &&[f64]| {
-                row.iter()
-                    .zip(ranges)
-                    .any(|(x, (low, high))| x < low || x > high)
-            };
-            state.rows_outside_box = state
-                .rows_outside_box
-                .saturating_add(rows.filter(outside).count() as u64);
+        if !self.is_predict_only() {
+            self.fit.take();
         }
-        Ok(())
     }
 
     /// Adds all that another regressor has learnt. Below the memory cap, the result is that of one
@@ -164,42 +139,14 @@ impl Regressor {
     /// # Errors
     /// If the two differ in their inputs, their columns or their preset.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
-        let (ours, theirs) = (&mut self.state, &other.state);
-        same("number of inputs", ours.inputs, theirs.inputs)?;
-        same("preset", ours.settings.preset, theirs.settings.preset)?;
-        if let (Some(ours), Some(theirs)) = (&ours.schema, &theirs.schema) {
-            same(
-                "names of the columns",
-                ours.list(Column::name),
-                theirs.list(Column::name),
-            )?;
-            same(
-                "kinds of the columns",
-                ours.list(Column::kind),
-                theirs.list(Column::kind),
-            )?;
-        }
-        if ours.settings.preset != Preset::Default {
+        if self.preset() != Preset::Default && self.preset() == other.preset() {
             same(
                 "use of a custom pool",
                 self.pool.is_some(),
                 other.pool.is_some(),
             )?;
         }
-        let recipe = Recipe {
-            settings: &ours.settings,
-            pool: self.pool.as_ref(),
-        };
-        ours.engine.merge(&theirs.engine, recipe)?;
-        for (name, value) in &theirs.attributes {
-            ours.attributes
-                .entry(name.clone())
-                .or_insert_with(|| value.clone());
-        }
-        ours.schema = ours.schema.take().or_else(|| theirs.schema.clone());
-        ours.rows_outside_box = ours
-            .rows_outside_box
-            .saturating_add(theirs.rows_outside_box);
+        self.state.merge(&other.state, self.pool.as_ref())?;
         self.refresh();
         Ok(())
     }
@@ -225,9 +172,9 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt, or the row has the wrong length or a value that is not finite.
     pub fn predict_one(&self, x: &[f64]) -> Result<f64, Error> {
-        check_inputs(self.inputs(), x, 1)?;
+        self.check_inputs(x, 1)?;
         let live = self.engine().predict(x);
-        live.unwrap_or_else(|| Ok(self.fitted()?.predict_one(x)))
+        live.unwrap_or_else(|| Ok(self.fitted()?.function.predict_one(x)))
     }
 
     /// The prediction for each row of `x`, which holds them one after another.
@@ -235,9 +182,9 @@ impl Regressor {
     /// # Errors
     /// As [`predict_one`](Self::predict_one).
     pub fn predict_many(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
-        check_inputs(self.inputs(), x, x.len().div_ceil(self.inputs()))?;
+        self.check_inputs(x, x.len().div_ceil(self.inputs()))?;
         let live = self.engine().predict_many(x);
-        live.unwrap_or_else(|| Ok(self.fitted()?.predict_many(x, self.inputs())))
+        live.unwrap_or_else(|| Ok(self.fitted()?.function.predict_many(x, self.inputs())))
     }
 
     /// The lower and upper end of a range that should hold a fresh target at `x` with probability `level`.
@@ -281,6 +228,33 @@ impl Regressor {
     /// If nothing has been learnt.
     pub fn summary(&self) -> Result<&Summary, Error> {
         Ok(&self.fitted()?.summary)
+    }
+
+    /// The same function with its intervals, and no training row. It can be shared, but cannot learn or merge.
+    ///
+    /// # Errors
+    /// If nothing has been learnt.
+    pub fn predict_only(&self) -> Result<Self, Error> {
+        self.fitted()?;
+        if self.preset() == Preset::Default {
+            self.effects()?;
+        }
+        let mut stripped = self.clone();
+        stripped.state.engine.get_mut().forget_rows();
+        stripped.state.is_predict_only = true;
+        Ok(stripped)
+    }
+
+    /// Whether it came from [`predict_only`](Self::predict_only).
+    pub fn is_predict_only(&self) -> bool {
+        self.state.is_predict_only
+    }
+
+    /// About the most bytes that fitting the rows held so far takes. It is at most the memory cap.
+    pub fn memory_needed(&self) -> u64 {
+        let share = |store: &Store| store.points() as f64 / store.capacity as f64;
+        (self.engine().store().map_or(0.0, share).min(1.0) * self.settings().memory_cap as f64)
+            as u64
     }
 
     /// The number of inputs of a row.
@@ -339,68 +313,11 @@ impl Regressor {
         self.state.attributes.insert(name.into(), value.into());
     }
 
+    fn check_inputs(&self, x: &[f64], rows: usize) -> Result<(), Error> {
+        check_inputs(self.inputs(), x, rows, self.settings().missing_inputs)
+    }
+
     fn engine(&self) -> &dyn Engine {
         self.state.engine.get()
-    }
-}
-
-/// The model file.
-impl Regressor {
-    /// Writes the model file. If that fails or is cut short, a file already at `path` stays whole.
-    ///
-    /// The file holds all that is needed to go on learning, which includes rows of the data.
-    /// It holds the fitted function too if a prediction or a summary has been asked for since
-    /// the last row; otherwise the first prediction after loading does the fitting.
-    ///
-    /// # Errors
-    /// If the model has a custom pool or is over [`MAX_MODEL_BYTES`](crate::MAX_MODEL_BYTES), or the file cannot be written.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        write_atomically(path, |out| self.write(out))
-    }
-
-    /// Opens a model file, and checks all that it holds.
-    ///
-    /// # Errors
-    /// If it cannot be read, is no model, is damaged or too large, or has a newer format.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::read(File::open(path)?)
-    }
-
-    /// The bytes of the model file.
-    ///
-    /// # Errors
-    /// If the model has a custom pool or is over [`MAX_MODEL_BYTES`](crate::MAX_MODEL_BYTES).
-    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
-        let mut bytes = Vec::new();
-        self.write(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    /// The model in the bytes of a model file.
-    ///
-    /// # Errors
-    /// As [`load`](Self::load).
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (state, fit) = format::decode(bytes)?;
-        Ok(Self {
-            state,
-            fit: fit.map(OnceLock::from).unwrap_or_default(),
-            pool: None,
-        })
-    }
-
-    /// Reads a model file to its end. What does not start as one is refused after 20 bytes.
-    ///
-    /// # Errors
-    /// As [`load`](Self::load).
-    pub fn read(source: impl Read) -> Result<Self, Error> {
-        Self::from_bytes(&format::read(source)?)
-    }
-
-    fn write(&self, out: &mut dyn Write) -> Result<(), Error> {
-        match self.pool {
-            Some(_) => Err(Error::CustomPool),
-            None => format::encode(&self.state, self.fit.get(), out),
-        }
     }
 }

@@ -1,0 +1,92 @@
+//! The fitted function, from a row's inputs to its prediction.
+
+use besov_curve::Curve;
+
+use super::extrapolation::Extrapolation;
+use crate::data::{Encoding, Scaling};
+use crate::error::{Error, intact};
+use crate::objective::link::Link;
+use crate::settings::Settings;
+
+/// Rows are predicted this many at a time, on one thread.
+const BLOCK: usize = 1 << 11;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub(crate) encoding: Encoding,
+    pub(crate) curve: Curve,
+    pub(crate) extrapolation: Extrapolation,
+    /// From the curve to the scale of the link. Its range is that of the predictions.
+    pub(crate) scaling: Scaling,
+    pub(crate) link: Link,
+}
+
+impl Function {
+    pub(crate) fn predict_one(&self, x: &[f64]) -> f64 {
+        self.encoding
+            .average(x, |unit| self.finish(x, unit, self.curve.at(unit)))
+    }
+
+    pub(crate) fn predict_many(&self, x: &[f64], inputs: usize) -> Vec<f64> {
+        let (mut values, dimension) = (vec![0.0; x.len() / inputs], self.encoding.dimension());
+        besov_parallel::blocks(&mut values, BLOCK, |start, block| {
+            let rows = || x[start * inputs..].chunks_exact(inputs);
+            let mut units = vec![0.0; block.len() * dimension];
+            for (row, unit) in rows().zip(units.chunks_exact_mut(dimension)) {
+                self.encoding.to_unit(row, unit);
+            }
+            let points = units
+                .chunks_exact(dimension)
+                .zip(self.curve.values(&units, dimension));
+            for ((prediction, row), (unit, value)) in block.iter_mut().zip(rows()).zip(points) {
+                *prediction = match unit.iter().any(|u| u.is_nan()) {
+                    true => self.predict_one(row),
+                    false => self.finish(row, unit, value),
+                };
+            }
+        });
+        values
+    }
+
+    /// The prediction at `x`, from the curve's value at the nearest point of the cube.
+    #[inline]
+    fn finish(&self, x: &[f64], unit: &[f64], mut value: f64) -> f64 {
+        if unit.iter().any(|&u| u == 0.0 || u == 1.0) {
+            let beyond = self.encoding.beyond(x);
+            value += self
+                .extrapolation
+                .rise(unit, beyond, |point| self.curve.at(point));
+        }
+        self.mean(value)
+    }
+
+    /// The prediction for a value of the curve.
+    #[inline]
+    pub(crate) fn mean(&self, value: f64) -> f64 {
+        let Scaling {
+            centre,
+            scale,
+            range,
+        } = self.scaling;
+        self.link
+            .mean(centre + scale * value)
+            .max(range.0)
+            .min(range.1)
+    }
+
+    pub(super) fn check(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
+        let dimension = self.encoding.dimension();
+        intact(
+            self.encoding.is_valid(inputs, settings) && self.scaling.is_valid(),
+            "units",
+        )?;
+        let (low, high) = self.scaling.range;
+        let holds = self.link == Link::Identity || low >= 0.0 && high > 0.0;
+        intact(
+            holds && (self.link != Link::Logit || (low, high) == (0.0, 1.0)),
+            "link",
+        )?;
+        intact(self.curve.is_finite_in(dimension), "curve")?;
+        intact(self.extrapolation.is_valid(dimension), "extrapolation")
+    }
+}

@@ -1,0 +1,73 @@
+//! What a regressor can tell of its function.
+
+use besov_learners::order::shuffled;
+
+use super::Regressor;
+use crate::error::Error;
+use crate::model::{Effects, effects};
+use crate::objective::link::{Family, Link};
+use crate::settings::Preset;
+
+impl Regressor {
+    /// The scale on which the function was fitted, which is the one that validated best.
+    ///
+    /// # Errors
+    /// If nothing has been learnt.
+    pub fn link(&self) -> Result<Link, Error> {
+        Ok(self.fitted()?.function.link)
+    }
+
+    /// The kind of target that the `default` preset recognised.
+    ///
+    /// # Errors
+    /// If nothing has been learnt.
+    pub fn family(&self) -> Result<Family, Error> {
+        Ok(self.fitted()?.family)
+    }
+
+    /// What each input contributes, and the function's terms. The first call measures them on the rows.
+    ///
+    /// # Errors
+    /// If nothing has been learnt, or the preset is not `default`.
+    pub fn effects(&self) -> Result<&Effects, Error> {
+        self.settings()
+            .refuse(self.preset() != Preset::Default, "terms")?;
+        let model = self.fitted()?;
+        if let Some(effects) = model.effects.get() {
+            return Ok(effects);
+        }
+        let store = self
+            .engine()
+            .store()
+            .filter(|store| store.points() > 0)
+            .ok_or(Error::NoRows)?;
+        let singles = store.single_rows().len().max(1);
+        let rows = (0..singles).step_by(singles.div_ceil(effects::MOST_ROWS));
+        let rows = shuffled(
+            rows.map(|index| store.point(index).row.x).collect(),
+            self.seed(),
+        );
+        let effects = Effects::of(&model.function, &rows);
+        Ok(model.effects.get_or_init(|| effects))
+    }
+
+    /// For each row of `x`, the value of each of the [`Effects::terms`] and then the rest, which holds
+    /// the constant. They sum to the prediction on the scale of the [`link`](Self::link).
+    ///
+    /// # Errors
+    /// As [`effects`](Self::effects) and [`predict_many`](Self::predict_many).
+    pub fn predict_terms(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
+        let inputs = self.inputs();
+        self.check_inputs(x, x.len().div_ceil(inputs))?;
+        let (effects, function) = (self.effects()?, &self.fitted()?.function);
+        let width = effects.terms().len() + 1;
+        let mut parts = vec![0.0; x.len() / inputs * width];
+        besov_parallel::blocks(&mut parts, width << 8, |start, block| {
+            let rows = x[start / width * inputs..].chunks_exact(inputs);
+            for (row, parts) in rows.zip(block.chunks_exact_mut(width)) {
+                effects.at(function, row, parts);
+            }
+        });
+        Ok(parts)
+    }
+}

@@ -1,0 +1,207 @@
+//! The settings, and their checks.
+
+use std::collections::BTreeSet;
+
+use super::bounds::Bounds;
+use super::grids::Grids;
+use super::preset::Preset;
+use crate::error::Error;
+use crate::limits::{MAX_INPUTS, usable};
+
+/// The choices made before learning. None is needed; all are checked by
+/// [`Regressor::new`](crate::Regressor::new).
+///
+/// ```
+/// use besov_reg::{Regressor, Settings};
+///
+/// let settings = Settings::new().seed(7).memory_cap(64 << 20);
+/// assert!(Regressor::new(2, settings.clone()).is_ok());
+/// assert!(Regressor::new(2, settings.input_box([(0.0, 1.0)])).is_err());
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Settings {
+    pub(crate) preset: Preset,
+    pub(crate) seed: u64,
+    pub(crate) input_box: Option<Vec<(f64, f64)>>,
+    pub(crate) expected_rows: Option<u64>,
+    pub(crate) memory_cap: u64,
+    pub(crate) bounds: Option<Bounds>,
+    pub(crate) grids: Grids,
+    pub(crate) missing_inputs: bool,
+    pub(crate) categories: BTreeSet<usize>,
+    pub(crate) times: BTreeSet<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            preset: Preset::Default,
+            seed: 0,
+            input_box: None,
+            expected_rows: None,
+            memory_cap: 512 << 20,
+            bounds: None,
+            grids: Grids::thinned(),
+            missing_inputs: false,
+            categories: BTreeSet::new(),
+            times: BTreeSet::new(),
+        }
+    }
+}
+
+impl Settings {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The estimator. The default is [`Preset::Default`].
+    pub fn preset(mut self, preset: Preset) -> Self {
+        self.preset = preset;
+        self
+    }
+
+    /// The seed of every random choice. The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// The lowest and highest value expected of each input. By default the box comes from the data.
+    ///
+    /// [`Summary::rows_outside_box`](crate::Summary::rows_outside_box) counts the rows outside it.
+    /// The `default` preset learns those like any other row.
+    pub fn input_box(mut self, ranges: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.input_box = Some(ranges.into_iter().collect());
+        self
+    }
+
+    /// The number of rows that a stream will bring, at least 1: the paper's T.
+    /// The `default` preset does not need it.
+    pub fn expected_rows(mut self, rows: u64) -> Self {
+        self.expected_rows = Some(rows);
+        self
+    }
+
+    /// About the most memory that learning may take, in bytes: at least 1 MiB, and 512 MiB by default.
+    /// Past it, nearby rows are pooled and the resolution stops growing.
+    pub fn memory_cap(mut self, bytes: u64) -> Self {
+        self.memory_cap = bytes;
+        self
+    }
+
+    /// Whether NaN stands for a missing input. By default it is an error.
+    ///
+    /// Such rows are learnt and predicted. Only a row that lacks every input is not learnt.
+    pub fn missing_inputs(mut self, allowed: bool) -> Self {
+        self.missing_inputs = allowed;
+        self
+    }
+
+    /// The inputs, counted from 0, whose numbers are only labels. By default there are none.
+    ///
+    /// Rare levels shrink toward the others, and one never seen gets the general prediction.
+    pub fn categories(mut self, inputs: impl IntoIterator<Item = usize>) -> Self {
+        self.categories = inputs.into_iter().collect();
+        self
+    }
+
+    /// The inputs, counted from 0, that are seconds since 1970-01-01 00:00. By default there are none.
+    ///
+    /// Each also offers its weekday, its hour and its day of the year, where they help.
+    pub fn times(mut self, inputs: impl IntoIterator<Item = usize>) -> Self {
+        self.times = inputs.into_iter().collect();
+        self
+    }
+
+    /// Whether [`missing_inputs`](Self::missing_inputs) are allowed.
+    pub fn allows_missing_inputs(&self) -> bool {
+        self.missing_inputs
+    }
+
+    /// Whether an input is one of the [`categories`](Self::categories).
+    pub fn is_category(&self, input: usize) -> bool {
+        self.categories.contains(&input)
+    }
+
+    /// The `paper` preset's B, kappa and sigma_0. By default B and sigma_0 come from the rows so
+    /// far, around the median target, and kappa is 1/2.
+    ///
+    /// With these, the box and the row count all set, nothing comes from the data.
+    pub fn bounds(mut self, bounds: Bounds) -> Self {
+        self.bounds = Some(bounds);
+        self
+    }
+
+    /// The `paper` preset's experts. The default is [`Grids::thinned`].
+    /// The printed grids need [`expected_rows`](Self::expected_rows).
+    pub fn grids(mut self, grids: Grids) -> Self {
+        self.grids = grids;
+        self
+    }
+
+    /// Refuses a feature, if it is asked for, in the name of the preset.
+    pub(crate) fn refuse(&self, is_asked: bool, feature: &'static str) -> Result<(), Error> {
+        if is_asked {
+            let preset = self.preset.to_string();
+            return Err(Error::Unsupported { preset, feature });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check(&self, inputs: usize) -> Result<(), Error> {
+        if !(1..=MAX_INPUTS).contains(&inputs) {
+            return Err(Error::InputCount(inputs));
+        }
+        if let Some(ranges) = &self.input_box {
+            if ranges.len() != inputs {
+                return Err(Error::Length {
+                    what: "ranges in the input box",
+                    expected: inputs,
+                    found: ranges.len(),
+                });
+            }
+            if let Some(range) = ranges
+                .iter()
+                .find(|&&(low, high)| !(usable(low) && usable(high) && low <= high))
+            {
+                return Err(Error::setting(
+                    "a range of the input box",
+                    "finite, low end first",
+                    range,
+                ));
+            }
+        }
+        if let Some(input) = self
+            .categories
+            .union(&self.times)
+            .find(|&&input| input >= inputs)
+        {
+            let name = "the index of a category or a time";
+            return Err(Error::setting(
+                name,
+                "less than the number of inputs",
+                input,
+            ));
+        }
+        if let Some(input) = self.categories.intersection(&self.times).next() {
+            return Err(Error::setting(
+                "a time",
+                "an input that is no category",
+                input,
+            ));
+        }
+        if self.expected_rows == Some(0) {
+            return Err(Error::setting("the expected row count", "at least 1", 0));
+        }
+        if self.memory_cap < 1 << 20 {
+            return Err(Error::setting(
+                "the memory cap",
+                "at least 1 MiB (1048576 bytes)",
+                self.memory_cap,
+            ));
+        }
+        Ok(())
+    }
+}

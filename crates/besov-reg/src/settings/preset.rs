@@ -1,0 +1,43 @@
+//! The estimators that a user can choose among.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+
+/// Which estimator runs, and so what can be promised of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Preset {
+    /// The most accurate: it stores the rows, and weighs its experts by cross-validation.
+    /// The paper's Theorem 3 does not cover it.
+    #[default]
+    Default,
+    /// The same experts under a second-order aggregator, with the uniform average of the iterates.
+    Averaged,
+    /// The paper's Algorithm 2, with its diameters and bounds and thinned grids.
+    Paper,
+}
+
+impl fmt::Display for Preset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Default => "default",
+            Self::Averaged => "averaged",
+            Self::Paper => "paper",
+        })
+    }
+}
+
+impl FromStr for Preset {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        [Self::Default, Self::Averaged, Self::Paper]
+            .into_iter()
+            .find(|preset| preset.to_string() == name)
+            .ok_or_else(|| Error::setting("the preset", "default, averaged or paper", name))
+    }
+}
