@@ -37,6 +37,7 @@ fn run() -> Result<(), Box<dyn Error>> {
     };
     let text = io::read_to_string(io::stdin())?;
     let signal: Vec<f64> = text
+        .trim_start_matches('\u{feff}')
         .split_whitespace()
         .map(number)
         .collect::<Result<_, _>>()?;
