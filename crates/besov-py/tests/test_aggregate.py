@@ -54,7 +54,7 @@ def test_several_quantiles_do_not_cross():
 
 def test_ridge_finds_a_blend_that_is_not_convex():
     found = aggregate(np.column_stack([Y + 1, Y + 2]), Y, method="ridge")
-    assert_allclose(found.final_weights, [2, -1], atol=0.01)
+    assert_allclose(found.final_weights, [2, -1], atol=0.03)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::ops::RangeInclusive;
 
-use super::replay::Player;
+use super::replay::{Played, Player};
 use super::report::Report;
 use super::settings::Settings;
 use crate::any::DEFAULT_SHARE;
@@ -161,7 +161,7 @@ impl<'a, L: Loss> Grid<'a, L> {
 }
 
 impl<L: Loss> Player for Grid<'_, L> {
-    fn predict(&mut self, index: usize, row: Row) -> Result<(f64, &[f64]), Error> {
+    fn predict(&mut self, index: usize, row: Row) -> Result<Played<'_>, Error> {
         if self.settings.lags() && self.candidates.len() > 1 && row.target.is_some() {
             for candidate in &mut self.candidates {
                 let prediction =
@@ -178,16 +178,20 @@ impl<L: Loss> Player for Grid<'_, L> {
         ))
     }
 
-    fn learn(&mut self, index: usize, row: Row, target: f64) -> Result<(), Error> {
+    fn learn(&mut self, index: usize, row: Row, target: f64) -> Result<Played<'_>, Error> {
         let tunes_rate = !self.octaves.is_empty();
         if tunes_rate && let Some(range) = loss_range(self.loss, row, target) {
             self.cover(range);
         }
-        for candidate in &mut self.candidates {
+        let (playing, mut fresh) = (self.leader, 0.0);
+        for (place, candidate) in self.candidates.iter_mut().enumerate() {
             let mut prediction =
                 candidate
                     .forecaster
                     .step(row.forecasts, Some(row.confidences), Some(target))?;
+            if place == playing {
+                fresh = prediction;
+            }
             // Rows that the guard set aside are passed over.
             while let Some((_, made)) = candidate
                 .pending
@@ -207,7 +211,7 @@ impl<L: Loss> Player for Grid<'_, L> {
             self.add(best - 1);
             self.add(best + 1);
         }
-        Ok(())
+        Ok((fresh, self.candidates[playing].forecaster.played()))
     }
 
     fn conclude(&self, report: &mut Report) {

@@ -6,28 +6,31 @@ use crate::guard::Filter;
 use crate::row::Row;
 use crate::{Blender, Error, History, Loss, Ridge};
 
-/// What is run through a history. Rows are predicted in order, and later learnt in order.
-pub(super) trait Player {
-    /// The prediction, and the weights behind it.
-    fn predict(&mut self, index: usize, row: Row) -> Result<(f64, &[f64]), Error>;
+/// A prediction, and the weights behind it.
+pub(super) type Played<'a> = (f64, &'a [f64]);
 
-    fn learn(&mut self, index: usize, row: Row, target: f64) -> Result<(), Error>;
+/// What is run through a history. Rows are predicted in order, and learnt in order.
+pub(super) trait Player {
+    fn predict(&mut self, index: usize, row: Row) -> Result<Played<'_>, Error>;
+
+    /// Returns what it would have predicted just before.
+    fn learn(&mut self, index: usize, row: Row, target: f64) -> Result<Played<'_>, Error>;
 
     /// Writes the final weights, and any setting that was tuned.
     fn conclude(&self, report: &mut Report);
 }
 
 impl<L: Loss> Player for Ridge<L> {
-    fn predict(&mut self, _: usize, row: Row) -> Result<(f64, &[f64]), Error> {
+    fn predict(&mut self, _: usize, row: Row) -> Result<Played<'_>, Error> {
         Ok((
             self.step(row.forecasts, Some(row.confidences), None)?,
             self.played(),
         ))
     }
 
-    fn learn(&mut self, _: usize, row: Row, target: f64) -> Result<(), Error> {
-        self.step(row.forecasts, Some(row.confidences), Some(target))
-            .map(drop)
+    fn learn(&mut self, _: usize, row: Row, target: f64) -> Result<Played<'_>, Error> {
+        let prediction = self.step(row.forecasts, Some(row.confidences), Some(target))?;
+        Ok((prediction, self.played()))
     }
 
     fn conclude(&self, report: &mut Report) {
@@ -58,8 +61,18 @@ pub(super) fn replay(
         guard,
         report: Report::blank(),
     };
+    replay
+        .report
+        .weights
+        .reserve_exact(history.len() * history.experts());
     let mut unlearnt = (0..history.len()).peekable();
     for index in 0..history.len() {
+        if !settings.lags() && !settings.guard {
+            // Predicting and learning are then one step, at half the cost.
+            unlearnt.next();
+            replay.step(index).map_err(|error| error.in_row(index))?;
+            continue;
+        }
         let block_start = history.time(index) / settings.block * settings.block;
         let known = block_start.saturating_sub(settings.delay);
         while let Some(past) = unlearnt.next_if(|&past| history.time(past) < known) {
@@ -78,6 +91,17 @@ pub(super) fn replay(
 }
 
 impl<P: Player, L: Loss> Replay<'_, P, L> {
+    fn step(&mut self, index: usize) -> Result<(), Error> {
+        let row = self.history.row(index);
+        let Some(target) = row.target else {
+            return self.predict(index);
+        };
+        let (prediction, weights) = self.player.learn(index, row, target)?;
+        self.report.predictions.push(prediction);
+        self.report.weights.extend(weights);
+        Ok(())
+    }
+
     fn predict(&mut self, index: usize) -> Result<(), Error> {
         let row = self.history.row(index);
         let verdict = self.guard.as_ref().map(|guard| guard.screen(row));
@@ -97,15 +121,15 @@ impl<P: Player, L: Loss> Replay<'_, P, L> {
             return Ok(());
         };
         let Some(guard) = &mut self.guard else {
-            return self.player.learn(index, row, target);
+            return self.player.learn(index, row, target).map(drop);
         };
         let verdict = guard.review(row, target, self.loss);
         guard.record(row, target, self.loss, &verdict);
         if verdict.glitch {
             self.report.glitches.push(index);
         }
-        verdict
-            .apply(row)
-            .map_or(Ok(()), |kept| self.player.learn(index, kept, target))
+        verdict.apply(row).map_or(Ok(()), |kept| {
+            self.player.learn(index, kept, target).map(drop)
+        })
     }
 }
