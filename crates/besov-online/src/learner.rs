@@ -53,6 +53,9 @@ pub(crate) struct Experts {
     pub series: Option<Series>,
     pub guard: Guard,
     pub pool: Pool,
+    /// The range of each input, and the weighted mean of the squared errors, for the summary.
+    pub ranges: Vec<Option<(f64, f64)>>,
+    pub mean_loss: f64,
 }
 
 /// The memory that the trees and the guard may take.
@@ -146,6 +149,12 @@ impl Learner {
                 series,
                 guard,
                 pool: Pool::new(),
+                ranges: first
+                    .x
+                    .iter()
+                    .map(|&x| (!x.is_nan()).then_some((x, x)))
+                    .collect(),
+                mean_loss: 0.0,
             }));
         }
         if self.warm_up.len() == WARM_UP {
@@ -153,7 +162,7 @@ impl Learner {
         }
     }
 
-    fn experts(&self) -> Result<&Experts, Error> {
+    pub(crate) fn experts(&self) -> Result<&Experts, Error> {
         self.experts.as_deref().ok_or(Error::NoRows)
     }
 
@@ -225,39 +234,10 @@ impl Learner {
         Ok(Guarantee::new(guard, *seen, pool.regret_bound(seen)))
     }
 
-    /// What the learner has found so far.
-    ///
-    /// # Errors
-    /// Nothing has been learnt.
-    pub fn summary(&self) -> Result<Summary, Error> {
-        let Experts {
-            trees,
-            series,
-            guard,
-            pool,
-            ..
-        } = self.experts()?;
-        let series_awake = series.is_some() && pool.series_lead.is_convincing();
-        let [all_trees, series, guard_weight] =
-            pool.weights([true, series_awake, pool.guard_awake]);
-        let [steady, drifting] = trees.weights().map(|weight| all_trees * weight);
-        let scaling = &trees.scaling;
-        Ok(Summary {
-            weights: vec![
-                ("trees, steady", steady),
-                ("trees, drifting", drifting),
-                ("wavelet series", series),
-                ("guard", guard_weight),
-            ],
-            noise: scaling.unit * scaling.weight.sqrt() * trees.noise.size / MEAN_SIZE,
-            clipped_rows: trees.noise.clipped_rows,
-            interactions: trees
-                .screen
-                .iter()
-                .flat_map(|screen| screen.found.clone())
-                .collect(),
-            memory: FIXED_BYTES + (trees.memory.used + guard.memory.used) as u64,
-        })
+    /// The most memory that it now holds, in bytes.
+    pub fn memory(&self) -> u64 {
+        let used = |experts: &Experts| experts.trees.memory.used + experts.guard.memory.used;
+        FIXED_BYTES + self.experts.as_deref().map_or(0, used) as u64
     }
 
     /// The number of rows learnt, not counting those of weight 0.
@@ -269,22 +249,6 @@ impl Learner {
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
-}
-
-/// What a [`Learner`] has found so far.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The experts' names and present weights, which sum to 1.
-    pub weights: Vec<(&'static str, f64)>,
-    /// The standard deviation of about the last hundred residuals, at weight 1, if they are Gaussian.
-    pub noise: f64,
-    /// The rows whose residual was clipped before it was learnt.
-    pub clipped_rows: u64,
-    /// Among more than three inputs, those found to act together.
-    pub interactions: Vec<Vec<usize>>,
-    /// The most memory that the learner now holds, in bytes.
-    pub memory: u64,
 }
 
 impl Experts {
@@ -321,6 +285,11 @@ impl Experts {
             || random::uniform(self.trees.rounds << 20) < TRIAL_SHARE
         {
             self.teach_series(&round.point, round.forecast, y, weight);
+        }
+        let share = weight / (self.seen.total_weight - self.seen.first_weight).max(weight);
+        self.mean_loss += share * ((blend.value - y).powi(2) - self.mean_loss);
+        for (range, &x) in self.ranges.iter_mut().zip(x).filter(|(_, x)| !x.is_nan()) {
+            *range = Some(range.map_or((x, x), |(low, high)| (low.min(x), high.max(x))));
         }
         blend.value
     }

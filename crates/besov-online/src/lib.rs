@@ -15,14 +15,16 @@ mod saved;
 mod scaling;
 mod series;
 mod settings;
+mod summary;
 mod team;
 mod tree;
 mod trees;
 
 pub use error::Error;
 pub use guarantee::Guarantee;
-pub use learner::{Learner, Summary};
+pub use learner::Learner;
 pub use settings::Settings;
+pub use summary::Summary;
 
 /// The most inputs that a row may have.
 pub const MAX_INPUTS: usize = 32;

@@ -71,6 +71,11 @@ impl Clipping {
         if residual.abs() <= MARGINS[0] {
             return MARGINS[0];
         }
+        self.best_margin()
+    }
+
+    /// The widest margin that is about as good as any.
+    pub fn best_margin(&self) -> f64 {
         // The variance of a mean of clipped residuals is that of Huber's estimator.
         let variances = self.tallies.map(|tally| {
             let leans = tally.excess.powi(2) > SIGNIFICANT.powi(2) * tally.excess_squares;

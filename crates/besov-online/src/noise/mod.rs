@@ -27,6 +27,8 @@ const RUN: f64 = 4.0;
 /// The scale is at least this share of the distance between the trees' predictions, which is
 /// large at a jump that they have yet to place.
 const DOUBT: f64 = 0.7;
+/// A clipped residual of this many scales, or 20 deviations, is counted as wild.
+const WILD: f64 = 25.0;
 /// The size stays above the rounding of the target, and above zero.
 const ROUNDING: f64 = 1e-14;
 const MIN_SIZE: f64 = 1e-60;
@@ -41,7 +43,7 @@ pub(crate) struct Noise {
     pub spread: Team,
     pub clipping: Clipping,
     pub quantiles: Quantiles,
-    pub clipped_rows: u64,
+    pub wild_rows: u64,
 }
 
 /// A residual, times the root of its weight, and what is known of it.
@@ -68,7 +70,7 @@ impl Noise {
             spread: Team::new(Role::Spread, axes, 0, seed),
             clipping: Clipping::new(),
             quantiles: Quantiles::new(),
-            clipped_rows: 0,
+            wild_rows: 0,
         }
     }
 
@@ -97,9 +99,8 @@ impl Noise {
         let tame = self.clipping.tame(value);
         let limit = scale * self.clipping.margin(tame / scale);
         let clipped = tame.max(-limit).min(limit);
-        self.clipped_rows = self
-            .clipped_rows
-            .saturating_add(u64::from(clipped != value));
+        let wild = clipped != value && value.abs() > WILD * scale;
+        self.wild_rows = self.wild_rows.saturating_add(u64::from(wild));
 
         let ratio = (tame.abs() / self.size)
             .min(MAX_RATIO * (1.0 + spread.estimate.value).clamp(MIN_SHAPE, MAX_RATIO));

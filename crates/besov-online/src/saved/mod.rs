@@ -110,6 +110,8 @@ fn save_experts(
         series,
         guard,
         pool,
+        ranges,
+        mean_loss,
     }: &Experts,
 ) -> v1::Experts {
     v1::Experts {
@@ -121,6 +123,8 @@ fn save_experts(
             seen.heaviest,
             seen.total_weight,
         ],
+        ranges: ranges.clone(),
+        mean_loss: *mean_loss,
         trees: trees::save(trees),
         series: series.as_ref().map(|series| v1::Series {
             ranges: series.ranges.clone(),
@@ -177,8 +181,16 @@ fn load_experts(saved: v1::Experts, settings: &Settings) -> Result<Experts> {
             learner: decode(&learner, "the series")?,
         })
     };
+    let ordered = |&(low, high): &(f64, f64)| [-MAX_VALUE, low, high, MAX_VALUE].is_sorted();
+    intact(
+        saved.ranges.len() == settings.inputs && saved.ranges.iter().flatten().all(ordered),
+        "the inputs' range",
+    )?;
+    finite([&saved.mean_loss], "the mean loss")?;
     let (room, guard_room) = rooms(settings);
     Ok(Experts {
+        ranges: saved.ranges,
+        mean_loss: saved.mean_loss,
         seen: Seen {
             first_target,
             low,

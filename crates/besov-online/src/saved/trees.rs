@@ -70,7 +70,7 @@ pub(super) fn save(trees: &Trees) -> v1::Trees {
             tallied_rows: noise.clipping.rows,
             peaks: noise.clipping.peaks,
             quantiles: noise.quantiles.sides,
-            clipped_rows: noise.clipped_rows,
+            wild_rows: noise.wild_rows,
         },
         screen: trees.screen.as_ref().map(|screen| v1::Screen {
             centres: screen.centres.clone(),
@@ -214,7 +214,7 @@ fn load_noise(saved: v1::Noise, inputs: usize) -> Result<Noise> {
         tallied_rows,
         peaks,
         quantiles,
-        clipped_rows,
+        wild_rows,
     } = saved;
     let sums = tallies
         .as_flattened()
@@ -240,7 +240,7 @@ fn load_noise(saved: v1::Noise, inputs: usize) -> Result<Noise> {
             peaks,
         },
         quantiles: Quantiles { sides: quantiles },
-        clipped_rows,
+        wild_rows,
     })
 }
 

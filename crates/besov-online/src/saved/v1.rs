@@ -27,6 +27,8 @@ pub(super) struct Experts {
     pub series: Option<Series>,
     pub guard: Guard,
     pub pool: Pool,
+    pub ranges: Vec<Option<(f64, f64)>>,
+    pub mean_loss: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -127,7 +129,7 @@ pub(super) struct Noise {
     pub tallied_rows: f64,
     pub peaks: [f64; 2],
     pub quantiles: [[f64; 10]; 2],
-    pub clipped_rows: u64,
+    pub wild_rows: u64,
 }
 
 #[derive(Serialize, Deserialize)]

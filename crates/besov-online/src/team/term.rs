@@ -50,6 +50,12 @@ impl Term {
         std::array::from_fn(|axis| self.inputs.get(axis).map_or(default, |&input| value(input)))
     }
 
+    /// The span of each of its inputs so far.
+    #[inline]
+    pub fn spans(&self, axes: &[Axis]) -> [f64; MAX_DIMENSION] {
+        self.gather(1.0, |input| axes[input].span())
+    }
+
     #[inline]
     pub fn predict(&self, point: &Point) -> Estimate {
         if self
@@ -86,7 +92,7 @@ impl Term {
             return false;
         }
         let z = self.gather(0.0, |input| point.z[input]);
-        let spans = self.gather(1.0, |input| axes[input].span());
+        let spans = self.spans(axes);
         match &mut self.body {
             Body::Forest(forest) => forest.learn(z, spans, lesson, memory),
             Body::Levels(levels) => {

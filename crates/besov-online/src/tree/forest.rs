@@ -82,6 +82,11 @@ impl Forest {
         with_trees!(self, trees => trees.iter().map(Tree::bytes).sum())
     }
 
+    /// How often the `ranges` are halved to reach the finest cell that carries weight in the first tree.
+    pub fn depth(&self, ranges: [f64; MAX_DIMENSION]) -> u32 {
+        with_trees!(self, trees => trees.first().map_or(0, |tree| tree.depth(&ranges)))
+    }
+
     /// Looks for a split to prune in each tree.
     pub fn thin(&mut self, seed: u64, gate: f64, memory: &mut Memory) {
         with_trees!(self, trees => for (index, tree) in (0..).zip(trees) {

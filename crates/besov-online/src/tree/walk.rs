@@ -52,6 +52,26 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
         Self::SPLIT_BYTES * (1 + self.cells().filter(|cell| cell.split.is_some()).count() as i64)
     }
 
+    /// How often the `ranges` are halved to reach the finest cell that gets most of the weight.
+    pub fn depth(&self, ranges: &[f64]) -> u32 {
+        let mut waiting = Vec::from_iter(self.root.as_deref().map(|root| (root, self.region)));
+        let mut parts: f64 = 1.0;
+        while let Some((cell, region)) = waiting.pop() {
+            let Some(split) = cell.split.as_ref().filter(|_| cell.stop < 0.5) else {
+                continue;
+            };
+            parts = parts.max(ranges[split.axis] / region.radius[split.axis]);
+            let halves = (0..2).filter_map(|side| {
+                Some((
+                    split.halves[side].as_deref()?,
+                    region.half(split.axis, side),
+                ))
+            });
+            waiting.extend(halves);
+        }
+        parts.log2().round() as u32
+    }
+
     #[inline(always)]
     pub fn predict(&self, z: [f64; D]) -> f64 {
         let Some(mut cell) = self.root.as_deref() else {

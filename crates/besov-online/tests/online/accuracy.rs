@@ -134,7 +134,12 @@ fn many_inputs_give_a_sum_of_terms_and_their_pairs() {
     });
     let (learner, error) = play(Settings::new(8), &rows);
     assert!(error < 0.006, "{error}");
-    assert_eq!(learner.summary().unwrap().interactions, [[2, 5]]);
+    let summary = learner.summary().unwrap();
+    assert_eq!(summary.terms[8..], [[2, 5]]);
+    assert!(
+        (summary.noise / NOISE - 1.0).abs() < 0.1 && summary.error > summary.noise,
+        "{summary:?}"
+    );
 }
 
 #[test]

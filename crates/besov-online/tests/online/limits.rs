@@ -36,7 +36,7 @@ fn memory_stays_under_the_cap_and_the_learner_goes_on_learning() {
             for row in &rows {
                 let prediction = learner.learn(&row.x, row.y).unwrap().unwrap_or(0.0);
                 error += 0.001 * ((prediction - row.truth).powi(2) - error);
-                most = most.max(learner.summary().unwrap().memory);
+                most = most.max(learner.memory());
             }
         });
         assert!(
