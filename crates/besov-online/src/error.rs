@@ -17,19 +17,9 @@ pub enum Error {
         /// The length of the row.
         found: usize,
     },
-    /// A numeric input is infinite or too large.
+    /// An input is infinite or too large.
     #[error("input {input} is {value}, but must be within ±{MAX_VALUE:e}, or NaN if it is missing")]
     Input {
-        /// Its position in the row.
-        input: usize,
-        /// Its value.
-        value: f64,
-    },
-    /// A categorical input is not the index of a level.
-    #[error(
-        "input {input} is a category, so must be a whole number from 0 to 2^32 - 1, not {value}"
-    )]
-    Level {
         /// Its position in the row.
         input: usize,
         /// Its value.

@@ -12,7 +12,7 @@ use crate::guard::{Guard, Seen, basis};
 ///
 /// A dyadic partition comes from halving the [box](Self::input_box), and then any of the halves,
 /// along the inputs in turn. A missing input counts as the centre of its range, and a level as its
-/// index. When a row falls outside the box, the box doubles, and `f` may then change to a partition
+/// code. When a row falls outside the box, the box doubles, and `f` may then change to a partition
 /// of the new box. With one input or one cell, and no missing value, a fixed `f` on the last box will do.
 ///
 /// ```

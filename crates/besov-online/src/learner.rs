@@ -103,7 +103,7 @@ impl Learner {
             .as_mut()
             .map(|experts| experts.learn(x, y, weight));
         self.rows = self.rows.saturating_add(1);
-        if self.rows <= WARM_UP as u64 {
+        if self.rows == self.warm_up.len() as u64 + 1 {
             self.warm(Row {
                 x: x.to_vec(),
                 y,
@@ -117,7 +117,7 @@ impl Learner {
     ///
     /// # Errors
     /// The row has the wrong length, an input or the target is beyond [`MAX_VALUE`], the target is
-    /// NaN, a category is no whole number, or the weight is not from 0 to [`MAX_VALUE`].
+    /// NaN, or the weight is not from 0 to [`MAX_VALUE`].
     pub fn check(&self, x: &[f64], y: f64, weight: f64) -> Result<(), Error> {
         self.settings.check_row(x)?;
         if !(-MAX_VALUE..=MAX_VALUE).contains(&y) {
@@ -127,6 +127,12 @@ impl Learner {
             return Err(Error::Weight(weight));
         }
         Ok(())
+    }
+
+    /// Drops the first rows, if they are still kept, before the learner is shared. The units then stay
+    /// as they are.
+    pub fn drop_rows(&mut self) {
+        self.warm_up = Vec::new();
     }
 
     fn warm(&mut self, row: Row) {
@@ -158,7 +164,7 @@ impl Learner {
             }));
         }
         if self.warm_up.len() == WARM_UP {
-            self.warm_up = Vec::new();
+            self.drop_rows();
         }
     }
 

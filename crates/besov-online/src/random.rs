@@ -10,7 +10,12 @@ pub(crate) fn bits(seed: u64) -> u64 {
 
 /// A number in [0, 1).
 pub(crate) fn uniform(seed: u64) -> f64 {
-    (bits(seed) >> 11) as f64 / (1_u64 << 53) as f64
+    fraction(bits(seed))
+}
+
+/// The number in [0, 1) whose binary digits begin with these.
+pub(crate) fn fraction(bits: u64) -> f64 {
+    (bits >> 11) as f64 / (1_u64 << 53) as f64
 }
 
 /// Multiples of these, modulo 1, fill the unit cube evenly: the golden ratio, and the roots of 2 and 3.

@@ -1,6 +1,6 @@
 //! From users' units to coordinates of about unit size, with a range that grows.
 
-use crate::{MAX_INPUTS, Settings};
+use crate::{MAX_INPUTS, Settings, random};
 
 /// A row is far if it lies more than this many spans outside the range. Each far row squares the
 /// limit, so one wild input leaves the range alone and a lasting move takes a few rows.
@@ -11,8 +11,6 @@ pub(crate) const LIMIT: f64 = 1e30;
 pub(crate) const CLOCK_ROWS: usize = 16;
 /// A prediction follows its trend for this share of the span beyond the range, and is then level.
 const OVERHANG: f64 = 0.05;
-/// The coordinate of a missing category, which is a level of its own.
-const MISSING_LEVEL: f64 = -1.0;
 
 /// The nearest number within [`LIMIT`], even for NaN.
 #[inline]
@@ -84,7 +82,7 @@ impl Axis {
     }
 
     pub fn is_clock(&self) -> bool {
-        !self.category && self.rose != self.fell
+        self.rose != self.fell
     }
 
     fn coordinate(&self, x: f64) -> f64 {
@@ -101,7 +99,7 @@ impl Axis {
         }
         let z = self.coordinate(x);
         let outside = (self.low - z).max(z - self.high);
-        if !self.category && self.span() > 0.0 && outside > self.far * self.span() {
+        if self.span() > 0.0 && outside > self.far * self.span() {
             self.far = (self.far * self.far).min(LIMIT * LIMIT);
             return;
         }
@@ -175,8 +173,7 @@ impl Scaling {
         for (input, (axis, &x)) in self.axes.iter().zip(x).enumerate() {
             point.clocks |= u32::from(axis.is_clock()) << input;
             point.z[input] = match (axis.category, x.is_nan()) {
-                (true, true) => MISSING_LEVEL,
-                (true, false) => x,
+                (true, _) => level_coordinate(x),
                 (false, true) => {
                     point.missing |= 1 << input;
                     axis.mean
@@ -198,8 +195,10 @@ impl Scaling {
 
     /// Widens the ranges for a row.
     pub fn observe(&mut self, x: &[f64]) {
-        for (axis, &x) in self.axes.iter_mut().zip(x).filter(|(_, x)| !x.is_nan()) {
-            axis.observe(x);
+        for (axis, &x) in self.axes.iter_mut().zip(x) {
+            if !axis.category && !x.is_nan() {
+                axis.observe(x);
+            }
         }
     }
 
@@ -213,6 +212,22 @@ impl Scaling {
 
     pub fn target(&self, standard: f64) -> f64 {
         self.centre + self.unit * standard
+    }
+}
+
+/// Where a level lies in [0, 1), so that trees can part it from the others. A missing one is a level too.
+///
+/// Small whole numbers, the usual codes, are spread evenly by the golden ratio. Others are hashed.
+fn level_coordinate(code: f64) -> f64 {
+    const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+    if f64::from(code as u32) == code {
+        random::fraction((code as u64).wrapping_mul(GOLDEN))
+    } else {
+        random::uniform(if code.is_nan() {
+            u64::MAX
+        } else {
+            code.to_bits()
+        })
     }
 }
 

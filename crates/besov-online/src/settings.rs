@@ -35,8 +35,8 @@ impl Settings {
         }
     }
 
-    /// The positions of the inputs that are categories. Such an input holds the index of its
-    /// level, and a new level may appear at any time.
+    /// The positions of the inputs that are categories. Each number in such an input is a level,
+    /// and a new one may appear at any time.
     pub fn categories(mut self, inputs: impl IntoIterator<Item = usize>) -> Self {
         self.categories = inputs.into_iter().collect();
         self
@@ -129,13 +129,6 @@ impl Settings {
                 value: x[input],
             });
         }
-        let is_level = |value: f64| value.is_nan() || f64::from(value as u32) == value;
-        match self.categories.iter().find(|&&input| !is_level(x[input])) {
-            Some(&input) => Err(Error::Level {
-                input,
-                value: x[input],
-            }),
-            None => Ok(()),
-        }
+        Ok(())
     }
 }

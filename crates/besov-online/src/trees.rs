@@ -224,9 +224,7 @@ impl Trees {
             self.gaps |= 1 << input;
         }
         let screen = self.screen.as_mut();
-        if let Some(inputs) =
-            screen.and_then(|screen| screen.learn(point, axes, residual, self.rounds))
-        {
+        if let Some(inputs) = screen.and_then(|screen| screen.learn(point, residual, self.rounds)) {
             // The fast team has too few rows for more terms.
             for team in &mut self.teams[..TEAMS - 1] {
                 team.add_interaction(inputs.clone(), axes, &mut self.memory);

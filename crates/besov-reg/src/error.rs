@@ -157,6 +157,22 @@ pub enum Error {
     Io(#[from] std::io::Error),
 }
 
+impl From<besov_online::Error> for Error {
+    fn from(error: besov_online::Error) -> Self {
+        match error {
+            besov_online::Error::NoRows => Self::NoRows,
+            besov_online::Error::Version(_) => Self::NewerSection("ONLN".into()),
+            besov_online::Error::Setting {
+                name,
+                allowed,
+                value,
+            } => Self::setting(name, allowed, value),
+            // Rows are checked before the learner sees them, so the rest come from a file.
+            other => damaged(other),
+        }
+    }
+}
+
 impl Error {
     pub(crate) fn setting(
         name: &'static str,

@@ -22,6 +22,7 @@ pub use besov_curve::Curve;
 pub use besov_learners::{
     AdditiveExperts, Expert, Sample, SeriesExpert, SmoothExperts, TreeExperts,
 };
+pub use besov_online::Guarantee;
 pub use data::{Column, Kind, Rows, Schema};
 pub use engine::{Certificate, Pool};
 pub use error::Error;

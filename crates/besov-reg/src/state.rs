@@ -23,7 +23,7 @@ pub(crate) struct State {
 impl State {
     pub(crate) fn new(inputs: usize, settings: Settings) -> Result<Self, Error> {
         settings.check(inputs)?;
-        let engine = AnyEngine::new(inputs, &settings);
+        let engine = AnyEngine::new(inputs, &settings)?;
         engine.get().accepts(inputs, &settings)?;
         Ok(Self {
             inputs,

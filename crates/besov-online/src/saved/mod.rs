@@ -78,13 +78,10 @@ impl Learner {
             seed: saved.seed,
         };
         let mut learner = Self::new(settings).map_err(|_| Error::Damaged("its settings"))?;
-        let kept = if saved.rows < WARM_UP as u64 {
-            saved.rows
-        } else {
-            0
-        };
+        let kept = saved.warm_up.len();
+        let counted = kept == 0 || (kept < WARM_UP && kept as u64 == saved.rows);
         intact(
-            saved.warm_up.len() as u64 == kept && saved.experts.is_some() == (saved.rows > 0),
+            counted && saved.experts.is_some() == (saved.rows > 0),
             "its row count",
         )?;
         for (x, y, weight) in saved.warm_up {

@@ -102,8 +102,8 @@ pub(super) fn load_inputs(saved: &[u8], inputs: usize) -> Result<Vec<usize>> {
 }
 
 fn save_term(term: &Term) -> v1::Term {
-    let save_level = |(&index, level): (&i64, &Level)| v1::Level {
-        index,
+    let save_level = |(&key, level): (&u64, &Level)| v1::Level {
+        key,
         era: level.era,
         numbers: [level.weight, level.mean, level.effect],
     };
@@ -133,7 +133,7 @@ fn load_term(saved: v1::Term, role: Role, inputs: usize) -> Result<Term> {
         let [weight, mean, effect] = array(&saved.numbers, "a level")?;
         intact(weight > 0.0, "a level's weight")?;
         Ok((
-            saved.index,
+            saved.key,
             Level {
                 weight,
                 mean,

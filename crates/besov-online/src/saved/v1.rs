@@ -171,7 +171,7 @@ pub(super) enum Body {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Level {
-    pub index: i64,
+    pub key: u64,
     pub era: u64,
     /// The weight, mean and effect.
     pub numbers: [f64; 3],

@@ -23,7 +23,8 @@ pub(crate) struct Level {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Levels {
-    pub levels: BTreeMap<i64, Level>,
+    /// By the bits of their coordinates.
+    pub levels: BTreeMap<u64, Level>,
     /// The variance of the effects: the mean product of a target and its level's earlier mean.
     pub variance: f64,
     /// The rows whose level was known.
@@ -32,11 +33,11 @@ pub(crate) struct Levels {
 
 impl Levels {
     pub fn predict(&self, level: f64) -> Option<f64> {
-        self.levels.get(&(level as i64)).map(|level| level.effect)
+        self.levels.get(&level.to_bits()).map(|level| level.effect)
     }
 
     pub fn learn(&mut self, level: f64, lesson: &Lesson, memory: &mut Memory) {
-        let key = level as i64;
+        let key = level.to_bits();
         if let Some(level) = self.levels.get(&key) {
             self.repeats = (self.repeats + 1.0).min(WINDOW);
             self.variance += (lesson.target * level.mean - self.variance) / self.repeats;
@@ -56,16 +57,16 @@ impl Levels {
     }
 
     /// Finds room for a new level. When memory is short, the lightest of a few others gives way.
-    fn make_room(&mut self, key: i64, memory: &mut Memory) -> bool {
+    fn make_room(&mut self, key: u64, memory: &mut Memory) -> bool {
         const CANDIDATES: usize = 4;
         if !memory.is_short() {
             return memory.take(LEVEL_BYTES);
         }
-        let from = (crate::random::uniform(key as u64) * key as f64) as i64;
+
         let candidates = self
             .levels
-            .range(from..)
-            .chain(self.levels.range(..from))
+            .range(key..)
+            .chain(self.levels.range(..key))
             .take(CANDIDATES);
         let lightest = candidates
             .min_by(|(_, a), (_, b)| a.era.cmp(&b.era).then(a.weight.total_cmp(&b.weight)));

@@ -1,7 +1,6 @@
 //! Finds the inputs that act together, from how their products go with the residuals.
 
-use crate::random;
-use crate::scaling::{Axis, Point};
+use crate::scaling::Point;
 
 /// The most terms of several inputs, which bounds the cost of a row.
 pub(crate) const MAX_INTERACTIONS: usize = 10;
@@ -35,33 +34,20 @@ impl Screen {
     }
 
     /// Takes a residual in units of the noise, and returns inputs that deserve a term.
-    pub fn learn(
-        &mut self,
-        point: &Point,
-        axes: &[Axis],
-        residual: f64,
-        round: u64,
-    ) -> Option<Vec<usize>> {
+    pub fn learn(&mut self, point: &Point, residual: f64, round: u64) -> Option<Vec<usize>> {
         if self.found.len() >= MAX_INTERACTIONS {
             return None;
         }
         let rate = 1.0 / (round.min(1000) as f64 + 4.0);
         let mut contrasts = [[0.0; 2]; crate::MAX_INPUTS];
-        for (input, (centres, axis)) in self.centres.iter_mut().zip(axes).enumerate() {
+        for (input, centres) in self.centres.iter_mut().enumerate() {
             if point.missing >> input & 1 == 0 {
-                let z = point.z[input];
-                // The order of the levels means nothing, and the order of their first rows may mislead.
-                let z = if axis.category {
-                    random::uniform((z as i64) as u64)
-                } else {
-                    z
-                };
-                contrasts[input] = Self::contrasts(centres, z, rate);
+                contrasts[input] = Self::contrasts(centres, point.z[input], rate);
             }
         }
         let residual = residual.clamp(-3.0, 3.0);
         let mut sums = &mut self.sums[..];
-        for (second, [a, b]) in contrasts[..axes.len()].iter().enumerate() {
+        for (second, [a, b]) in contrasts[..self.centres.len()].iter().enumerate() {
             let row;
             (row, sums) = sums.split_at_mut(second);
             let (a, b) = (a * residual, b * residual);
@@ -84,7 +70,7 @@ impl Screen {
         }
         let found = round
             .is_multiple_of(32)
-            .then(|| self.triangle().or_else(|| self.best_pair(axes.len())))??;
+            .then(|| self.triangle().or_else(|| self.best_pair()))??;
         self.found.push(found.clone());
         Some(found)
     }
@@ -101,8 +87,9 @@ impl Screen {
         [standard(offset, *distance), standard(curve, *bend)]
     }
 
-    fn best_pair(&self, inputs: usize) -> Option<Vec<usize>> {
-        let pairs = (0..inputs).flat_map(|second| (0..second).map(move |first| [first, second]));
+    fn best_pair(&self) -> Option<Vec<usize>> {
+        let pairs = (0..self.centres.len())
+            .flat_map(|second| (0..second).map(move |first| [first, second]));
         let scores = self
             .sums
             .iter()

@@ -82,20 +82,6 @@ fn a_bad_row_is_refused_and_changes_nothing() {
             value: 1e151
         })
     );
-    assert_eq!(
-        learner.learn(&[0.0, 0.5], 1.0),
-        Err(Error::Level {
-            input: 1,
-            value: 0.5
-        })
-    );
-    assert_eq!(
-        learner.learn(&[0.0, -1.0], 1.0),
-        Err(Error::Level {
-            input: 1,
-            value: -1.0
-        })
-    );
     assert!(matches!(
         learner.learn(&[0.0, 0.0], f64::NAN),
         Err(Error::Target(_))
@@ -150,7 +136,7 @@ proptest! {
         for round in 0..300 {
             let row: Vec<f64> = habits.iter().map(|&habit| number(&mut draws, habit, round)).collect();
             let mut x = row[2..].to_vec();
-            x[0] = if draws.uniform() < 0.1 { f64::NAN } else if category { f64::from(x[0] as u32) } else { x[0] };
+            x[0] = if draws.uniform() < 0.1 { f64::NAN } else { x[0] };
             let before = learner.predict(&x).ok();
             prop_assert_eq!(learner.learn_weighted(&x, row[0], row[1].abs()).unwrap(), before);
             if learner.rows() > 0 {

@@ -4,6 +4,7 @@ pub(crate) mod averaged;
 pub(crate) mod batch;
 pub(crate) mod certificate;
 mod interface;
+pub(crate) mod online;
 pub(crate) mod paper;
 pub(crate) mod pool;
 pub(crate) mod staged;
@@ -12,6 +13,7 @@ use self::averaged::AveragedStage;
 use self::batch::Batch;
 pub use self::certificate::Certificate;
 pub(crate) use self::interface::{Engine, Recipe};
+use self::online::Online;
 pub use self::paper::WaveletRegression;
 use self::paper::stage::PaperStage;
 pub use self::pool::Pool;
@@ -25,16 +27,18 @@ pub(crate) enum AnyEngine {
     Batch(Batch),
     Averaged(Box<Run<AveragedStage>>),
     Paper(Box<Run<PaperStage>>),
+    Online(Box<Online>),
 }
 
 impl AnyEngine {
     /// An engine that has learnt nothing, for settings that have been checked.
-    pub(crate) fn new(inputs: usize, settings: &Settings) -> Self {
-        match settings.preset {
+    pub(crate) fn new(inputs: usize, settings: &Settings) -> Result<Self, Error> {
+        Ok(match settings.preset {
             Preset::Default => Self::Batch(Batch::new(inputs, settings)),
             Preset::Averaged => Self::Averaged(Box::new(Run::new(inputs, settings))),
             Preset::Paper => Self::Paper(Box::new(Run::new(inputs, settings))),
-        }
+            Preset::Online => Self::Online(Box::new(Online::new(inputs, settings)?)),
+        })
     }
 
     pub(crate) fn preset(&self) -> Preset {
@@ -42,6 +46,7 @@ impl AnyEngine {
             Self::Batch(_) => Preset::Default,
             Self::Averaged(_) => Preset::Averaged,
             Self::Paper(_) => Preset::Paper,
+            Self::Online(_) => Preset::Online,
         }
     }
 
@@ -50,6 +55,7 @@ impl AnyEngine {
             Self::Batch(batch) => batch,
             Self::Averaged(run) => run.as_ref(),
             Self::Paper(run) => run.as_ref(),
+            Self::Online(online) => online.as_ref(),
         }
     }
 
@@ -58,6 +64,7 @@ impl AnyEngine {
             Self::Batch(batch) => batch,
             Self::Averaged(run) => run.as_mut(),
             Self::Paper(run) => run.as_mut(),
+            Self::Online(online) => online.as_mut(),
         }
     }
 
@@ -74,6 +81,7 @@ impl AnyEngine {
             (Self::Batch(ours), Self::Batch(theirs)) => ours.merge(theirs, recipe),
             (Self::Averaged(ours), Self::Averaged(theirs)) => ours.merge(theirs, recipe),
             (Self::Paper(ours), Self::Paper(theirs)) => ours.merge(theirs, recipe),
+            (Self::Online(ours), Self::Online(theirs)) => ours.merge(theirs, recipe),
             _ => intact(false, "preset"),
         }
     }

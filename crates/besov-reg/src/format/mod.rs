@@ -19,6 +19,7 @@ pub use self::atomic::write_atomically;
 pub(crate) use self::envelope::read;
 use crate::error::{Error, intact};
 use crate::model::Model;
+use crate::settings::Preset;
 use crate::state::State;
 
 /// What the bytes of a model file hold, checked.
@@ -33,7 +34,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(State, Option<Model>), Error> {
         model.check(state.inputs, &state.settings)?;
     }
     intact(
-        model.is_some() || !state.is_predict_only,
+        model.is_some() || !state.is_predict_only || state.settings.preset == Preset::Online,
         "predict-only model",
     )?;
     Ok((state, model))

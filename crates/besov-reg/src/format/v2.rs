@@ -38,6 +38,7 @@ sections! {
     b"ROWS" store: Store<'a>,
     b"AVRG" averaged: Run<AveragedStage, Blend>,
     b"PAPR" paper: Run<v1::PaperStage, v1::PaperAverage>,
+    b"ONLN" online: Vec<u8>,
     b"FUNC" function: Function,
     b"SPRD" spread: Spread,
     b"SUMM" summary: v1::Summary,
@@ -60,7 +61,7 @@ wire! {
         pub times: BTreeSet<usize>,
         pub is_predict_only: bool,
     }
-    pub enum Preset { Default, Averaged, Paper }
+    pub enum Preset { Default, Averaged, Paper, Online }
 
     pub struct Schema { pub inputs: Vec<Column>, pub target: Column }
     pub struct Column { pub name: String, pub kind: Kind, pub levels: Vec<String> }

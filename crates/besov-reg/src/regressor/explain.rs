@@ -14,6 +14,9 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt.
     pub fn link(&self) -> Result<Link, Error> {
+        if self.as_online().is_some() {
+            return self.summary().map(|_| Link::Identity);
+        }
         Ok(self.fitted()?.function.link)
     }
 
@@ -22,6 +25,9 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt.
     pub fn family(&self) -> Result<Family, Error> {
+        if self.as_online().is_some() {
+            return self.summary().map(|_| Family::default());
+        }
         Ok(self.fitted()?.family)
     }
 

@@ -2,6 +2,7 @@
 
 mod explain;
 mod file;
+mod online;
 
 use std::sync::OnceLock;
 
@@ -16,7 +17,7 @@ use crate::state::State;
 ///
 /// Rows can be added and predictions asked for in any order. Learning only records a row: the
 /// first prediction after it does the fitting, and later ones reuse it. That is the `default`
-/// preset: the other two learn each row as it comes, and need the rows in random order.
+/// preset. The others learn each row as it comes: `online` in any order, the rest in random order.
 ///
 /// ```
 /// use besov_reg::{Regressor, Settings};
@@ -53,9 +54,9 @@ impl Regressor {
     /// A regressor with a pool of your own. It cannot be saved.
     ///
     /// # Errors
-    /// As [`new`](Self::new), and for the `paper` preset, whose pool is the paper's.
+    /// As [`new`](Self::new), and for the `paper` and `online` presets, whose pools are their own.
     pub fn with_pool(inputs: usize, settings: Settings, pool: Pool) -> Result<Self, Error> {
-        if settings.preset == Preset::Paper {
+        if matches!(settings.preset, Preset::Paper | Preset::Online) {
             return Err(Error::setting(
                 "the preset of a custom pool",
                 "default or averaged",
@@ -75,7 +76,7 @@ impl Regressor {
     pub fn fit(inputs: usize, settings: Settings, x: &[f64], y: &[f64]) -> Result<Self, Error> {
         let mut regressor = Self::new(inputs, settings)?;
         regressor.learn_table(x, y)?;
-        regressor.fitted()?;
+        regressor.summary()?;
         Ok(regressor)
     }
 
@@ -137,7 +138,7 @@ impl Regressor {
     /// fit on the rows of both, and each merge of `averaged` or `paper` models takes as long.
     ///
     /// # Errors
-    /// If the two differ in their inputs, their columns or their preset.
+    /// If the two differ in their inputs, their columns or their preset, or that is `online`.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         if self.preset() != Preset::Default && self.preset() == other.preset() {
             same(
@@ -200,6 +201,9 @@ impl Regressor {
                 level,
             ));
         }
+        if self.preset() == Preset::Online {
+            return self.predict_interval_weighted(x, level, 1.0);
+        }
         let centre = self.predict_one(x)?;
         Ok(self.fitted()?.interval(x, centre, level))
     }
@@ -208,7 +212,7 @@ impl Regressor {
     /// every possible target. See [`Certificate`] for what it assumes.
     ///
     /// # Errors
-    /// For the `default` preset, before any row has been predicted, if a target lay outside the
+    /// For the `default` and `online` presets, before any row has been predicted, if a target lay outside the
     /// range, and unless `0.5 < confidence < 1`.
     pub fn certificate(
         &self,
@@ -227,7 +231,10 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt.
     pub fn summary(&self) -> Result<&Summary, Error> {
-        Ok(&self.fitted()?.summary)
+        match self.as_online() {
+            Some(online) => online.summary(self.state.rows_outside_box),
+            None => Ok(&self.fitted()?.summary),
+        }
     }
 
     /// The same function with its intervals, and no training row. It can be shared, but cannot learn or merge.
@@ -235,7 +242,7 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt.
     pub fn predict_only(&self) -> Result<Self, Error> {
-        self.fitted()?;
+        self.summary()?;
         if self.preset() == Preset::Default {
             self.effects()?;
         }

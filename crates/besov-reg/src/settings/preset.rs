@@ -19,6 +19,9 @@ pub enum Preset {
     Averaged,
     /// The paper's Algorithm 2, with its diameters and bounds and thinned grids.
     Paper,
+    /// Predicts and learns row by row, in the order given. It keeps no rows, follows drift, and
+    /// has a [regret bound](crate::Regressor::guarantee).
+    Online,
 }
 
 impl fmt::Display for Preset {
@@ -27,6 +30,7 @@ impl fmt::Display for Preset {
             Self::Default => "default",
             Self::Averaged => "averaged",
             Self::Paper => "paper",
+            Self::Online => "online",
         })
     }
 }
@@ -35,9 +39,9 @@ impl FromStr for Preset {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        [Self::Default, Self::Averaged, Self::Paper]
+        [Self::Default, Self::Online, Self::Averaged, Self::Paper]
             .into_iter()
             .find(|preset| preset.to_string() == name)
-            .ok_or_else(|| Error::setting("the preset", "default, averaged or paper", name))
+            .ok_or_else(|| Error::setting("the preset", "default, online, averaged or paper", name))
     }
 }

@@ -3,6 +3,7 @@
 mod algorithm;
 mod certificate;
 mod presets;
+mod row_by_row;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

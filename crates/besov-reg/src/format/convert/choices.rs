@@ -45,7 +45,7 @@ pub(super) fn load(wire: v2::Settings) -> Result<Settings, Error> {
     })
 }
 
-same_variants!(Preset as v2::Preset { Default, Averaged, Paper });
+same_variants!(Preset as v2::Preset { Default, Averaged, Paper, Online });
 same_variants!(StartValues as v1::StartValues { Zero, Shared, Separate });
 same_fields!(Grids as v1::Grids { thinned, start_levels, margins, thresholds, max_depth; start_values });
 same_variants!(Kind as v2::Kind { Number, Time, Category, Binary });

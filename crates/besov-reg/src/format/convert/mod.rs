@@ -6,11 +6,14 @@ mod models;
 mod runs;
 mod wired;
 
+use besov_online::Learner;
+
 use self::wired::{Wired, needed};
 use super::v2;
 use crate::data::Store;
 use crate::engine::AnyEngine;
 use crate::engine::batch::Batch;
+use crate::engine::online::Online;
 use crate::error::Error;
 use crate::model::Model;
 use crate::settings::Settings;
@@ -33,6 +36,12 @@ pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::Fi
             file.paper = Some(runs::save(run)?);
             &run.store
         }
+        AnyEngine::Online(online) => {
+            return Ok(v2::File {
+                online: Some(online.learner.save()),
+                ..file
+            });
+        }
     };
     file.store = Some(save_store(store));
     if let Some(model) = model {
@@ -47,11 +56,12 @@ pub(super) fn load(mut file: v2::File) -> Result<(State, Option<Model>), Error> 
     let (inputs, rows_outside_box, is_predict_only) =
         (wire.inputs, wire.rows_outside_box, wire.is_predict_only);
     let settings = choices::load(wire)?;
-    let store = load_store(needed(file.store, "rows")?, &settings);
-    let engine = match (file.averaged, file.paper) {
-        (Some(run), _) => AnyEngine::Averaged(Box::new(runs::load(run, store)?)),
-        (_, Some(run)) => AnyEngine::Paper(Box::new(runs::load(run, store)?)),
-        _ => AnyEngine::Batch(Batch { store }),
+    let store = needed(file.store, "rows").map(|store| load_store(store, &settings));
+    let engine = match (file.averaged, file.paper, file.online) {
+        (Some(run), ..) => AnyEngine::Averaged(Box::new(runs::load(run, store?)?)),
+        (_, Some(run), _) => AnyEngine::Paper(Box::new(runs::load(run, store?)?)),
+        (.., Some(bytes)) => AnyEngine::Online(Box::new(Online::of(Learner::load(&bytes)?))),
+        _ => AnyEngine::Batch(Batch { store: store? }),
     };
     let state = State {
         inputs,
