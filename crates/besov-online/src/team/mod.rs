@@ -245,6 +245,7 @@ impl Team {
             inflation,
             era: self.clock.era,
             clocks: 0,
+            categories: 0,
             gate: memory.pressure * self.role.gate(self.rows, terms),
             capacity: memory.pressure * self.role.capacity(self.rows, terms),
             staleness: self.role.staleness().min(1.0 / terms as f64),
@@ -255,13 +256,11 @@ impl Team {
         } else {
             0
         };
+        let parts_levels = self.role == Role::Steady && memory.pressure == 1.0;
         for term in &mut self.terms {
             lesson.target = limited(term.value + lesson.residual);
-            lesson.clocks = term
-                .inputs
-                .iter()
-                .rev()
-                .fold(0, |bits, input| bits << 1 | clocks >> input & 1);
+            lesson.clocks = term.axes_where(|input| clocks >> input & 1 == 1);
+            lesson.categories = term.axes_where(|input| parts_levels && axes[input].category);
             if term.learn(point, axes, &lesson, memory) && terms > 1 {
                 lesson.residual = limited(lesson.target - term.predict(point).value);
             }

@@ -50,6 +50,15 @@ impl Term {
         std::array::from_fn(|axis| self.inputs.get(axis).map_or(default, |&input| value(input)))
     }
 
+    /// A bit for each of its axes whose input passes the test.
+    #[inline]
+    pub fn axes_where(&self, test: impl Fn(usize) -> bool) -> u32 {
+        self.inputs
+            .iter()
+            .rev()
+            .fold(0, |bits, &input| bits << 1 | u32::from(test(input)))
+    }
+
     /// The span of each of its inputs so far.
     #[inline]
     pub fn spans(&self, axes: &[Axis]) -> [f64; MAX_DIMENSION] {

@@ -9,6 +9,9 @@ use crate::random::IRRATIONAL_STEPS;
 
 /// The rows that a leaf gathers before it is halved for its weight.
 const PATIENCE: f64 = 4.0;
+/// A leaf with this many rows parts its levels, whatever its weight: no polynomial in their
+/// arbitrary coordinates would show that one of them differs.
+const MIXED_ROWS: f64 = 32.0;
 /// A leaf whose rows lie at one point loses nothing by a split, so it needs this much less weight.
 const POINT_GATE: f64 = 0.1;
 /// A row beyond a leaf's others is cut off from them if its squared residual is this many noise variances.
@@ -64,6 +67,21 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
         reach: f64,
         lesson: &Lesson,
     ) -> Option<Plan> {
+        let mixes = |&axis: &usize| {
+            lesson.categories >> axis & 1 == 1 && self.extent[axis][0] < self.extent[axis][1]
+        };
+        if D > 1
+            && lesson.categories != 0
+            && self.rows > MIXED_ROWS * lesson.inflation
+            && let Some(axis) = (0..D)
+                .filter(|&axis| region.radius[axis] > FINEST)
+                .find(mixes)
+        {
+            return Some(Plan {
+                axis,
+                hands_down: false,
+            });
+        }
         let grown = self.rows >= PATIENCE * lesson.inflation;
         let dense =
             (D == 1 || grown) && self.is_dense(region, z, lesson.capacity * lesson.inflation);

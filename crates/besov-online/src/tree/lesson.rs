@@ -14,6 +14,8 @@ pub(crate) struct Lesson {
     pub era: u64,
     /// A bit for each axis along which the rows come in order.
     pub clocks: u32,
+    /// A bit for each axis that is a category whose levels are to be parted.
+    pub categories: u32,
     /// A leaf is halved if the cells above it pass down this much weight,
     pub gate: f64,
     /// or, whatever its weight, if its rows are dense enough to give it this many.

@@ -164,7 +164,8 @@ fn levels_may_appear_at_any_time_and_switch_a_curve() {
         .for_each(|(index, row)| row.x[1] = level(&row.x, f64::from(index) / 8000.0));
     let (learner, error) = play(Settings::new(2).categories([1]), &rows);
     assert!(error < 0.025, "{error}");
-    assert!((learner.predict(&[0.17, 1.0]).unwrap() - function(&[0.17], 1.0)).abs() < 0.3);
+    let switched = learner.predict(&[0.17, 1.0]).unwrap() - function(&[0.17], 1.0);
+    assert!(switched.abs() < 0.3, "{switched} {error}");
     assert!((learner.predict(&[0.17, 1000.0]).unwrap() - wave(&[0.17])).abs() < 0.5);
 }
 
