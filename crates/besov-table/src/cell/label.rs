@@ -23,7 +23,7 @@ pub fn is_formula(text: &str) -> bool {
     let text = text.trim();
     text.len() > 1
         && text.starts_with(['=', '+', '-', '@'])
-        && text.parse::<f64>().is_err()
+        && fast_float2::parse::<f64, _>(text).is_err()
         && !number::is_number(text)
         && super::clock::parse(text).is_none()
 }

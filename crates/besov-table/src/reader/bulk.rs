@@ -2,11 +2,14 @@
 
 use rayon::prelude::*;
 
+use super::decimal;
 use crate::text::Records;
 
-/// How much text to take at a time, and how much of that each task gets.
-const PIECE_BYTES: usize = 1 << 19;
+/// How much text to take at a time for each thread, and how much of that each task gets.
+const PIECE_BYTES: usize = 1 << 18;
 const BLOCK_BYTES: usize = 1 << 15;
+/// More threads than this would wait for the one that reads.
+const MAX_THREADS: usize = 8;
 
 /// Whether this separator ends a number, and stands once between two.
 pub fn suits(delimiter: u8) -> bool {
@@ -34,17 +37,23 @@ impl Format<'_> {
     ) -> Result<usize, E> {
         let (mut blocks, mut count, mut text) = (Vec::<Vec<f64>>::new(), 0, String::new());
         // A small first piece wastes little where odd lines are common.
-        let mut size = BLOCK_BYTES;
+        let (mut size, threads) = (BLOCK_BYTES, rayon::current_num_threads());
         loop {
-            records.text_ahead(size).clone_into(&mut text);
-            // Other threads parse this piece while this one shows the last and reads the next.
             let (last, mut bytes) = (std::mem::take(&mut blocks), 0);
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| (blocks, bytes) = self.parse(&text));
-                last.iter().try_for_each(|block| visit(block))?;
-                records.text_ahead(2 * size);
-                Ok(())
-            })?;
+            let mut show_last = || last.iter().try_for_each(|block| visit(block));
+            if threads == 1 {
+                show_last()?;
+                (blocks, bytes) = self.parse(records.text_ahead(size));
+            } else {
+                // Other threads parse a copy of this piece while this one shows the last and reads the next.
+                records.text_ahead(size).clone_into(&mut text);
+                rayon::in_place_scope(|scope| {
+                    scope.spawn(|_| (blocks, bytes) = self.parse(&text));
+                    show_last()?;
+                    records.text_ahead(2 * size);
+                    Ok(())
+                })?;
+            }
             let lines = blocks.iter().map(Vec::len).sum::<usize>() / self.places.len();
             records.pass(bytes, lines);
             count += lines;
@@ -54,7 +63,7 @@ impl Format<'_> {
                     .try_for_each(|block| visit(block))
                     .map(|()| count);
             }
-            size = PIECE_BYTES;
+            size = PIECE_BYTES * threads.min(MAX_THREADS);
         }
     }
 
@@ -93,20 +102,25 @@ impl Format<'_> {
 
     fn parse_block(&self, text: &[u8]) -> (Vec<f64>, usize) {
         // A guess of eight bytes for each number spares most of the regrowth.
-        let (mut values, mut rest) = (Vec::with_capacity(text.len() / 8), text);
-        let mut row = vec![0.0; self.places.len()];
-        while let Some(after) = self.parse_line(rest, &mut row) {
-            values.extend(row.iter().copied());
-            rest = after;
+        let (mut values, mut rest) = (vec![0.0; text.len() / 8], text);
+        let (mut filled, width) = (0, self.places.len());
+        loop {
+            if values.len() < filled + width {
+                values.resize(2 * (filled + width), 0.0);
+            }
+            let Some(after) = self.parse_line(rest, &mut values[filled..filled + width]) else {
+                values.truncate(filled);
+                return (values, text.len() - rest.len());
+            };
+            (filled, rest) = (filled + width, after);
         }
-        (values, text.len() - rest.len())
     }
 
     /// Fills `row`, and returns the text after the line.
     #[inline]
     fn parse_line<'t>(&self, mut rest: &'t [u8], row: &mut [f64]) -> Option<&'t [u8]> {
         for (column, &place) in self.places.iter().enumerate() {
-            let (value, length): (f64, usize) = fast_float2::parse_partial(rest).ok()?;
+            let (value, length) = decimal::leading(rest)?;
             let is_last = column + 1 == row.len();
             rest = match &rest[length..] {
                 [byte, after @ ..] if *byte == self.delimiter && !is_last => after,

@@ -2,6 +2,7 @@
 
 mod bulk;
 mod cursor;
+mod decimal;
 mod evidence;
 mod field;
 mod remarks;

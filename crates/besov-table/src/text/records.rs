@@ -161,7 +161,7 @@ impl Records {
 
     /// About `bytes` of the coming text, or what there is. There is then no current record.
     pub fn text_ahead(&mut self, bytes: usize) -> &str {
-        while self.text.len() - self.next.offset < bytes && self.refill() {}
+        while self.text.len() - self.next.offset < bytes && self.refill(1) {}
         let text = &self.text[self.next.offset..];
         &text[..text.floor_char_boundary(bytes)]
     }
@@ -188,7 +188,7 @@ impl Records {
 
     /// Reads until a line is at hand or the stream pauses. There is then no current record.
     pub fn wait(&mut self) {
-        while self.may_wait() && self.refill() {}
+        while self.may_wait() && self.refill(1) {}
     }
 
     /// Moves to the next record. Returns false at the end.
@@ -218,7 +218,11 @@ impl Records {
                 {
                     return Ok(false);
                 }
-                _ => drop(self.refill()),
+                _ => {
+                    // A long record is split anew after each refill: doubling it keeps that linear.
+                    let pending = self.text.len() - self.next.offset;
+                    self.refill(if pending > 4096 { pending } else { 1 });
+                }
             }
         }
     }
@@ -232,22 +236,15 @@ impl Records {
         }
     }
 
-    /// Reads more text. Returns false at the end, at a pause and at a failure.
-    fn refill(&mut self) -> bool {
+    /// Reads at least `bytes` more. Returns false at the end, at a pause and at a failure.
+    fn refill(&mut self, bytes: usize) -> bool {
         // Dropping the used text only once it is the larger part keeps the copying linear.
         if self.looking.is_none() && 2 * self.next.offset >= self.text.len() {
             self.text.drain(..self.next.offset);
             (self.next.offset, self.current.raw) = (0, 0..0);
             self.current.cells.clear();
         }
-        // A long record is split anew after each refill: doubling it keeps that linear too.
-        let pending = self.text.len() - self.next.offset;
-        let wanted = self.text.len()
-            + if pending > 4096 {
-                pending.min(MAX_LINE_BYTES / 8)
-            } else {
-                1
-            };
+        let wanted = self.text.len() + bytes;
         while self.text.len() < wanted {
             if self.ended || self.failure.is_some() {
                 return false;
