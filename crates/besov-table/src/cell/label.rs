@@ -1,10 +1,12 @@
 //! Names and labels, and when two of them are the same.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::number;
 
 /// The form in which names are compared: letter case, spaces and underscores do not count.
 pub fn fold(name: &str) -> String {
-    let kept = name.chars().filter(|&c| !c.is_whitespace() && c != '_');
+    let kept = name.nfc().filter(|&c| !c.is_whitespace() && c != '_');
     kept.flat_map(char::to_lowercase).collect()
 }
 

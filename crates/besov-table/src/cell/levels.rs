@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::label::{truth, unguard};
 use crate::error::{Fault, MAX_LEVEL_BYTES, excerpt, list};
 
@@ -58,7 +60,7 @@ impl Levels {
         let code = self.names.len() as u32;
         self.bytes += name.len() + LEVEL_OVERHEAD;
         self.spellings.entry(name.clone()).or_insert(code);
-        self.keys.entry(key(&name).to_owned()).or_insert(code);
+        self.keys.entry(key(&name)).or_insert(code);
         self.lowercase.entry(name.to_lowercase()).or_insert(code);
         self.names.push(name);
         code
@@ -79,7 +81,7 @@ impl Levels {
             "0" => self.keys.get("no"),
             _ => None,
         };
-        let found = self.keys.get(key(cell)).or_else(as_truth).copied();
+        let found = self.keys.get(&key(cell)).or_else(as_truth).copied();
         let similar = self.lowercase.get(&name.to_lowercase()).copied();
         let pair = |code: u32| [self.names[code as usize].clone(), cell.to_owned()];
         let is_full = self.bytes + cell.len() > MAX_LEVEL_BYTES;
@@ -142,16 +144,13 @@ impl Levels {
 }
 
 /// What the spellings of one level share. Programs differ in how they write the same value:
-/// TRUE and true, or 7 and, in a column with blanks, 7.0.
-fn key(cell: &str) -> &str {
+/// TRUE and true, é in one character or two, or 7 and, in a column with blanks, 7.0.
+fn key(cell: &str) -> String {
     let name = unguard(cell.trim());
-    match (
-        truth(name).filter(|_| name.len() > 1),
-        name.strip_suffix(".0"),
-    ) {
-        (Some(true), _) => "yes",
-        (Some(false), _) => "no",
-        (_, Some(whole)) if whole.parse::<i64>().is_ok() => whole,
-        _ => name,
+    match (truth(name).filter(|_| name.len() > 1), name.strip_suffix(".0")) {
+        (Some(true), _) => "yes".to_owned(),
+        (Some(false), _) => "no".to_owned(),
+        (_, Some(whole)) if whole.parse::<i64>().is_ok() => whole.to_owned(),
+        _ => name.nfc().collect(),
     }
 }

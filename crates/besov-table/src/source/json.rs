@@ -18,7 +18,8 @@ const MAX_DEPTH: usize = 8;
 
 /// Whether text that starts so is JSON, unless it is too short to tell.
 pub fn starts(head: &str) -> Option<bool> {
-    let mut marks = head.chars().filter(|c| !c.is_whitespace());
+    let lines = head.lines().filter(|line| !line.trim_start().starts_with(['#', '/']));
+    let mut marks = lines.flat_map(str::chars).filter(|c| !c.is_whitespace());
     match marks.next() {
         Some('{') => marks.next().map(|next| matches!(next, '"' | '}')),
         Some('[') => marks.next().map(|next| matches!(next, '{' | '[' | ']')),
@@ -250,6 +251,7 @@ struct Splitter {
     scanned: usize,
     depth: usize,
     in_string: bool,
+    in_comment: bool,
     escaped: bool,
     is_array: bool,
     in_array: bool,
@@ -268,6 +270,7 @@ impl Splitter {
             }
             self.scanned += 1;
             match byte {
+                _ if self.in_comment => self.in_comment = byte != b'\n',
                 _ if self.escaped => self.escaped = false,
                 b'\\' if self.in_string => self.escaped = true,
                 b'"' if self.depth > 0 => self.in_string = !self.in_string,
@@ -278,6 +281,7 @@ impl Splitter {
                 b'N' if self.depth > 0 => self.nans.push(self.scanned - 1 - self.start),
                 _ if self.depth > 0 => {}
                 b'[' if !self.in_array => (self.is_array, self.in_array) = (true, true),
+                b'#' | b'/' => self.in_comment = true,
                 b']' if self.in_array => self.in_array = false,
                 b',' | b' ' | b'\t' | b'\r' | b'\n' => {}
                 _ => return Err(not_records()),

@@ -71,7 +71,7 @@ fn parquet_keeps_its_types() {
 
 #[test]
 fn json_records_may_differ_in_their_keys() {
-    let lines = "{\"b\":{\"c\":1},\"y\":NaN}\n\n{\"a\":\"}NaN\\\"\",\"b\":{\"c\":2},\"y\":3}\n{\"y\":4,\"a\":null}";
+    let lines = "# {made} today\n{\"b\":{\"c\":1},\"y\":NaN}\n\n{\"a\":\"}NaN\\\"\",\"b\":{\"c\":2},\"y\":3}\n{\"y\":4,\"a\":null}";
     assert_eq!(read(lines, ""), "a,b.c,y|NaN,1,NaN|}NaN\",2,3|NaN,NaN,4");
     let late = format!("{}{{\"x\":1,\"z\":2}}", "{\"x\":1}\n".repeat(20_000));
     assert!(notes(late, "").contains("\"z\" of line 20001"));

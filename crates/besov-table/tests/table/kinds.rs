@@ -137,6 +137,7 @@ fn known_levels_keep_their_codes() {
         }
         (codes.join(" "), table.take_notes().concat())
     };
+    assert_eq!(codes(Levels::closed(["é"]), &["e\u{301}"]).0, "0");
     let cells = ["a", "c", "'-z", "", "c"];
     assert_eq!(
         codes(Levels::open(["-z", "a"]), &cells),
