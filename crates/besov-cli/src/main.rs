@@ -10,6 +10,7 @@ mod progress;
 mod reading;
 mod report;
 mod rows;
+mod schema;
 mod score;
 
 use std::io::{self, Write};
@@ -28,7 +29,7 @@ const EXAMPLES: &str = "Examples:
 
 `besov help COMMAND` has more. A file named - is standard input.";
 
-/// Learn a function of a few variables from a table of noisy rows, with no tuning
+/// Learn a function from a table of noisy rows, with no tuning
 #[derive(Parser)]
 #[command(name = "besov", version, after_help = EXAMPLES)]
 struct Cli {

@@ -4,8 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use besov_reg::{Column, Regressor, Schema};
-use besov_table::Kind;
+use besov_reg::Regressor;
 
 use crate::output;
 use crate::progress::Progress;
@@ -21,9 +20,11 @@ pub fn load(path: &Path) -> Result<Regressor> {
 }
 
 /// Fits the model first, so that whoever opens the file can predict at once.
-pub fn save(model: &Regressor, path: &Path) -> Result<()> {
+pub fn save(model: &Regressor, path: &Path, predict_only: bool) -> Result<()> {
     let _progress = Progress::spinner("fitting");
     model.summary()?;
+    let stripped = predict_only.then(|| model.predict_only()).transpose()?;
+    let model = stripped.as_ref().unwrap_or(model);
     if output::is_standard_output(path) {
         return output::write(None, |out| Ok(out.write_all(&model.to_bytes()?)?));
     }
@@ -61,27 +62,4 @@ pub fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
         path.display()
     );
     Ok(())
-}
-
-/// The model's columns. One saved by a program that named none has x1, x2, ... and y.
-pub fn schema(model: &Regressor) -> Schema {
-    model.schema().cloned().unwrap_or_else(|| {
-        let inputs = (1..=model.inputs()).map(|input| column(&format!("x{input}"), Kind::Number));
-        Schema::new(inputs.collect(), column("y", Kind::Number))
-    })
-}
-
-pub fn column(name: &str, kind: Kind) -> Column {
-    match kind {
-        Kind::Time => Column::new(name, besov_reg::Kind::Time),
-        _ => Column::new(name, besov_reg::Kind::Number),
-    }
-}
-
-pub fn kind(column: &Column) -> Kind {
-    if column.kind() == besov_reg::Kind::Time {
-        Kind::Time
-    } else {
-        Kind::Number
-    }
 }

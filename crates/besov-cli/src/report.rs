@@ -4,15 +4,19 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Result;
-use besov_reg::{Column, Regressor, Schema};
+use besov_reg::{Effects, Family, Link, Regressor};
 use besov_table::Kind;
 use serde_json::{Value, json};
 
-use crate::model;
 use crate::output::{self, printable};
+use crate::schema::{Variable, Variables};
 
 /// Lighter experts are left to the JSON form.
 const LEAST_WEIGHT_SHOWN: f64 = 0.005;
+/// So are the terms and the levels past these counts, and the ends of long levels.
+const TERMS_SHOWN: usize = 12;
+const LEVELS_SHOWN: usize = 4;
+const LEVEL_WIDTH: usize = 24;
 
 /// Labelled lines of text, aligned.
 #[derive(Default)]
@@ -63,10 +67,16 @@ pub fn rounded(value: f64) -> String {
 }
 
 /// The summary of a model. `rows` tells of the rows that were just read, if any were.
-pub fn describe(model: &Regressor, rows: Option<String>) -> Result<Report> {
-    let (summary, schema) = (model.summary()?, model::schema(model));
+pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> {
+    let (summary, variables) = (model.summary()?, Variables::of(model));
     let mut report = Report::default();
-    report.line("rows", rows.unwrap_or_else(|| summary.rows().to_string()));
+    report.lines(
+        "rows",
+        rows.unwrap_or_else(|| vec![summary.rows().to_string()]),
+    );
+    if model.is_predict_only() {
+        report.line("", "none is kept: the model only predicts");
+    }
     if summary.points() < summary.rows() {
         report.line("", format!("pooled into {} points", summary.points()));
     }
@@ -78,27 +88,19 @@ pub fn describe(model: &Regressor, rows: Option<String>) -> Result<Report> {
             report.line("", format!("{count} {what}"));
         }
     }
-    report.line("target", schema.target().name());
-    let ranges = schema
-        .inputs()
-        .iter()
-        .zip(summary.input_box())
-        .map(|(column, &(low, high))| {
-            let [low, high] = [low, high].map(|end| model::kind(column).format(end));
-            format!("{}, from {low} to {high}", column.name())
-        });
-    report.lines("inputs", ranges);
-    if summary.terms().len() > 1
-        || summary
-            .terms()
+    report.line("target", describe_target(&variables.target, model)?);
+    report.lines("weights", variables.weights.clone());
+    let inputs = variables.inputs.iter().zip(summary.input_box());
+    report.lines(
+        "inputs",
+        inputs.map(|(input, &range)| describe_input(input, range)),
+    );
+    let terms = summary.terms();
+    if terms.len() > 1 || terms.iter().any(|term| term.len() < model.inputs()) {
+        let terms = terms
             .iter()
-            .any(|term| term.len() < model.inputs())
-    {
-        let terms = summary
-            .terms()
-            .iter()
-            .map(|term| format!("f({})", names(&schema, term).join(", ")));
-        report.line("terms", terms.collect::<Vec<_>>().join(" + "));
+            .map(|term| format!("f({})", names(&variables, term).join(", ")));
+        report.line("terms", abridge(terms, TERMS_SHOWN, " + "));
     }
     report.line(
         "preset",
@@ -134,22 +136,119 @@ pub fn describe(model: &Regressor, rows: Option<String>) -> Result<Report> {
     Ok(report)
 }
 
+fn describe_target(target: &Variable, model: &Regressor) -> Result<String> {
+    let mut facts = Vec::from_iter(match (model.family()?, target.kind) {
+        (_, Kind::Binary) => Some("yes/no; a prediction is the probability of yes".to_owned()),
+        (Family::Binary, _) => Some("0 or 1; a prediction is the probability of 1".to_owned()),
+        (_, Kind::Clock) => Some("clock, in seconds".to_owned()),
+        _ => None,
+    });
+    facts.extend(
+        Some(model.link()?)
+            .filter(|&link| link != Link::Identity)
+            .map(|link| format!("fitted on the {link} scale")),
+    );
+    Ok(if facts.is_empty() {
+        target.name.clone()
+    } else {
+        format!("{} ({})", target.name, facts.join("; "))
+    })
+}
+
+fn describe_input(input: &Variable, (low, high): (f64, f64)) -> String {
+    let extent = match &input.levels[..] {
+        [_, ..] => abridge(
+            input
+                .levels
+                .iter()
+                .map(|level| format!("{level:.LEVEL_WIDTH$}")),
+            LEVELS_SHOWN,
+            ", ",
+        ),
+        [] => format!("from {} to {}", input.format(low), input.format(high)),
+    };
+    match input.levels.len() {
+        0 => format!("{}, {extent} ({})", input.name, input.kind_name()),
+        1 => format!("{}, 1 level: {extent} ({})", input.name, input.kind_name()),
+        count => format!(
+            "{}, {count} levels: {extent} ({})",
+            input.name,
+            input.kind_name()
+        ),
+    }
+}
+
+/// The first `count` items, and how many more there are.
+fn abridge(items: impl ExactSizeIterator<Item = String>, count: usize, separator: &str) -> String {
+    let more = items.len().checked_sub(count).filter(|&more| more > 0);
+    Vec::from_iter(
+        items
+            .take(count)
+            .chain(more.map(|more| format!("{more} more"))),
+    )
+    .join(separator)
+}
+
+/// Each input and what it contributes, the strongest first. Only the `default` preset can tell.
+fn ranking(model: &Regressor) -> Vec<(usize, f64)> {
+    let importances = model.effects().map_or(&[][..], Effects::importances);
+    let mut ranking: Vec<(usize, f64)> = importances.iter().copied().enumerate().collect();
+    ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
+    ranking
+}
+
+/// Adds the inputs that the function uses, by the standard deviation of the predictions that is due to each.
+pub fn add_ranking(report: &mut Report, model: &Regressor) {
+    let (ranking, inputs) = (ranking(model), Variables::of(model).inputs);
+    let used = ranking
+        .iter()
+        .take_while(|(_, importance)| *importance > 0.0);
+    let lines = used
+        .clone()
+        .map(|&(at, importance)| format!("{:>9}  {}", rounded(importance), inputs[at].name));
+    let unused = ranking.len() - used.count();
+    if !ranking.is_empty() {
+        report.line(
+            "ranking",
+            "by the standard deviation that an input gives the predictions",
+        );
+        report.lines(
+            "",
+            lines.chain((unused > 0).then(|| format!("{:>9}  {unused} unused", 0))),
+        );
+    }
+}
+
 pub fn to_json(model: &Regressor) -> Result<Value> {
-    let (summary, schema) = (model.summary()?, model::schema(model));
-    let input = |(column, (low, high)): (&Column, &(f64, f64))| {
-        let kind = if model::kind(column) == Kind::Time {
-            "time"
+    let (summary, variables, ranking) = (model.summary()?, Variables::of(model), ranking(model));
+    let input = |(at, input): (usize, &Variable)| {
+        let importance = model
+            .effects()
+            .ok()
+            .map(|effects| effects.importances()[at]);
+        let mut json =
+            json!({ "name": input.name, "kind": input.kind_name(), "importance": importance });
+        if input.levels.is_empty() {
+            (json["low"], json["high"]) = (
+                summary.input_box()[at].0.into(),
+                summary.input_box()[at].1.into(),
+            );
         } else {
-            "number"
-        };
-        json!({ "name": column.name(), "kind": kind, "low": low, "high": high })
+            json["levels"] = json!(input.levels);
+        }
+        json
     };
     let expert = |(name, weight): &(String, f64)| json!({ "name": name, "weight": weight });
     Ok(json!({
         "preset": model.preset().to_string(),
         "seed": model.seed(),
-        "target": schema.target().name(),
-        "inputs": Value::from_iter(schema.inputs().iter().zip(summary.input_box()).map(input)),
+        "target": variables.target.name,
+        "target_kind": variables.target.kind_name(),
+        "link": model.link()?.to_string(),
+        "weights": variables.weights,
+        "inputs": Value::from_iter(variables.inputs.iter().enumerate().map(input)),
+        "ranking": Value::from_iter(ranking.iter().map(|&(at, _)| &*variables.inputs[at].name)),
+        "predict_only": model.is_predict_only(),
         "rows": summary.rows(),
         "rows_outside_box": summary.rows_outside_box(),
         "wild_rows": summary.wild_rows(),
@@ -158,13 +257,13 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
         "noise": summary.noise(),
         "error": summary.error(),
         "clipping": summary.clipping(),
-        "terms": Value::from_iter(summary.terms().iter().map(|term| names(&schema, term))),
+        "terms": Value::from_iter(summary.terms().iter().map(|term| names(&variables, term))),
         "experts": Value::from_iter(summary.weights().iter().map(expert)),
     }))
 }
 
-fn names<'a>(schema: &'a Schema, term: &[usize]) -> Vec<&'a str> {
+fn names<'a>(variables: &'a Variables, term: &[usize]) -> Vec<&'a str> {
     term.iter()
-        .map(|&input| schema.inputs()[input].name())
+        .map(|&input| &*variables.inputs[input].name)
         .collect()
 }

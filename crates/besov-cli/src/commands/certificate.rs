@@ -2,11 +2,10 @@
 
 use anyhow::{Context, Result, ensure};
 use besov_reg::{Certificate, Preset, Regressor};
-use besov_table::Kind;
+use besov_table::{Kind, Options};
 use serde_json::{Value, json};
 
 use super::flags;
-use crate::reading::ReadingFlags;
 use crate::report::{Report, rounded};
 
 #[derive(clap::Args)]
@@ -21,7 +20,7 @@ pub struct CertificateFlags {
 }
 
 fn target_range(text: &str) -> Result<(f64, f64)> {
-    flags::range(text, Kind::Number, &ReadingFlags::default())
+    flags::range(text, Kind::Number, &Options::default())
 }
 
 fn confidence(text: &str) -> Result<f64, &'static str> {

@@ -6,10 +6,10 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::flags;
-use crate::picture::Scatter;
+use crate::picture::{self, Scatter};
 use crate::reading::ReadingFlags;
 use crate::report::{self, Report, rounded};
-use crate::rows::Rows;
+use crate::rows::{Rows, Use};
 use crate::score::{Estimate, Score};
 use crate::{model, output, plot};
 
@@ -24,6 +24,9 @@ pub struct Args {
     /// The level of the prediction intervals to check
     #[arg(long, value_name = "LEVEL", default_value_t = 0.9, value_parser = flags::level)]
     interval: f64,
+    /// Skip each row that lacks an input
+    #[arg(long)]
+    complete_rows: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -37,9 +40,12 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     output::check(args.plot.as_deref(), &[&args.model, &args.data])?;
     let model = model::load(&args.model)?;
-    let mut rows = Rows::open_for(&args.data, &args.table, &model, true, None)?;
+    let mut rows = Rows::open_for(&args.data, &args.table, &model, Use::Evaluate, None)?;
+    if args.complete_rows {
+        rows.optional = 0;
+    }
     let (mut score, mut scatter) = (Score::default(), Scatter::new());
-    while let Some(row @ [x @ .., y]) = rows.next_complete()? {
+    while let Some(row @ [x @ .., y]) = rows.next_used()? {
         score.add(
             *y,
             model.predict_one(x)?,
@@ -51,7 +57,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     rows.ensure_some()?;
     if let Some(path) = &args.plot {
-        scatter.plot(&model, path)?;
+        picture::draw(&model, &scatter, path)?;
     }
 
     let (mse, mae, coverage) = (
@@ -62,8 +68,8 @@ pub fn run(args: &Args) -> Result<()> {
     let rmse = mse.map(f64::sqrt);
     if args.json {
         return report::print_json(&json!({
-            "rows": rows.complete,
-            "skipped": rows.incomplete,
+            "rows": rows.used,
+            "skipped": rows.skipped,
             "mse": mse.value, "mse_interval": mse.bounds,
             "rmse": rmse.value, "rmse_interval": rmse.bounds,
             "mae": mae.value, "mae_interval": mae.bounds,
@@ -75,7 +81,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let percent = |share: f64| format!("{:.1}%", 100.0 * share);
     let mut report = Report::default();
-    report.line("rows", rows.tally());
+    report.lines("rows", rows.tally());
     for (label, estimate) in [("mse", mse), ("rmse", rmse), ("mae", mae)] {
         report.line(label, with_bounds(estimate, rounded));
     }

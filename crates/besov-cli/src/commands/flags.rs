@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use besov_table::Kind;
+use besov_table::{Kind, Options};
 
-use crate::reading::ReadingFlags;
+use crate::schema::Variable;
 
 #[derive(clap::Args)]
 pub struct Threads {
@@ -39,7 +39,7 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Reads `LOW..HIGH`, whose ends are numbers or dates.
-pub fn range(text: &str, kind: Kind, options: &ReadingFlags) -> Result<(f64, f64)> {
+pub fn range(text: &str, kind: Kind, options: &Options) -> Result<(f64, f64)> {
     let Some((low, high)) = text
         .split_once("..")
         .or_else(|| text.split_once(':').filter(|_| kind == Kind::Number))
@@ -48,10 +48,10 @@ pub fn range(text: &str, kind: Kind, options: &ReadingFlags) -> Result<(f64, f64
     };
     let end = |end: &str| match kind {
         Kind::Time => kind
-            .parse(end, &options.options())
+            .parse(end, options)
             .context("is not a date such as 2024-01-31"),
         Kind::Clock => kind
-            .parse(end, &options.options())
+            .parse(end, options)
             .context("is not a time such as 13:30"),
         _ => end
             .parse()
@@ -70,21 +70,22 @@ pub fn range(text: &str, kind: Kind, options: &ReadingFlags) -> Result<(f64, f64
     Ok((low, high))
 }
 
-/// Reads the `--box` flag: one range for each input.
+/// Reads the `--box` flag: one range for each input but the categories, whose codes are all inside.
 pub fn input_box(
     ranges: &[String],
-    kinds: &[Kind],
-    options: &ReadingFlags,
+    inputs: &[Variable],
+    options: &Options,
 ) -> Result<Vec<(f64, f64)>> {
+    let needed = inputs.iter().filter(|input| !input.is_category()).count();
     ensure!(
-        ranges.len() == kinds.len(),
-        "--box needs one range for each of the {} inputs, not {}",
-        kinds.len(),
+        ranges.len() == needed,
+        "--box needs one range for each of the {needed} inputs that are no categories, not {}",
         ranges.len()
     );
-    ranges
-        .iter()
-        .zip(kinds)
-        .map(|(text, &kind)| range(text, kind, options))
-        .collect()
+    let mut ranges = ranges.iter();
+    let read = |input: &Variable| match (!input.is_category()).then(|| ranges.next()).flatten() {
+        Some(text) => range(text, input.kind, options),
+        None => Ok((0.0, u32::MAX.into())),
+    };
+    inputs.iter().map(read).collect()
 }

@@ -29,6 +29,7 @@ pub fn run(args: &Args) -> Result<()> {
         return report::print_json(&json);
     }
     let mut report = report::describe(&model, None)?;
+    report::add_ranking(&mut report, &model);
     let certified = args.certificate.add_to(&mut report, &model);
     report.print().and(certified)
 }

@@ -17,6 +17,9 @@ pub struct Args {
     /// Where to save the result, which may be one of the models
     #[arg(short, long, value_name = "MODEL")]
     output: PathBuf,
+    /// Save the function without any training row; it cannot be resumed or merged
+    #[arg(long)]
+    predict_only: bool,
     #[command(flatten)]
     threads: Threads,
 }
@@ -37,6 +40,6 @@ pub fn run(args: &Args) -> Result<()> {
             .merge(&model::load(path)?)
             .with_context(|| format!("cannot merge {}", path.display()))?;
     }
-    model::save(&merged, &args.output)?;
+    model::save(&merged, &args.output, args.predict_only)?;
     report::describe(&merged, None)?.print_beside(&args.output)
 }

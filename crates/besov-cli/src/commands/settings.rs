@@ -1,13 +1,13 @@
 //! The flags that become the estimator's settings.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use besov_reg::{Preset, Settings};
-use besov_table::Kind;
+use besov_table::{Kind, Options};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::flags;
 use super::paper::PaperFlags;
-use crate::reading::ReadingFlags;
+use crate::schema::{Variable, Variables};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The estimator")]
@@ -33,17 +33,49 @@ pub struct SettingFlags {
     /// The memory past which resolution stops growing, such as 64M or 2G [default: 512M]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_cap: Option<u64>,
+    /// Skip each row that lacks an input, now and when predicting
+    #[arg(long)]
+    complete_rows: bool,
     #[command(flatten)]
     paper: PaperFlags,
 }
 
 impl SettingFlags {
+    /// The settings of a new model with these columns.
+    pub fn for_columns(&self, variables: &Variables, options: &Options) -> Result<Settings> {
+        let is_default = self.preset.unwrap_or_default() == Preset::Default;
+        if let Some(category) = variables
+            .inputs
+            .iter()
+            .find(|input| input.is_category() && !is_default)
+        {
+            bail!(
+                "column {:?} is a category, which needs the default preset; leave it out with --ignore",
+                category.name
+            );
+        }
+        let settings = Settings::new()
+            .missing_inputs(self.takes_missing_inputs())
+            .categories(variables.places(Kind::Category))
+            .times(variables.places(Kind::Time).filter(|_| is_default));
+        self.apply(settings, &variables.inputs, options)
+    }
+
+    /// Whether a new model learns from rows that lack an input.
+    pub fn takes_missing_inputs(&self) -> bool {
+        !self.complete_rows && self.preset.unwrap_or_default() == Preset::Default
+    }
+
+    pub fn asks_for_complete_rows(&self) -> bool {
+        self.complete_rows
+    }
+
     /// `settings`, with the flags that were given applied to them.
     pub fn apply(
         &self,
         mut settings: Settings,
-        kinds: &[Kind],
-        options: &ReadingFlags,
+        inputs: &[Variable],
+        options: &Options,
     ) -> Result<Settings> {
         if let Some(preset) = self.preset {
             settings = settings.preset(preset);
@@ -52,7 +84,7 @@ impl SettingFlags {
             settings = settings.seed(seed);
         }
         if !self.input_box.is_empty() {
-            settings = settings.input_box(flags::input_box(&self.input_box, kinds, options)?);
+            settings = settings.input_box(flags::input_box(&self.input_box, inputs, options)?);
         }
         if let Some(rows) = self.expected_rows {
             settings = settings.expected_rows(rows);

@@ -57,7 +57,7 @@ fn prediction_finds_inputs_by_name_and_keeps_every_row() {
     folder.run("predict m new.csv -o out.csv");
     assert_eq!(
         folder.text("out.csv"),
-        "input_prediction,B,A,prediction\n'=1+1,0.5,1,5.0\n\"x;y\",NA,1,\n,,,\nz,1,2,5.0\n"
+        "input_prediction,B,A,prediction\n'=1+1,0.5,1,5.0\n\"x;y\",NA,1,5.0\n,,,\nz,1,2,5.0\n"
     );
     assert_eq!(
         folder.run("predict m bare.csv"),

@@ -2,6 +2,7 @@
 
 mod aggregating;
 mod fitting;
+mod inputs;
 mod outputs;
 mod plots;
 mod properties;

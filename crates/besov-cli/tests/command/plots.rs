@@ -27,6 +27,7 @@ fn any_table_can_be_drawn_in_both_formats() {
         rows(2, 60, 1),
         rows(3, 60, 1),
         "1,2\n".to_owned(),
+        "column1,y\na,1\nb,2\na,3\n".to_owned(),
         "1,1,0\n1,1,0\n".to_owned(),
         "1e-140,1e140\n2e-140,0\n".to_owned(),
     ];
@@ -38,10 +39,7 @@ fn any_table_can_be_drawn_in_both_formats() {
             svg.contains(">column1</text>") && !svg.contains("NaN") && !svg.contains("inf"),
             "{table}"
         );
-        assert_eq!(
-            svg.contains("crispEdges"),
-            svg.contains(" and ") || svg.contains("Effects")
-        );
+        assert_eq!(svg.contains("crispEdges"), svg.contains(" and "), "{table}");
     }
     let folder = Folder::with(&[("a.csv", &rows(1, 60, 1))]);
     folder.run("fit a.csv -o m --plot a.PNG");

@@ -2,11 +2,11 @@ use crate::{Folder, curve};
 
 #[test]
 fn bad_tables_and_flags_are_named() {
-    let wide = vec!["1"; 34].join(",");
+    let wide = vec!["1"; 1026].join(",");
     let folder = Folder::with(&[
         ("good.csv", "x,y\n1,2\n3,4\n"),
         ("cell.csv", "x,y\n1,2\n3,oops\n5,6\n"),
-        ("text.csv", "site,x,y\nnorth,1,2\nsouth,3,4\n"),
+        ("text.csv", "size,x,site\n1/2,1,north\n3/4,3,south\n"),
         ("twice.csv", "x,x,y\n1,2,3\n"),
         ("none.csv", "x,y\n1,\n"),
         ("huge.csv", "x,y\n1,2\n1e200,2\n"),
@@ -17,11 +17,22 @@ fn bad_tables_and_flags_are_named() {
         "fit cell.csv -o m",
         &["cell.csv", "line 3", "\"y\"", "oops"],
     );
-    folder.assert_refuses("fit text.csv -o m", &["\"site\"", "north", "--ignore"]);
+    folder.assert_refuses(
+        "fit text.csv -o m --target x",
+        &["\"size\"", "1/2", "--categories"],
+    );
+    folder.assert_refuses(
+        "fit text.csv -o m --ignore size",
+        &["\"site\"", "north", "--target"],
+    );
+    folder.assert_refuses(
+        "fit cell.csv -o m --target x",
+        &["line 3", "oops", "--categories"],
+    );
     folder.assert_refuses("fit twice.csv -o m", &["\"x\"", "rename"]);
     folder.assert_refuses("fit none.csv -o m", &["\"y\" missing in 1"]);
     folder.assert_refuses("fit huge.csv -o m", &["line 3", "1e200"]);
-    folder.assert_refuses("fit wide.csv -o m", &["33 inputs", "32"]);
+    folder.assert_refuses("fit wide.csv -o m", &["1025 inputs", "1024"]);
     folder.assert_refuses("fit absent.csv -o m", &["absent.csv"]);
     folder.assert_refuses(
         "fit good.csv -o m --target price",

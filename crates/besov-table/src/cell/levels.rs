@@ -38,7 +38,7 @@ impl Levels {
         levels
     }
 
-    /// Just these levels. Any other reads as missing, and is counted in a note.
+    /// Just these levels. Any other gets the code after the last, and is counted in a note.
     pub fn closed(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             is_closed: true,
@@ -72,7 +72,7 @@ impl Levels {
         self.spellings.get(cell).map(|&code| code.into())
     }
 
-    /// The code of a cell that is not missing, or NaN for an unseen level.
+    /// The code of a cell that is not missing.
     pub(crate) fn code(&mut self, cell: &str) -> Result<f64, Fault> {
         let name = unguard(cell.trim());
         let as_truth = || match name {
@@ -88,7 +88,10 @@ impl Levels {
         let code = match found {
             Some(code) => {
                 if similar == Some(code) && name == cell.trim() && self.joined.is_none() {
-                    self.joined = Some(pair(code));
+                    let earlier = self.spellings.iter().filter(|(_, other)| **other == code);
+                    self.joined = earlier
+                        .map(|(spelling, _)| [spelling.clone(), cell.to_owned()])
+                        .min();
                 }
                 code
             }
@@ -96,11 +99,14 @@ impl Levels {
                 self.apart = self.apart.take().or(similar.map(pair));
                 if self.is_closed {
                     self.count_unseen(name);
-                    return Ok(f64::NAN);
+                    return Ok(self.names.len() as f64);
                 } else if is_full {
                     return Err(Fault::ManyLevels);
                 }
-                self.push(name.to_owned())
+                let code = self.push(name.to_owned());
+                // Only the spelling at hand has been met.
+                self.spellings.remove(name);
+                code
             }
         };
         if !is_full && self.spellings.insert(cell.to_owned(), code).is_none() {
@@ -147,7 +153,10 @@ impl Levels {
 /// TRUE and true, é in one character or two, or 7 and, in a column with blanks, 7.0.
 fn key(cell: &str) -> String {
     let name = unguard(cell.trim());
-    match (truth(name).filter(|_| name.len() > 1), name.strip_suffix(".0")) {
+    match (
+        truth(name).filter(|_| name.len() > 1),
+        name.strip_suffix(".0"),
+    ) {
         (Some(true), _) => "yes".to_owned(),
         (Some(false), _) => "no".to_owned(),
         (_, Some(whole)) if whole.parse::<i64>().is_ok() => whole.to_owned(),

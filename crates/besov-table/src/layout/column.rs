@@ -25,8 +25,6 @@ pub struct Column {
     pub(crate) numeral: Option<Numeral>,
     /// How they could be read, if the user asked for dates.
     pub(crate) suggested: Option<Numeral>,
-    /// The different cells that a survey found, sorted.
-    pub(crate) labels: Vec<String>,
     pub(crate) is_empty: bool,
     is_index: bool,
     is_identifier: bool,
@@ -144,7 +142,6 @@ pub fn from_sample(
             unit: "",
             numeral: None,
             suggested: None,
-            labels: Vec::new(),
             is_empty: false,
             is_identifier: false,
             is_judged: false,

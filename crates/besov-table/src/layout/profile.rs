@@ -7,8 +7,8 @@ use crate::error::excerpt;
 
 /// More different numbers than this are measurements, whatever words stand among them.
 const MANY_VALUES: usize = 20;
-/// Different values are told apart only up to this many, unless they are to be levels.
-const COUNTED_VALUES: usize = 1000;
+/// Different values are told apart only up to this many.
+const COUNTED_VALUES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Class {
@@ -40,23 +40,14 @@ pub struct Profile {
     values: [usize; 3],
     distinct_values: usize,
     words: usize,
-    keeps_all: bool,
     /// That of the first number to have one.
     pub unit: Unit,
 }
 
 impl Profile {
-    /// One that keeps every different cell, for a column that is to be a category.
-    pub fn of_labels() -> Self {
-        Self {
-            keeps_all: true,
-            ..Self::default()
-        }
-    }
-
     pub fn add(&mut self, cell: &str, notation: &Notation) {
         self.rows += 1;
-        let is_full = self.distinct_values >= COUNTED_VALUES && !self.keeps_all;
+        let is_full = self.distinct_values >= COUNTED_VALUES;
         let class = if is_full && notation.codes.is_empty() && plain(cell).is_some() {
             Class::Value(Kind::Number)
         } else if let Some((class, count, _)) = self.cells.get_mut(cell) {
@@ -97,18 +88,7 @@ impl Profile {
 
     /// Whether there are values and no words, so that more rows are unlikely to change the verdict.
     pub fn is_settled(&self) -> bool {
-        !self.keeps_all && self.words == 0 && self.distinct_values > MANY_VALUES
-    }
-
-    /// The different cells, with numbers first and in rising order.
-    pub fn labels(&self) -> Vec<String> {
-        let mut labels: Vec<(f64, &String)> = self
-            .cells
-            .keys()
-            .map(|cell| (plain(cell).unwrap_or(f64::INFINITY), cell))
-            .collect();
-        labels.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(b.1)));
-        labels.into_iter().map(|(_, cell)| cell.clone()).collect()
+        self.words == 0 && self.distinct_values > MANY_VALUES
     }
 
     /// The words of one spelling: how many there are, how many differ, and the row and text of the first.

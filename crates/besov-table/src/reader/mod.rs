@@ -126,23 +126,14 @@ impl Reader {
         }
     }
 
-    /// Judges these columns by up to 100,000 rows or 16 MiB, in place of the first 100 rows, and
-    /// finds their levels. Those among `categories` have levels whatever they hold.
-    ///
+    /// Judges these columns by up to 100,000 rows or 16 MiB, in place of the first 100 rows.
     /// Call it before selecting them. No row is used up.
     ///
     /// # Panics
     ///
     /// If there is no such column.
-    pub fn survey(&mut self, columns: &[usize], categories: &[usize]) {
-        let start = |at| {
-            if categories.contains(at) {
-                Profile::of_labels()
-            } else {
-                Profile::default()
-            }
-        };
-        let mut profiles: Vec<Profile> = columns.iter().map(start).collect();
+    pub fn survey(&mut self, columns: &[usize]) {
+        let mut profiles = vec![Profile::default(); columns.len()];
         let mut rows = 0;
         let is_whole = self
             .cursor
@@ -162,29 +153,18 @@ impl Reader {
             column.judge(&profile);
             column.is_empty =
                 is_whole && rows > 0 && column.kind.is_none() && column.text.is_none();
-            if column.text.is_some() || categories.contains(&at) {
-                column.labels = profile.labels();
-            }
         }
     }
 
     /// Adds a column to [`values`](Self::values). Without a `kind`, its cells decide.
-    ///
-    /// The levels of a category that a survey found are coded in sorted order, and the others as they come.
+    /// The levels of a category are coded in the order in which they come.
     ///
     /// # Panics
     ///
     /// If there is no such column.
     pub fn select(&mut self, column: usize, kind: Option<Kind>) {
-        let (chosen, mut levels) = (&mut self.columns[column], Levels::default());
-        chosen.kind = kind.or(chosen.kind);
-        for label in std::mem::take(&mut chosen.labels) {
-            // One level too many is reported at its cell.
-            if chosen.kind != Some(Kind::Category) || levels.code(&label).is_err() {
-                break;
-            }
-        }
-        self.add_field(column, levels);
+        self.columns[column].kind = kind.or(self.columns[column].kind);
+        self.add_field(column, Levels::default());
     }
 
     /// Adds a category whose levels are known, as from an earlier table.

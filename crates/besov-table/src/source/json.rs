@@ -18,7 +18,9 @@ const MAX_DEPTH: usize = 8;
 
 /// Whether text that starts so is JSON, unless it is too short to tell.
 pub fn starts(head: &str) -> Option<bool> {
-    let lines = head.lines().filter(|line| !line.trim_start().starts_with(['#', '/']));
+    let lines = head
+        .lines()
+        .filter(|line| !line.trim_start().starts_with(['#', '/']));
     let mut marks = lines.flat_map(str::chars).filter(|c| !c.is_whitespace());
     match marks.next() {
         Some('{') => marks.next().map(|next| matches!(next, '"' | '}')),

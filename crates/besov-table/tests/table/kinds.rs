@@ -105,24 +105,24 @@ fn a_survey_sees_past_the_first_rows() {
 }
 
 #[test]
-fn levels_are_sorted_and_their_spellings_are_noted() {
+fn levels_come_in_order_and_their_spellings_are_noted() {
     let text = table(["b", "a ", "None", "a", "B", "NA", "b"]);
     assert_eq!(read(&text, ""), "x,y|b,1|a,1|None,1|a,1|B,1|NaN,1|b,1");
     let said = notes(&text, "");
     assert!(
-        said.contains("\"B\" and \"b\" differ only in case, and were read as two"),
+        said.contains("\"b\" and \"B\" differ only in case, and were read as two"),
         "{said}"
     );
     assert!(
-        said.contains("\"a\" and \"a \" differ only in case or outer spaces, and were read as one"),
+        said.contains("\"a \" and \"a\" differ only in case or outer spaces, and were read as one"),
         "{said}"
     );
 
     let source = Source::new("t", Cursor::new(table(["10", "9.0", "007", "9"])));
     let mut table = Reader::new(source, &Options::default(), &[]).unwrap();
-    table.survey(&[0], &[0]);
     table.select(0, Some(Kind::Category));
-    assert_eq!(table.levels(0).unwrap().names(), ["007", "9", "10"]);
+    while table.next_row().unwrap() {}
+    assert_eq!(table.levels(0).unwrap().names(), ["10", "9.0", "007"]);
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn known_levels_keep_their_codes() {
     );
     let (closed, said) = codes(Levels::closed(["-z", "a"]), &cells);
     assert!(
-        closed == "1 NaN 0 NaN NaN" && said.ends_with("such as \"c\": 2"),
+        closed == "1 2 0 NaN 2" && said.ends_with("such as \"c\": 2"),
         "{closed} {said}"
     );
     assert_eq!(

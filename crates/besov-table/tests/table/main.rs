@@ -46,7 +46,7 @@ impl Read for Trickle {
 /// A table whose columns have all been surveyed.
 fn open(bytes: impl Read + Send + 'static, flags: &str) -> Result<Reader, Error> {
     let mut table = Reader::new(Source::new("t", bytes), &options(flags), &[])?;
-    table.survey(&Vec::from_iter(0..table.columns().len()), &[]);
+    table.survey(&Vec::from_iter(0..table.columns().len()));
     Ok(table)
 }
 

@@ -29,24 +29,28 @@ impl Feed {
             usize::MAX
         };
         loop {
-            let count = self.rows.table.plain_rows(MAX_VALUE, |rows| {
-                self.batch.add(rows)?;
-                self.batch.hand_over(size, model, Regressor::learn_table)
-            })?;
-            self.rows.complete += count as u64;
+            // Weights are checked row by row, where an error can name its line.
+            let count = match self.rows.has_weights() {
+                true => 0,
+                false => self.rows.table.plain_rows(MAX_VALUE, |rows| {
+                    self.batch.add(rows)?;
+                    self.batch.hand_over(size, model, Order::Any)
+                })?,
+            };
+            self.rows.used += count as u64;
             let wanted = if count < PLAIN_ROWS { ODD_ROWS } else { 1 };
             if !self.fill(self.batch.y.len() + wanted)? {
                 let _progress = Progress::spinner("fitting");
-                return self.batch.hand_over(0, model, Regressor::learn_table);
+                return self.batch.hand_over(0, model, Order::Any);
             }
-            self.batch.hand_over(size, model, Regressor::learn_table)?;
+            self.batch.hand_over(size, model, Order::Any)?;
         }
     }
 
     /// Reads until the batch holds `count` rows. Returns false if the table ends first.
     pub fn fill(&mut self, count: usize) -> Result<bool> {
         while self.batch.y.len() < count {
-            let Some(row) = self.rows.next_complete()? else {
+            let Some(row) = self.rows.next_used()? else {
                 return Ok(false);
             };
             self.batch.add(row)?;
@@ -60,48 +64,77 @@ pub struct Batch {
     inputs: usize,
     pub x: Vec<f64>,
     pub y: Vec<f64>,
+    weights: Option<Vec<f64>>,
     pub scatter: Option<Scatter>,
     memory: Memory,
 }
 
-type Learn = fn(&mut Regressor, &[f64], &[f64]) -> Result<(), besov_reg::Error>;
+/// Whether the model is to learn rows in the order in which they came.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    Given,
+    Any,
+}
 
 impl Batch {
-    pub fn new(inputs: usize, scatter: Option<Scatter>) -> Self {
+    pub fn new(inputs: usize, has_weights: bool, scatter: Option<Scatter>) -> Self {
         Self {
             inputs,
             x: Vec::new(),
             y: Vec::new(),
+            weights: has_weights.then(Vec::new),
             scatter,
             memory: Memory::default(),
         }
     }
 
-    /// Adds rows, each as its inputs and then its target.
+    /// Adds rows, each as its inputs, its target and any weight.
     #[inline]
     pub fn add(&mut self, rows: &[f64]) -> Result<()> {
-        let rows = rows.chunks_exact(self.inputs + 1);
-        (self.x.try_reserve(rows.len() * self.inputs))
+        let (inputs, width) = (
+            self.inputs,
+            self.inputs + 1 + usize::from(self.weights.is_some()),
+        );
+        let rows = rows.chunks_exact(width);
+        (self.x.try_reserve(rows.len() * inputs))
             .and_then(|()| self.y.try_reserve(rows.len()))
             .context("out of memory: this preset holds the whole table to shuffle it; with --stream it stays within --memory-cap")?;
-        for row in rows {
-            self.x.extend(row[..self.inputs].iter().copied());
-            self.y.push(row[self.inputs]);
-            if let Some(scatter) = &mut self.scatter {
-                scatter.add(row);
-            }
+        match inputs {
+            // Copying so short a slice would cost a call for each row.
+            1 => self.x.extend(rows.clone().map(|row| row[0])),
+            _ => rows
+                .clone()
+                .for_each(|row| self.x.extend_from_slice(&row[..inputs])),
+        }
+        self.y.extend(rows.clone().map(|row| row[inputs]));
+        if let Some(weights) = &mut self.weights {
+            weights.extend(rows.clone().map(|row| row[inputs + 1]));
+        }
+        if let Some(scatter) = &mut self.scatter {
+            rows.for_each(|row| scatter.add(&row[..=inputs]));
         }
         Ok(())
     }
 
-    /// Has the model `learn` the rows, if there are at least `size`.
-    pub fn hand_over(&mut self, size: usize, model: &mut Regressor, learn: Learn) -> Result<()> {
-        if self.y.len() >= size {
-            learn(model, &self.x, &self.y)?;
-            self.x.clear();
-            self.y.clear();
-            self.memory.check(model)?;
+    /// Has the model learn the rows, if there are at least `size`.
+    pub fn hand_over(&mut self, size: usize, model: &mut Regressor, order: Order) -> Result<()> {
+        if self.y.len() < size {
+            return Ok(());
         }
-        Ok(())
+        let rows = besov_reg::Rows::new(&self.x, &self.y);
+        let rows = self
+            .weights
+            .as_ref()
+            .map_or(rows, |weights| rows.weights(weights));
+        model.learn(if order == Order::Any {
+            rows.unordered()
+        } else {
+            rows
+        })?;
+        [&mut self.x, &mut self.y]
+            .into_iter()
+            .chain(&mut self.weights)
+            .for_each(Vec::clear);
+        self.memory.check(model)
     }
 }

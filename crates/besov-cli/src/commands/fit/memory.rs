@@ -22,10 +22,7 @@ pub struct Memory {
 impl Memory {
     /// Refuses to go on if the fit cannot get the memory that it needs, and warns if that is close.
     pub fn check(&mut self, model: &Regressor) -> Result<()> {
-        let need = model
-            .rows()
-            .saturating_mul(216 + 40 * model.inputs() as u64)
-            .min(512 << 20);
+        let need = model.memory_needed();
         // Asking the system again is worth it once the need has grown by an eighth.
         if need <= self.met + self.met / 8 {
             return Ok(());

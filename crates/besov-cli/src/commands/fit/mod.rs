@@ -8,19 +8,20 @@ use std::path::{Path, PathBuf, absolute};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
-use besov_reg::{Regressor, Schema, Settings};
-use besov_table::Kind;
+use anyhow::{Result, anyhow, bail, ensure};
+use besov_reg::Regressor;
+use besov_table::{Fault, Problem};
 
 use super::certificate::CertificateFlags;
-use super::columns::{self, ColumnFlags};
+use super::columns::ColumnFlags;
 use super::flags::{self, Threads};
 use super::settings::SettingFlags;
 use crate::interrupt::{self, Interrupt};
 use crate::output::{self, note};
-use crate::picture::Scatter;
+use crate::picture::{self, Scatter};
 use crate::reading::ReadingFlags;
-use crate::rows::Rows;
+use crate::rows::{Rows, Use};
+use crate::schema::{self, Variables};
 use crate::{model, plot, report};
 use feed::{Batch, Feed};
 use stream::Checkpoint;
@@ -51,6 +52,9 @@ pub struct Args {
     /// Go on from this model, with its columns and settings
     #[arg(long, value_name = "MODEL")]
     resume: Option<PathBuf>,
+    /// Save the function without any training row; it cannot be resumed or merged
+    #[arg(long)]
+    predict_only: bool,
     /// Draw the fit to a .svg or .png file
     #[arg(long, value_name = "FILE", value_parser = plot::path)]
     plot: Option<PathBuf>,
@@ -65,6 +69,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
+    fit(args).map_err(suggest_categories)
+}
+
+fn fit(args: &Args) -> Result<ExitCode> {
     let mut checkpoint = args
         .stream
         .then(|| Checkpoint::new(&args.output, args.checkpoint));
@@ -72,9 +80,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     args.threads.start()?;
     let resumed = args.resume.as_deref().map(model::load).transpose()?;
     let interrupt = Interrupt::pausing_within(args.checkpoint);
-    let rows = args.open(resumed.as_ref(), args.stream.then_some(&interrupt))?;
+    let (rows, inputs) = args.open(resumed.as_ref(), args.stream.then_some(&interrupt))?;
     let batch = Batch::new(
-        rows.table.selected().len() - 1,
+        inputs,
+        rows.has_weights(),
         args.plot.as_ref().map(|_| Scatter::new()),
     );
     let mut feed = Feed { rows, batch };
@@ -84,38 +93,39 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     feed.fill(if counts_rows { usize::MAX } else { 1 })?;
     let mut model = match resumed {
         Some(model) => model,
-        None => args.new_model(&feed.rows, counts_rows)?,
+        None => args.new_model(&feed.rows, inputs, counts_rows)?,
     };
     args.settings.check(model.preset())?;
     args.certificate.check(model.preset())?;
-    match &mut checkpoint {
-        Some(checkpoint) => stream::learn(&mut model, &mut feed, checkpoint, &interrupt)
-            .inspect_err(|_| {
-                feed.rows.progress.clear();
-                checkpoint.rescue(&model);
-            })?,
-        None => feed.learn_table(&mut model)?,
-    }
+    args.table.keep_in(&mut model);
+    let learnt = match &mut checkpoint {
+        Some(checkpoint) => stream::learn(&mut model, &mut feed, checkpoint, &interrupt),
+        None => feed.learn_table(&mut model),
+    };
     feed.rows.progress.clear();
+    schema::update(&mut model, &feed.rows.table)?;
+    if let (Err(_), Some(checkpoint)) = (&learnt, &mut checkpoint) {
+        checkpoint.rescue(&model);
+    }
+    learnt?;
     let interrupted = interrupt.is_raised();
     if interrupted {
         note("interrupted: saving what was learnt");
     }
-    model::save(&model, &args.output)?;
+    model::save(&model, &args.output, args.predict_only)?;
     if let Some(checkpoint) = checkpoint {
         checkpoint.discard();
     }
 
     if let Some((path, scatter)) = args.plot.as_ref().zip(feed.batch.scatter) {
         feed.rows.ensure_some()?;
-        scatter.plot(&model, path)?;
+        picture::draw(&model, &scatter, path)?;
     }
-    let total = if args.resume.is_some() {
-        format!("; {} in all", model.rows())
-    } else {
-        String::new()
-    };
-    let mut report = report::describe(&model, Some(feed.rows.tally() + &total))?;
+    let mut tally = feed.rows.tally();
+    if args.resume.is_some() {
+        tally[0] += &format!("; {} in all", model.rows());
+    }
+    let mut report = report::describe(&model, Some(tally))?;
     let certified = args.certificate.add_to(&mut report, &model);
     report.print_beside(&args.output)?;
     certified?;
@@ -141,44 +151,69 @@ impl Args {
         )
     }
 
-    fn open(&self, resumed: Option<&Regressor>, interrupt: Option<&Interrupt>) -> Result<Rows> {
+    /// The table with its columns selected, and the number of inputs.
+    fn open(
+        &self,
+        resumed: Option<&Regressor>,
+        interrupt: Option<&Interrupt>,
+    ) -> Result<(Rows, usize)> {
         let Some(resumed) = resumed else {
             let mut rows =
                 Rows::open(&self.data, &self.table, &self.columns.expected(), interrupt)?;
-            self.columns.select(&mut rows.table)?;
-            return Ok(rows);
+            let inputs = self.columns.select(&mut rows)?;
+            rows.optional = if self.settings.takes_missing_inputs() {
+                inputs
+            } else {
+                0
+            };
+            return Ok((rows, inputs));
         };
-        let schema = model::schema(resumed);
-        let settings = resumed.settings();
+        if resumed.is_predict_only() {
+            bail!(besov_reg::Error::PredictOnly);
+        }
+        let (variables, settings) = (Variables::of(resumed), resumed.settings());
         ensure!(
-            self.settings
-                .apply(settings.clone(), &kinds(&schema), &self.table)?
-                == *settings,
+            self.settings.apply(
+                settings.clone(),
+                &variables.inputs,
+                &self.table.options_for(resumed)?
+            )? == *settings,
             "a resumed model keeps its settings, and the flags ask for others: leave them out"
         );
-        let rows = Rows::open_for(&self.data, &self.table, resumed, true, interrupt)?;
-        ensure!(
-            self.columns.agrees_with(&rows.table)?,
-            "a resumed model keeps its columns, and the flags ask for others: leave them out"
-        );
-        Ok(rows)
+        let mut rows = Rows::open_for(&self.data, &self.table, resumed, Use::Learn, interrupt)?;
+        self.columns.resume(
+            &mut rows,
+            |input| settings.is_category(input),
+            variables.weights,
+        )?;
+        if self.settings.asks_for_complete_rows() {
+            rows.optional = 0;
+        }
+        Ok((rows, resumed.inputs()))
     }
 
-    fn new_model(&self, rows: &Rows, counts_rows: bool) -> Result<Regressor> {
+    fn new_model(&self, rows: &Rows, inputs: usize, counts_rows: bool) -> Result<Regressor> {
         rows.ensure_some()?;
-        let schema = columns::schema(&rows.table);
+        let variables = Variables::selected(&rows.table, inputs);
         let mut settings = self
             .settings
-            .apply(Settings::new(), &kinds(&schema), &self.table)?;
+            .for_columns(&variables, &self.table.options())?;
         if counts_rows {
-            settings = settings.expected_rows(rows.complete);
+            settings = settings.expected_rows(rows.used);
         }
-        let mut model = Regressor::new(schema.inputs().len(), settings)?;
-        model.set_schema(schema)?;
+        let mut model = Regressor::new(inputs, settings)?;
+        variables.keep_in(&mut model)?;
         Ok(model)
     }
 }
 
-fn kinds(schema: &Schema) -> Vec<Kind> {
-    schema.inputs().iter().map(model::kind).collect()
+/// A word among an input's numbers may also mean that they are all labels.
+fn suggest_categories(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref().map(besov_table::Error::problem) {
+        Some(Problem::Cell {
+            fault: Fault::NotNumber,
+            ..
+        }) => anyhow!("{error}; if an input holds labels, name it with --categories"),
+        _ => error,
+    }
 }

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use besov_reg::{Preset, Regressor};
 
-use super::feed::{BATCH_ROWS, Feed};
+use super::feed::{BATCH_ROWS, Feed, Order};
 use crate::interrupt::Interrupt;
 use crate::output::{self, note};
+use crate::schema;
 
 /// Keeps what a stream has learnt beside the model's place, until the model itself is saved.
 pub struct Checkpoint {
@@ -88,12 +89,13 @@ pub fn learn(
                 model.preset()
             ));
         }
-        feed.batch.hand_over(0, model, Regressor::learn_many)?;
+        feed.batch.hand_over(0, model, Order::Given)?;
         // A file that is read out of order, as Parquet is, does not pass through the interrupt's reader.
         if !more? || (interrupt.is_raised() && feed.rows.is_file) {
             return Ok(());
         }
         if checkpoint.is_due() {
+            schema::update(model, &feed.rows.table)?;
             checkpoint.save(model);
         }
     }

@@ -1,23 +1,24 @@
 //! `besov predict`
 
+mod grid;
 mod predictor;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use besov_reg::Regressor;
-use besov_table::{Kind, Writer};
+use besov_table::Writer;
 
 use super::flags;
 use crate::model;
 use crate::output::{self, note};
 use crate::progress::Progress;
 use crate::reading::ReadingFlags;
-use crate::rows::Rows;
+use crate::rows::{Rows, Use};
+use crate::schema::Variables;
+use grid::Grid;
 use predictor::Predictor;
-
-const MAX_GRID_POINTS: u64 = 1_000_000_000;
 
 const EXAMPLES: &str = "Examples:
   besov predict co2.besov weeks.csv -o filled.csv
@@ -39,7 +40,13 @@ pub struct Args {
     /// Add the ends of a range that should hold this share of fresh targets
     #[arg(long, value_name = "LEVEL", value_parser = flags::level)]
     interval: Option<f64>,
-    /// Predict at this many even steps along each input: one count for all, or one for each
+    /// Add each term of the function, as term_A or term_A:B, and then term_rest
+    #[arg(long)]
+    terms: bool,
+    /// Predict nothing for a row that lacks an input
+    #[arg(long)]
+    complete_rows: bool,
+    /// Predict at this many even steps along each input: one count for all, or one for each. A category takes all its levels
     #[arg(long, value_name = "N,...", value_delimiter = ',', conflicts_with = "data", value_parser = clap::value_parser!(u64).range(1..))]
     grid: Vec<u64>,
     /// The range of each input on the grid [default: the model's]
@@ -64,7 +71,7 @@ pub fn run(args: &Args) -> Result<()> {
         .collect();
     output::check(args.output.as_deref(), &inputs)?;
     let model = model::load(&args.model)?;
-    let mut predictor = Predictor::new(&model, args.interval)?;
+    let mut predictor = Predictor::new(&model, args.interval, args.terms)?;
     output::write(args.output.as_deref(), |out| match &args.data {
         Some(data) => extend_table(args, data, &model, &mut predictor, Writer::new(out)),
         None => list_grid(args, &model, &mut predictor, Writer::new(out)),
@@ -80,17 +87,16 @@ fn extend_table(
     predictor: &mut Predictor,
     mut writer: Writer<impl Write>,
 ) -> Result<()> {
-    let mut rows = Rows::open_for(data, &args.table, model, false, None)?;
+    let mut rows = Rows::open_for(data, &args.table, model, Use::Predict, None)?;
+    if args.complete_rows {
+        rows.optional = 0;
+    }
     rows.progress.yield_to_output(args.output.as_deref());
-    let names = predictor.names();
-    writer.extend_header(
-        &rows.table,
-        &Vec::from_iter(names.iter().map(String::as_str)),
-    )?;
+    writer.extend_header(&rows.table, &predictor.names())?;
     loop {
         let row = rows.advance();
-        if let Ok(Some(is_complete)) = row {
-            predictor.push(is_complete.then(|| rows.table.values()), |cells| {
+        if let Ok(Some(is_used)) = row {
+            predictor.push(is_used.then(|| rows.table.values()), |cells| {
                 cells.row(&rows.table)
             });
             // On a live pipe, the answers so far should not wait for the next row.
@@ -104,11 +110,18 @@ fn extend_table(
             break;
         }
     }
-    if rows.incomplete > 0 {
+    if rows.partial > 0 {
+        note(format_args!(
+            "rows predicted without every input: {} ({})",
+            rows.partial,
+            rows.gaps()
+        ));
+    }
+    if rows.skipped > 0 {
         note(format_args!(
             "rows left without a prediction: {} ({})",
-            rows.incomplete,
-            rows.gaps()
+            rows.skipped,
+            rows.reasons()
         ));
     }
     Ok(())
@@ -120,73 +133,27 @@ fn list_grid(
     predictor: &mut Predictor,
     mut writer: Writer<impl Write>,
 ) -> Result<()> {
-    let schema = model::schema(model);
-    let kinds: Vec<Kind> = schema.inputs().iter().map(model::kind).collect();
-    let ranges = match args.grid_box[..] {
-        [] => model.summary()?.input_box().to_vec(),
-        _ => flags::input_box(&args.grid_box, &kinds, &args.table)?,
-    };
-    let counts = if let [count] = args.grid[..] {
-        vec![count; kinds.len()]
-    } else {
-        args.grid.clone()
-    };
-    ensure!(
-        counts.len() == kinds.len(),
-        "--grid needs one count, or one for each of the {} inputs",
-        kinds.len()
-    );
-    let total = counts
-        .iter()
-        .try_fold(1u64, |total, &count| total.checked_mul(count));
-    let total = total
-        .filter(|&total| total <= MAX_GRID_POINTS)
-        .with_context(|| {
-            format!("a grid of {counts:?} has more than the limit of {MAX_GRID_POINTS} points")
-        })?;
-
-    let mut progress = Progress::rows(total);
+    let inputs = Variables::of(model).inputs;
+    let mut ranges = model.summary()?.input_box().to_vec();
+    if !args.grid_box.is_empty() {
+        ranges = flags::input_box(&args.grid_box, &inputs, &args.table.options_for(model)?)?;
+    }
+    let grid = Grid::new(&inputs, &ranges, &args.grid)?;
+    let mut progress = Progress::rows(grid.points);
     progress.yield_to_output(args.output.as_deref());
-    writer.header(
-        schema.inputs().iter().map(|column| column.name()),
-        &Vec::from_iter(predictor.names().iter().map(String::as_str)),
-    )?;
-    let mut point = vec![0.0; kinds.len()];
-    for mut index in progress.bar.wrap_iter(0..total) {
-        for input in (0..kinds.len()).rev() {
-            point[input] = grid_value(
-                index % counts[input],
-                counts[input],
-                ranges[input],
-                kinds[input],
-            );
-            index /= counts[input];
-        }
+    writer.header(inputs.iter().map(|input| &*input.name), &predictor.names())?;
+    let mut point = vec![0.0; inputs.len()];
+    for index in progress.bar.wrap_iter(0..grid.points) {
+        grid.locate(index, &mut point);
         predictor.push(Some(&point), |cells| {
             point
                 .iter()
-                .zip(&kinds)
-                .for_each(|(&value, kind)| cells.text(&kind.format(value)));
+                .zip(&inputs)
+                .for_each(|(&value, input)| cells.text(&input.format(value)));
         });
         if predictor.is_full() {
             predictor.write(&mut writer)?;
         }
     }
     predictor.write(&mut writer)
-}
-
-/// Step `index` of `count` that run from one end of a range to the other. A single step is its middle.
-fn grid_value(index: u64, count: u64, (low, high): (f64, f64), kind: Kind) -> f64 {
-    let (index, last) = if count == 1 {
-        (1.0, 2.0)
-    } else {
-        (index as f64, (count - 1) as f64)
-    };
-    let value = if index == last {
-        high
-    } else {
-        low + (high - low) * index / last
-    };
-    let whole_seconds = kind == Kind::Time && (high - low) / last >= 60.0;
-    (if whole_seconds { value.round() } else { value }).clamp(low, high)
 }

@@ -3,10 +3,11 @@
 use std::io::Write;
 
 use anyhow::Result;
-use besov_reg::Regressor;
+use besov_reg::{Link, Regressor};
 use besov_table::{Cells, Writer};
 
 use crate::output::note;
+use crate::schema::{Variable, Variables};
 
 /// The rows that are predicted together, unless their text is long.
 const BATCH_ROWS: usize = 4096;
@@ -14,8 +15,11 @@ const BATCH_BYTES: usize = 1 << 20;
 
 pub struct Predictor<'a> {
     model: &'a Regressor,
-    ranges: &'a [(f64, f64)],
+    ranges: Vec<(f64, f64)>,
     level: Option<f64>,
+    /// The number of results that are terms.
+    terms: usize,
+    names: Vec<String>,
     /// The waiting rows as CSV, and for each its end and whether it gets results.
     cells: Cells,
     rows: Vec<(usize, bool)>,
@@ -25,11 +29,59 @@ pub struct Predictor<'a> {
 }
 
 impl<'a> Predictor<'a> {
-    pub fn new(model: &'a Regressor, level: Option<f64>) -> Result<Self> {
+    pub fn new(model: &'a Regressor, level: Option<f64>, with_terms: bool) -> Result<Self> {
+        let inputs = Variables::of(model).inputs;
+        let mut names = vec!["prediction".to_owned()];
+        names.extend(
+            level
+                .iter()
+                .flat_map(|_| ["lower", "upper"])
+                .map(str::to_owned),
+        );
+        let before_terms = names.len();
+        if with_terms {
+            let name = |term: &[usize]| {
+                Vec::from_iter(term.iter().map(|&input| &*inputs[input].name)).join(":")
+            };
+            // An input may itself be called rest.
+            let name = |term| {
+                Some(name(term))
+                    .filter(|name| name != "rest")
+                    .unwrap_or("input_rest".to_owned())
+            };
+            names.extend(
+                model
+                    .effects()?
+                    .terms()
+                    .map(name)
+                    .chain(["rest".to_owned()])
+                    .map(|name| format!("term_{name}")),
+            );
+            match model.link()? {
+                Link::Identity => {}
+                link => note(format_args!(
+                    "the terms sum to the {link} of the prediction"
+                )),
+            }
+        }
+        // The codes of a category have no outside.
+        let range = |(input, &range): (&Variable, _)| {
+            if input.is_category() {
+                (f64::MIN, f64::MAX)
+            } else {
+                range
+            }
+        };
         Ok(Self {
             model,
-            ranges: model.summary()?.input_box(),
+            ranges: inputs
+                .iter()
+                .zip(model.summary()?.input_box())
+                .map(range)
+                .collect(),
             level,
+            terms: names.len() - before_terms,
+            names,
             cells: Cells::default(),
             rows: Vec::new(),
             x: Vec::new(),
@@ -38,13 +90,8 @@ impl<'a> Predictor<'a> {
     }
 
     /// The names of the results.
-    pub fn names(&self) -> Vec<String> {
-        let ends = self.level.iter().flat_map(|_| ["lower", "upper"]);
-        ["prediction"]
-            .into_iter()
-            .chain(ends)
-            .map(str::to_owned)
-            .collect()
+    pub fn names(&self) -> Vec<&str> {
+        self.names.iter().map(String::as_str).collect()
     }
 
     /// Takes a row whose cells `write` adds, and its inputs unless it is to stay blank.
@@ -55,7 +102,7 @@ impl<'a> Predictor<'a> {
         if let Some(x) = x {
             self.outside += u64::from(
                 x.iter()
-                    .zip(self.ranges)
+                    .zip(&self.ranges)
                     .any(|(x, (low, high))| x < low || x > high),
             );
             self.x.extend(x.iter().copied());
@@ -97,6 +144,17 @@ impl<'a> Predictor<'a> {
                 .map(|x| self.model.predict_interval(x, level))
                 .collect::<Result<_, _>>()?;
             columns.extend([lower, upper]);
+        }
+        if self.terms > 0 {
+            let terms = self.model.predict_terms(&self.x)?;
+            columns.extend((0..self.terms).map(|term| {
+                terms
+                    .iter()
+                    .skip(term)
+                    .step_by(self.terms)
+                    .copied()
+                    .collect()
+            }));
         }
         Ok(columns)
     }
