@@ -11,7 +11,7 @@ const MISSING: [&str; 11] = [
     "", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "NaT", "null", "\\N", ".",
 ];
 /// Among labels, these are levels like any other.
-const MISSING_VALUES: [&str; 2] = ["None", "-"];
+const MISSING_VALUES: [&str; 7] = ["None", "-", "--", "---", "..", "...", "***"];
 
 /// The first year of two digits in POSIX.
 const FIRST_YEAR: i16 = 1969;

@@ -40,10 +40,13 @@ pub fn find(
     };
     let Some(header) = header else {
         let is_title = |line: &Line| {
-            line.is_comment
-                || (!options.no_header
-                    && notation.is_text(line.cell(0))
-                    && (line.cells.len() == 1 || line.delimiter == b' ' && !body.is_data(line)))
+            let is_words = notation.is_text(line.cell(0));
+            // Between spaces, a title has many cells, and may be the span of years.
+            let is_title = match line.delimiter {
+                b' ' => !body.is_data(line) && (is_words || 2 * line.written < body.usual),
+                _ => is_words && line.cells.len() == 1,
+            };
+            line.is_comment || (is_title && !options.no_header)
         };
         let start = lines.iter().position(|line| !is_title(line)).unwrap_or(0);
         if !options.no_header {

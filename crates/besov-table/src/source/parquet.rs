@@ -9,6 +9,7 @@ use jiff::{SignedDuration, Timestamp};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
+use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
@@ -74,6 +75,17 @@ fn write(
     out.write_all(csv.end(line)?.as_bytes())?;
     for group in 0..table.num_row_groups() {
         let group = table.get_row_group(group).map_err(damaged)?;
+        // The library asserts this.
+        let is_misplaced = |chunk: &ColumnChunkMetaData| {
+            chunk
+                .dictionary_page_offset()
+                .unwrap_or(chunk.data_page_offset())
+                < 0
+                || chunk.compressed_size() < 0
+        };
+        if group.metadata().columns().iter().any(is_misplaced) {
+            return Err(damaged("a column lies outside it"));
+        }
         let open = |&at| {
             Ok(cells(
                 group.get_column_reader(at).map_err(damaged)?,

@@ -118,6 +118,10 @@ fn a_table_needs_no_header() {
         "column1,column2|1,2|3,4"
     );
     assert_eq!(read(",0\n0.5,3\n1.5,5\n", ""), "index,0|0.5,3|1.5,5");
+    assert_eq!(
+        read(" 1948 1949\n1948 1 2 3 4\n1949 5 6 --- 8\n", ""),
+        "column1,column2,column3,column4,column5|1948,1,2,3,4|1949,5,6,NaN,8"
+    );
     assert!(notes("1,2\n3,4\n", "").contains("found no header"));
     assert_eq!(read("10,20\n3,4\n", "--header 1"), "10,20|3,4");
     assert_eq!(

@@ -66,7 +66,7 @@ pub struct Batch {
     pub y: Vec<f64>,
     weights: Option<Vec<f64>>,
     pub scatter: Option<Scatter>,
-    memory: Memory,
+    pub memory: Memory,
 }
 
 /// Whether the model is to learn rows in the order in which they came.

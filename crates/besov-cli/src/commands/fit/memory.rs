@@ -2,21 +2,27 @@
 
 use std::fs;
 use std::hint::black_box;
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use besov_reg::Regressor;
 use indicatif::HumanBytes;
+use signal_hook::consts::SIGABRT;
+use signal_hook::flag;
 
 use crate::output::note;
 
-/// A fit's need is only an estimate, and threads and the allocator reserve more than they use.
-const MARGIN: u64 = 4;
+/// A fit's need is an estimate. Threads and the allocator may reserve twice as much, and an easy
+/// fit takes a third. Only an eighth is surely needed.
+const MOST_SHARE: f64 = 2.0;
+const LEAST_SHARE: f64 = 0.125;
 
 #[derive(Default)]
 pub struct Memory {
-    /// The need that was last found to be met with the margin.
+    /// The need that was last checked.
     met: u64,
-    has_warned: bool,
+    /// Whether the user was told that memory may run out.
+    pub is_short: bool,
 }
 
 impl Memory {
@@ -35,10 +41,13 @@ impl Memory {
                 HumanBytes(need)
             )
         };
-        ensure!(is_available(need / 2), "out of memory: {}", advice());
-        if !self.has_warned && !is_available(need.saturating_mul(MARGIN / 2)) {
-            self.has_warned = true;
+        let has = |share: f64| is_available((share * need as f64) as u64);
+        ensure!(has(LEAST_SHARE), "out of memory: {}", advice());
+        if !self.is_short && !has(MOST_SHARE) {
+            self.is_short = true;
             note(format_args!("memory may run out: {}", advice()));
+            // If it does, the process now fails as for any other error, without a core dump.
+            flag::register_conditional_shutdown(SIGABRT, 1, Arc::new(true.into()))?;
         }
         Ok(())
     }

@@ -92,6 +92,11 @@ pub fn learn(
         feed.batch.hand_over(0, model, Order::Given)?;
         // A file that is read out of order, as Parquet is, does not pass through the interrupt's reader.
         if !more? || (interrupt.is_raised() && feed.rows.is_file) {
+            // The fit that follows takes more memory than the rows.
+            if feed.batch.memory.is_short {
+                schema::update(model, &feed.rows.table)?;
+                checkpoint.save(model);
+            }
             return Ok(());
         }
         if checkpoint.is_due() {
