@@ -7,9 +7,9 @@ use super::region::Region;
 use crate::memory::{ALLOCATION, Memory};
 
 /// A prediction stops at a cell that passes down less weight than this,
-const FAINT: f64 = 1e-3;
+const FAINT: f64 = 0.01;
 /// and skips one that keeps less than this.
-const NEGLIGIBLE: f64 = 1e-6;
+const NEGLIGIBLE: f64 = 0.01;
 /// A cell with less weight than this is refitted only when a share `IDLE` of its rows are new.
 const MATTERS: f64 = 0.05;
 const IDLE: f64 = 0.3;
