@@ -19,12 +19,13 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{aggregate, evaluate, fit, inspect, merge, predict};
+use commands::{aggregate, evaluate, fit, inspect, merge, online, predict};
 
 const EXAMPLES: &str = "Examples:
   besov fit co2.csv -o co2.besov --plot co2.png
   besov predict co2.besov weeks.csv --interval 0.9
   besov evaluate co2.besov test.csv
+  besov online load.csv -o predicted.csv --save load.besov
   besov aggregate forecasts.csv -o blend.csv --plot weights.png
 
 `besov help COMMAND` has more. A file named - is standard input.";
@@ -40,6 +41,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Fit(Box<fit::Args>),
+    Online(Box<online::Args>),
     Predict(predict::Args),
     Evaluate(evaluate::Args),
     Inspect(inspect::Args),
@@ -72,6 +74,7 @@ fn is_closed_pipe(error: &io::Error) -> bool {
 fn run(command: Command) -> Result<ExitCode> {
     match command {
         Command::Fit(args) => return fit::run(&args),
+        Command::Online(args) => return online::run(*args),
         Command::Predict(args) => predict::run(&args)?,
         Command::Evaluate(args) => evaluate::run(&args)?,
         Command::Inspect(args) => inspect::run(&args)?,

@@ -36,6 +36,9 @@ pub struct ReadingFlags {
     /// Each row starts with a name that the header has no cell for, as R writes it
     #[arg(long)]
     row_names: bool,
+    /// Set by a command that answers each row as it comes.
+    #[arg(skip)]
+    pub hurry: bool,
     /// The sheet of a workbook, by name or number
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -78,6 +81,7 @@ impl ReadingFlags {
         options.no_header = self.no_header;
         options.missing.clone_from(&self.missing);
         options.row_names = self.row_names;
+        options.hurry = self.hurry;
         options.sheet.clone_from(&self.sheet);
         options
     }
@@ -137,6 +141,7 @@ impl ReadingFlags {
         }
         let kept = |flag: &str| model.attribute(&format!("table.{flag}"));
         Some(Self {
+            hurry: false,
             delimiter: read(kept("delimiter"), delimiter)?,
             decimal: read(kept("decimal"), |name| Mark::from_str(name, false))?,
             dates: read(kept("dates"), |name| Order::from_str(name, false))?,

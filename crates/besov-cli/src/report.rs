@@ -18,6 +18,9 @@ const TERMS_SHOWN: usize = 12;
 const LEVELS_SHOWN: usize = 4;
 const LEVEL_WIDTH: usize = 24;
 
+/// The numbers of cells for which an online model's regret bound is shown.
+const REGRET_CELLS: [u64; 2] = [1, 16];
+
 /// Labelled lines of text, aligned.
 #[derive(Default)]
 pub struct Report(String);
@@ -77,7 +80,7 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
     if model.is_predict_only() {
         report.line("", "none is kept: the model only predicts");
     }
-    if summary.points() < summary.rows() {
+    if (1..summary.rows()).contains(&summary.points()) {
         report.line("", format!("pooled into {} points", summary.points()));
     }
     for (count, what) in [
@@ -123,6 +126,11 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
             "clipping",
             format!("residuals beyond about {}", rounded(margin)),
         );
+    }
+    if let Some((degree, bounds)) = regret_bounds(model) {
+        let [one, many] = bounds.map(rounded);
+        let cells = REGRET_CELLS[1];
+        report.line("regret", format!("at most {one} against a polynomial of degree {degree}, and {many} against {cells} dyadic pieces"));
     }
     let heavy = summary
         .weights()
@@ -219,6 +227,14 @@ pub fn add_ranking(report: &mut Report, model: &Regressor) {
     }
 }
 
+/// An online model's degree, and its bounds against pieces that stay within the targets' range.
+fn regret_bounds(model: &Regressor) -> Option<(u32, [f64; 2])> {
+    let guarantee = model.guarantee().ok()?;
+    let [one, many] =
+        REGRET_CELLS.map(|cells| guarantee.regret_bound(cells, guarantee.target_range()));
+    Some((guarantee.degree(), [one.ok()?, many.ok()?]))
+}
+
 pub fn to_json(model: &Regressor) -> Result<Value> {
     let (summary, variables, ranking) = (model.summary()?, Variables::of(model), ranking(model));
     let input = |(at, input): (usize, &Variable)| {
@@ -259,6 +275,10 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
         "clipping": summary.clipping(),
         "terms": Value::from_iter(summary.terms().iter().map(|term| names(&variables, term))),
         "experts": Value::from_iter(summary.weights().iter().map(expert)),
+        "regret": regret_bounds(model).map(|(degree, bounds)| {
+            let bound = |(cells, bound)| json!({ "cells": cells, "bound": bound });
+            json!({ "degree": degree, "bounds": Value::from_iter(REGRET_CELLS.into_iter().zip(bounds).map(bound)) })
+        }),
     }))
 }
 

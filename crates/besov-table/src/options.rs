@@ -34,6 +34,9 @@ pub struct Options {
     pub row_names: bool,
     /// The name of a workbook's sheet, or its number from 1.
     pub sheet: Option<String>,
+    /// A live stream that pauses is judged by its first row, and not its first ten. Its writer may be
+    /// waiting for an answer.
+    pub hurry: bool,
     /// The options of an earlier table of the same data. Its marks of missing values hold here too.
     /// The others settle what this table leaves in doubt, and give way to what it shows.
     pub fallback: Option<Box<Options>>,

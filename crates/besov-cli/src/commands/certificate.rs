@@ -30,7 +30,8 @@ fn confidence(text: &str) -> Result<f64, &'static str> {
 
 impl CertificateFlags {
     pub fn check(&self, preset: Preset) -> Result<()> {
-        let is_possible = self.target_range.is_none() || preset != Preset::Default;
+        let is_possible =
+            self.target_range.is_none() || matches!(preset, Preset::Averaged | Preset::Paper);
         ensure!(
             is_possible,
             "--target-range asks for a certificate, which needs --preset averaged or paper"

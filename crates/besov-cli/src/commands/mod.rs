@@ -8,6 +8,8 @@ pub mod fit;
 mod flags;
 pub mod inspect;
 pub mod merge;
+pub mod online;
 mod paper;
 pub mod predict;
 mod settings;
+mod training;

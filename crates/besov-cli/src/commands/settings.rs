@@ -12,8 +12,8 @@ use crate::schema::{Variable, Variables};
 #[derive(clap::Args)]
 #[command(next_help_heading = "The estimator")]
 pub struct SettingFlags {
-    /// default is the most accurate, averaged can certify its risk, paper is Algorithm 2
-    #[arg(long, value_parser = PossibleValuesParser::new(["default", "averaged", "paper"]).try_map(|name| name.parse::<Preset>()))]
+    /// default is the most accurate, online keeps no rows and follows drift, averaged can certify its risk, paper is Algorithm 2
+    #[arg(long, value_parser = PossibleValuesParser::new(["default", "online", "averaged", "paper"]).try_map(|name| name.parse::<Preset>()))]
     preset: Option<Preset>,
     /// The seed of every random choice [default: 0]
     #[arg(long, value_name = "N")]
@@ -43,27 +43,36 @@ pub struct SettingFlags {
 impl SettingFlags {
     /// The settings of a new model with these columns.
     pub fn for_columns(&self, variables: &Variables, options: &Options) -> Result<Settings> {
-        let is_default = self.preset.unwrap_or_default() == Preset::Default;
+        let takes_categories = matches!(self.preset(), Preset::Default | Preset::Online);
         if let Some(category) = variables
             .inputs
             .iter()
-            .find(|input| input.is_category() && !is_default)
+            .find(|input| input.is_category() && !takes_categories)
         {
             bail!(
-                "column {:?} is a category, which needs the default preset; leave it out with --ignore",
+                "column {:?} is a category, which needs the default preset or the online one; leave it out with --ignore",
                 category.name
             );
         }
         let settings = Settings::new()
             .missing_inputs(self.takes_missing_inputs())
             .categories(variables.places(Kind::Category))
-            .times(variables.places(Kind::Time).filter(|_| is_default));
+            .times(
+                variables
+                    .places(Kind::Time)
+                    .filter(|_| self.preset() == Preset::Default),
+            );
         self.apply(settings, &variables.inputs, options)
     }
 
     /// Whether a new model learns from rows that lack an input.
     pub fn takes_missing_inputs(&self) -> bool {
-        !self.complete_rows && self.preset.unwrap_or_default() == Preset::Default
+        !self.complete_rows && matches!(self.preset(), Preset::Default | Preset::Online)
+    }
+
+    /// The preset of a new model.
+    pub fn preset(&self) -> Preset {
+        self.preset.unwrap_or_default()
     }
 
     pub fn asks_for_complete_rows(&self) -> bool {

@@ -3,6 +3,7 @@
 mod aggregating;
 mod fitting;
 mod inputs;
+mod online;
 mod outputs;
 mod plots;
 mod properties;

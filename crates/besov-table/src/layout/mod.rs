@@ -35,6 +35,7 @@ pub fn detect(
     expected: &[&str],
 ) -> Result<Layout, Problem> {
     let form = records.source.form;
+    records.hurry = options.hurry;
     if let Some(header) = options.header.filter(|_| form != Form::Records) {
         records.skip_to_line(header)?;
     }

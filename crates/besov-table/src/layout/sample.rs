@@ -83,6 +83,7 @@ impl Line {
 /// The coming rows. One that cannot be read ends the sample, and is reported when its turn comes.
 pub fn take(records: &mut Records, notation: &Notation) -> Result<Vec<Line>, Problem> {
     let (mut lines, mut rows) = (Vec::new(), 0.0);
+    let hurry = records.hurry;
     let result = records.look_ahead(SAMPLE_BYTES, Look::Wait, |record| {
         if let Some(line) = Line::of(record) {
             let has_digit = |cell: &String| {
@@ -97,6 +98,12 @@ pub fn take(records: &mut Records, notation: &Notation) -> Result<Vec<Line>, Pro
             lines.push(line);
         }
         match rows as usize {
+            // A line alone may be a header whose names hold digits.
+            1..LEAST_ROWS
+                if hurry && (lines.len() > 1 || !lines[0].raw.contains(char::is_alphabetic)) =>
+            {
+                Look::IfReady
+            }
             ..LEAST_ROWS => Look::Wait,
             LEAST_ROWS..SAMPLE_ROWS => Look::IfReady,
             _ => Look::Stop,

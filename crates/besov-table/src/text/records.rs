@@ -49,6 +49,8 @@ pub struct Records {
     /// While set, text already read is kept, so that positions stay valid.
     looking: Option<Look>,
     paused: bool,
+    /// Whether one row is sample enough, once the stream has paused.
+    pub hurry: bool,
     ended: bool,
     /// The input was cut off, so a last line without an ending may be half a row.
     interrupted: bool,
@@ -68,6 +70,7 @@ impl Records {
             current: Record::default(),
             looking: None,
             paused: false,
+            hurry: false,
             ended: false,
             interrupted: false,
             failure: None,

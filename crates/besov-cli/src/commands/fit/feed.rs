@@ -23,7 +23,7 @@ impl Feed {
     /// Learns all the rest: in bulk while the rows are plain, and for a while one by one where they are not.
     pub fn learn_table(&mut self, model: &mut Regressor) -> Result<()> {
         // The other presets must have every row before they can shuffle them.
-        let size = if model.preset() == Preset::Default {
+        let size = if matches!(model.preset(), Preset::Default | Preset::Online) {
             BATCH_ROWS
         } else {
             usize::MAX

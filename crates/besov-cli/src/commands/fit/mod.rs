@@ -8,23 +8,21 @@ use std::path::{Path, PathBuf, absolute};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail, ensure};
-use besov_reg::Regressor;
-use besov_table::{Fault, Problem};
+use anyhow::{Result, ensure};
 
 use super::certificate::CertificateFlags;
 use super::columns::ColumnFlags;
 use super::flags::{self, Threads};
 use super::settings::SettingFlags;
+use super::training::{Training, suggest_categories};
 use crate::interrupt::{self, Interrupt};
 use crate::output::{self, note};
 use crate::picture::{self, Scatter};
 use crate::reading::ReadingFlags;
-use crate::rows::{Rows, Use};
-use crate::schema::{self, Variables};
-use crate::{model, plot, report};
+
+use crate::{model, plot, report, schema};
 use feed::{Batch, Feed};
-use stream::Checkpoint;
+pub use stream::Checkpoint;
 
 const EXAMPLES: &str = "Examples:
   besov fit co2.csv -o co2.besov --plot co2.png
@@ -80,7 +78,9 @@ fn fit(args: &Args) -> Result<ExitCode> {
     args.threads.start()?;
     let resumed = args.resume.as_deref().map(model::load).transpose()?;
     let interrupt = Interrupt::pausing_within(args.checkpoint);
-    let (rows, inputs) = args.open(resumed.as_ref(), args.stream.then_some(&interrupt))?;
+    let (rows, inputs) = args
+        .training()
+        .open(resumed.as_ref(), args.stream.then_some(&interrupt))?;
     let batch = Batch::new(
         inputs,
         rows.has_weights(),
@@ -93,7 +93,7 @@ fn fit(args: &Args) -> Result<ExitCode> {
     feed.fill(if counts_rows { usize::MAX } else { 1 })?;
     let mut model = match resumed {
         Some(model) => model,
-        None => args.new_model(&feed.rows, inputs, counts_rows)?,
+        None => args.training().new_model(&feed.rows, inputs, counts_rows)?,
     };
     args.settings.check(model.preset())?;
     args.certificate.check(model.preset())?;
@@ -151,69 +151,12 @@ impl Args {
         )
     }
 
-    /// The table with its columns selected, and the number of inputs.
-    fn open(
-        &self,
-        resumed: Option<&Regressor>,
-        interrupt: Option<&Interrupt>,
-    ) -> Result<(Rows, usize)> {
-        let Some(resumed) = resumed else {
-            let mut rows =
-                Rows::open(&self.data, &self.table, &self.columns.expected(), interrupt)?;
-            let inputs = self.columns.select(&mut rows)?;
-            rows.optional = if self.settings.takes_missing_inputs() {
-                inputs
-            } else {
-                0
-            };
-            return Ok((rows, inputs));
-        };
-        if resumed.is_predict_only() {
-            bail!(besov_reg::Error::PredictOnly);
+    fn training(&self) -> Training<'_> {
+        Training {
+            data: &self.data,
+            columns: &self.columns,
+            settings: &self.settings,
+            table: &self.table,
         }
-        let (variables, settings) = (Variables::of(resumed), resumed.settings());
-        ensure!(
-            self.settings.apply(
-                settings.clone(),
-                &variables.inputs,
-                &self.table.options_for(resumed)?
-            )? == *settings,
-            "a resumed model keeps its settings, and the flags ask for others: leave them out"
-        );
-        let mut rows = Rows::open_for(&self.data, &self.table, resumed, Use::Learn, interrupt)?;
-        self.columns.resume(
-            &mut rows,
-            |input| settings.is_category(input),
-            variables.weights,
-        )?;
-        if self.settings.asks_for_complete_rows() {
-            rows.optional = 0;
-        }
-        Ok((rows, resumed.inputs()))
-    }
-
-    fn new_model(&self, rows: &Rows, inputs: usize, counts_rows: bool) -> Result<Regressor> {
-        rows.ensure_some()?;
-        let variables = Variables::selected(&rows.table, inputs);
-        let mut settings = self
-            .settings
-            .for_columns(&variables, &self.table.options())?;
-        if counts_rows {
-            settings = settings.expected_rows(rows.used);
-        }
-        let mut model = Regressor::new(inputs, settings)?;
-        variables.keep_in(&mut model)?;
-        Ok(model)
-    }
-}
-
-/// A word among an input's numbers may also mean that they are all labels.
-fn suggest_categories(error: anyhow::Error) -> anyhow::Error {
-    match error.downcast_ref().map(besov_table::Error::problem) {
-        Some(Problem::Cell {
-            fault: Fault::NotNumber,
-            ..
-        }) => anyhow!("{error}; if an input holds labels, name it with --categories"),
-        _ => error,
     }
 }

@@ -35,13 +35,13 @@ impl Checkpoint {
         self.path.as_deref()
     }
 
-    fn is_due(&self) -> bool {
+    pub fn is_due(&self) -> bool {
         self.last.elapsed() >= self.period
     }
 
     /// Saves the rows and not a fit of them, which could take longer than the period.
     /// A failure is only noted, since the stream may yet end well. Returns the file, if it is up to date.
-    fn save(&mut self, model: &Regressor) -> Option<&Path> {
+    pub fn save(&mut self, model: &Regressor) -> Option<&Path> {
         let path = self.path.as_deref()?;
         if self.saved_rows != Some(model.rows()) {
             match model.save(path) {
