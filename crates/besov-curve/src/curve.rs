@@ -9,7 +9,7 @@ use crate::moderate;
 use crate::shape::{InvalidShape, Shape};
 
 /// Points are evaluated this many at a time, on one thread.
-const BLOCK: usize = 1 << 12;
+const BLOCK: usize = 1 << 11;
 
 /// A function on the unit cube: a constant plus a weighted sum of terms.
 ///

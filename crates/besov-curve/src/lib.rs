@@ -2,7 +2,10 @@
 
 mod cells;
 mod curve;
+mod feature;
+mod forest;
 mod grid;
+mod kernel;
 mod line;
 mod shape;
 mod spline;
@@ -10,7 +13,10 @@ mod warp;
 
 pub use cells::{Cells, Patch};
 pub use curve::{Curve, Term};
+pub use feature::Feature;
+pub use forest::{Forest, Node};
 pub use grid::Grid;
+pub use kernel::Kernel;
 pub use line::Line;
 pub use shape::{InvalidShape, Shape};
 pub use spline::Spline;

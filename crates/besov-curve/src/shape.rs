@@ -1,7 +1,10 @@
 //! The forms that a term of a curve can take.
 
 use crate::cells::Cells;
+use crate::feature::Feature;
+use crate::forest::Forest;
 use crate::grid::Grid;
+use crate::kernel::Kernel;
 use crate::line::Line;
 use crate::spline::Spline;
 
@@ -17,6 +20,10 @@ pub enum Shape {
     Grid(Grid),
     /// A cubic spline in two or three.
     Spline(Spline),
+    /// Regression trees in any number.
+    Forest(Forest),
+    /// Radial bumps in any number.
+    Kernel(Kernel),
 }
 
 /// The parts of a [`Shape`] do not fit together, or one of its numbers is not below 1e100 in size.
@@ -32,6 +39,8 @@ impl Shape {
             Self::Cells(cells) => cells.dimension(),
             Self::Grid(grid) => grid.dimension(),
             Self::Spline(spline) => spline.dimension(),
+            Self::Forest(forest) => Feature::dimension(forest.parts().0),
+            Self::Kernel(kernel) => Feature::dimension(kernel.parts().0),
         }
     }
 
@@ -42,6 +51,7 @@ impl Shape {
             Self::Cells(cells) => cells.finest(),
             Self::Grid(grid) => grid.finest(),
             Self::Spline(spline) => spline.finest(),
+            Self::Forest(_) | Self::Kernel(_) => 1.0,
         }
     }
 
@@ -51,6 +61,8 @@ impl Shape {
             Self::Cells(cells) => (cells.is_valid(), "partition"),
             Self::Grid(grid) => (grid.is_valid(), "grid"),
             Self::Spline(spline) => (spline.is_valid(), "spline"),
+            Self::Forest(forest) => (forest.is_valid(), "forest"),
+            Self::Kernel(kernel) => (kernel.is_valid(), "kernel"),
         };
         is_valid.then_some(()).ok_or(InvalidShape(name))
     }
@@ -79,8 +91,40 @@ impl Shape {
             Self::Spline(spline) => {
                 pairs.for_each(|(point, sum)| *sum += weight * spline.value(&own(point)))
             }
+            Self::Forest(forest) => {
+                add_featured(pairs, weight, coordinates, forest.parts().0, |table| {
+                    forest.values(table)
+                })
+            }
+            Self::Kernel(kernel) => {
+                add_featured(pairs, weight, coordinates, kernel.parts().0, |table| {
+                    kernel.values(table)
+                })
+            }
         }
     }
+}
+
+/// Adds to each sum the weighted value of a shape that reads a table of features.
+fn add_featured<'a, 'b>(
+    pairs: impl Iterator<Item = (&'a [f64], &'b mut f64)>,
+    weight: f64,
+    coordinates: &[usize],
+    features: &[Feature],
+    values: impl Fn(&[f64]) -> Vec<f64>,
+) {
+    let (mut table, mut sums) = (Vec::new(), Vec::new());
+    for (point, sum) in pairs {
+        table.extend(
+            features
+                .iter()
+                .map(|feature| feature.value(|axis| read(point, coordinates[axis]))),
+        );
+        sums.push(sum);
+    }
+    sums.into_iter()
+        .zip(values(&table))
+        .for_each(|(sum, value)| *sum += weight * value);
 }
 
 /// A coordinate of the nearest point of the cube. One that is absent or NaN is 0.

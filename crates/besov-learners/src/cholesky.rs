@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use multiversion::multiversion;
+use nalgebra::DMatrix;
 
 /// The kernel works on tiles of this many rows and columns.
 pub(crate) const ROWS: usize = 4;
@@ -196,17 +197,44 @@ impl Cholesky {
 
     /// The diagonal of the inverse of a dense matrix.
     pub(crate) fn inverse_diagonal(&self) -> Vec<f64> {
-        inverse_diagonal(&self.0)
+        let mut diagonal = Vec::new();
+        invert(&self.0, |_, strip| {
+            let add = |squares: [f64; COLUMNS], row: &[f64; COLUMNS]| {
+                std::array::from_fn(|j| squares[j] + row[j] * row[j])
+            };
+            diagonal.extend(strip.iter().fold([0.0; COLUMNS], add));
+        });
+        diagonal.truncate(self.0.size);
+        diagonal
+    }
+
+    /// The inverse of `U'`, for a dense matrix.
+    pub(crate) fn inverse(&self) -> DMatrix<f64> {
+        let mut inverse = DMatrix::zeros(self.0.size, self.0.size);
+        invert(&self.0, |left, strip| {
+            for (j, mut column) in inverse
+                .column_iter_mut()
+                .skip(left)
+                .take(COLUMNS)
+                .enumerate()
+            {
+                column
+                    .iter_mut()
+                    .skip(left)
+                    .zip(strip)
+                    .for_each(|(entry, row)| *entry = row[j]);
+            }
+        });
+        inverse
     }
 }
 
-/// Sums the squares down each column of the inverse of `U'`, a strip of columns at a time.
+/// Gives the inverse of `U'` a strip of columns at a time: its first column, and its rows from there down.
 #[multiversion(targets("x86_64+avx2"))]
-fn inverse_diagonal(factor: &Symmetric) -> Vec<f64> {
+fn invert(factor: &Symmetric, mut take: impl FnMut(usize, &[[f64; COLUMNS]])) {
     let size = factor.size;
-    let (mut diagonal, mut strip) = (Vec::new(), vec![[0.0; COLUMNS]; size]);
+    let mut strip = vec![[0.0; COLUMNS]; size];
     for left in (0..size).step_by(COLUMNS) {
-        let mut squares = [0.0; COLUMNS];
         for top in (left..size).step_by(ROWS) {
             let solved = Strided {
                 values: strip.as_flattened(),
@@ -220,14 +248,11 @@ fn inverse_diagonal(factor: &Symmetric) -> Vec<f64> {
                 let scale = factor.row(row)[0].recip();
                 for j in 0..COLUMNS {
                     strip[row][j] = (f64::from(row == left + j) - sums[j]) * scale;
-                    squares[j] += strip[row][j] * strip[row][j];
                 }
             }
         }
-        diagonal.extend(squares);
+        take(left, &strip[left..]);
     }
-    diagonal.truncate(size);
-    diagonal
 }
 
 #[cfg(test)]

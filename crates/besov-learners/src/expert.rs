@@ -4,6 +4,7 @@ use std::fmt;
 
 use besov_curve::{Curve, Shape};
 
+use crate::folds::Folds;
 use crate::sample::Sample;
 
 /// A way to learn a function from a [`Sample`], or a few ways that share their work.
@@ -54,9 +55,46 @@ pub trait Expert: fmt::Debug + Send + Sync {
         None
     }
 
+    /// For an expert that makes its choices by cross-validation, and so has its forecasts already.
+    /// This then stands in for [`tuned`](Self::tuned) and for learning each fold.
+    fn validate(&self, _sample: &Sample, _folds: &Folds) -> Option<Validation> {
+        None
+    }
+
     /// The sum of the curves of [`learn`](Self::learn) with these weights. An expert may have a quicker way to it.
     fn learn_blend(&self, sample: &Sample, weights: &[f64]) -> Curve {
         Curve::blend(weights.iter().copied().zip(self.learn(sample)))
+    }
+}
+
+/// An expert with its choices made, and what it predicted of the rows that it had not learnt.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Validation {
+    /// The expert, tuned.
+    pub expert: Box<dyn Expert>,
+    /// For each of its names, a forecast of each point that is [held out](Folds::held_out).
+    pub forecasts: Vec<Vec<f64>>,
+    /// Whether many rows show that it leaves nothing but noise, so that later experts need not try.
+    pub is_conclusive: bool,
+}
+
+impl Validation {
+    /// A validation that is not conclusive.
+    pub fn new(expert: impl Expert + 'static, forecasts: Vec<Vec<f64>>) -> Self {
+        Self {
+            expert: Box::new(expert),
+            forecasts,
+            is_conclusive: false,
+        }
+    }
+}
+
+/// The curves of an expert that must validate itself before it can learn. One point gives its own target.
+pub(crate) fn validate_and_learn(expert: &dyn Expert, sample: &Sample) -> Vec<Curve> {
+    match expert.validate(sample, &Folds::new(sample)) {
+        Some(validation) => validation.expert.learn(sample),
+        None => vec![Curve::constant(sample.mean())],
     }
 }
 

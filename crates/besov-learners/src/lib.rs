@@ -1,15 +1,20 @@
 #![doc = include_str!("../README.md")]
 
 mod additive;
+mod binning;
 mod boosting;
 mod cholesky;
 mod construct;
 mod error;
 mod expert;
+mod folds;
 mod gaussian_process;
+mod levels;
+mod linear;
 pub mod noise;
 pub mod order;
 mod sample;
+mod screening;
 mod series;
 mod sketch;
 pub mod statistics;
@@ -17,9 +22,12 @@ mod tree;
 
 pub use additive::AdditiveExperts;
 pub use besov_curve::Curve;
+pub use boosting::BoostedExpert;
 pub use error::Error;
-pub use expert::Expert;
+pub use expert::{Expert, Validation};
+pub use folds::Folds;
 pub use gaussian_process::SmoothExperts;
+pub use linear::{KernelExpert, RidgeExpert};
 pub use sample::Sample;
 pub use series::SeriesExpert;
 pub use sketch::sketch;

@@ -3,7 +3,6 @@
 use crate::sample::{NOISE_FLOOR, Sample};
 use crate::statistics::median;
 use crate::tree;
-use besov_curve::MAX_TENSOR_AXES;
 
 impl Sample {
     /// The sample with [`noise_variance`](Self::noise_variance) estimated afresh from its targets.
@@ -16,7 +15,7 @@ impl Sample {
 
 /// The variance of the noise at weight 1. It errs upwards where the function has fine detail.
 pub fn variance(sample: &Sample) -> f64 {
-    let mut local = if sample.dimension <= MAX_TENSOR_AXES {
+    let mut local = if sample.is_surface() {
         tree::local_variances(sample)
     } else {
         Vec::new()
@@ -46,7 +45,7 @@ pub fn variance(sample: &Sample) -> f64 {
 
 /// The variance of the noise, heavy tails included: the mean over all windows.
 pub fn total_variance(sample: &Sample) -> f64 {
-    let local = if sample.dimension <= MAX_TENSOR_AXES {
+    let local = if sample.is_surface() {
         tree::local_variances(sample)
     } else {
         Vec::new()

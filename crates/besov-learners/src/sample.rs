@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use besov_curve::MAX_TENSOR_AXES;
+
+/// A category of up to this many levels can be cut apart like a number.
+const MOST_TENSOR_LEVELS: usize = 16;
 /// Below this share of the target's variance, sums of squares are lost to rounding.
 pub(crate) const NOISE_FLOOR: f64 = 1e-11;
 
@@ -65,6 +69,16 @@ impl Sample {
     /// Level `l` of `k` lies at `(l + 0.5) / k`. A category of two levels counts as a number.
     pub fn levels(&self, coordinate: usize) -> Option<usize> {
         self.levels.get(coordinate).copied().filter(|&k| k > 2)
+    }
+
+    /// Whether it has few enough coordinates, and levels, to be learnt as one curve or surface.
+    pub fn is_surface(&self) -> bool {
+        self.dimension <= MAX_TENSOR_AXES && self.levels.iter().all(|&k| k <= MOST_TENSOR_LEVELS)
+    }
+
+    /// Whether it has many coordinates, or a category, as a table does. It may be a surface too.
+    pub fn is_table(&self) -> bool {
+        self.dimension > MAX_TENSOR_AXES || (0..self.dimension).any(|c| self.levels(c).is_some())
     }
 
     /// The number of points.
@@ -182,6 +196,29 @@ impl Sample {
         let count = most.clamp(1, self.len());
         let indices: Vec<usize> = (0..count).map(|i| i * self.len() / count).collect();
         self.subset(&indices)
+    }
+
+    /// The same rows in these coordinates alone, at least one. They keep their order.
+    pub(crate) fn project(&self, coordinates: &[usize]) -> Self {
+        let points = self.x.chunks_exact(self.dimension);
+        let pick = |values: &[usize]| {
+            coordinates
+                .iter()
+                .filter_map(|&c| values.get(c).copied())
+                .collect()
+        };
+        Self {
+            dimension: coordinates.len(),
+            x: points
+                .flat_map(|point| coordinates.iter().map(|&c| point[c]))
+                .collect(),
+            y: self.y.clone(),
+            weights: self.weights.clone(),
+            counts: self.counts.clone(),
+            inputs: pick(&self.inputs),
+            levels: pick(&self.levels),
+            ..*self
+        }
     }
 
     /// The points at these indices, which must increase.

@@ -1,16 +1,16 @@
 //! A rough fit, for when the function is only a means: a centre to clip around, or a local scale.
 
-use besov_curve::{Curve, MAX_TENSOR_AXES};
+use besov_curve::Curve;
 
 use crate::additive;
 use crate::sample::Sample;
 use crate::tree::TreeExperts;
 
-/// A quick fit that shows only clear detail. Up to three coordinates, it is made of polynomials of
-/// at most this degree. Above that, it is a sum of smooth terms in one coordinate each.
+/// A quick fit that shows only clear detail. On a [surface](Sample::is_surface) it is made of polynomials of
+/// at most this degree. Otherwise it is a sum of smooth terms in one coordinate each.
 pub fn sketch(sample: &Sample, max_degree: usize) -> Curve {
-    match sample.dimension() {
-        ..=MAX_TENSOR_AXES => TreeExperts::sketch(sample, max_degree),
-        _ => additive::main_effects(sample),
+    match sample.is_surface() {
+        true => TreeExperts::sketch(sample, max_degree),
+        false => additive::main_effects(sample),
     }
 }

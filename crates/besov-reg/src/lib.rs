@@ -20,7 +20,8 @@ mod state;
 
 pub use besov_curve::Curve;
 pub use besov_learners::{
-    AdditiveExperts, Expert, Sample, SeriesExpert, SmoothExperts, TreeExperts,
+    AdditiveExperts, BoostedExpert, Expert, Folds, KernelExpert, RidgeExpert, Sample, SeriesExpert,
+    SmoothExperts, TreeExperts, Validation,
 };
 pub use besov_online::Guarantee;
 pub use data::{Column, Kind, Rows, Schema};

@@ -1,19 +1,28 @@
 //! A sum of smooth terms, each refitted in turn to what the others leave.
 
-use super::linear::{Linear, Slope};
+use super::factors::Factor;
 use super::pairs::Screen;
+use super::slopes::{Linear, Slope};
 use super::view::{Residuals, View};
 use crate::gaussian_process::{Role, Smoother};
 use crate::sample::Sample;
+use crate::statistics::range;
 use besov_curve::Curve;
 
 const MOST_PAIRS: usize = 24;
 const MOST_SWEEPS: usize = 12;
 
-/// A term in one or two inputs.
-pub(super) struct Term {
+/// How a term in one or two inputs is fitted.
+#[derive(Clone, Debug)]
+pub(super) struct Choice {
     pub(super) inputs: Vec<usize>,
     pub(super) smoother: Smoother,
+    /// The variance of the noise that rows with one value of the input share, over that of their own.
+    shared_noise: f64,
+}
+
+pub(super) struct Term {
+    pub(super) choice: Choice,
     pub(super) view: View,
     curve: Curve,
     /// The curve on the view's cells.
@@ -21,35 +30,58 @@ pub(super) struct Term {
 }
 
 impl Term {
-    pub(super) fn new(sample: &Sample, inputs: &[usize], smoother: Smoother) -> Self {
-        let view = View::new(sample, inputs);
-        let values = vec![0.0; view.points().len() / inputs.len()];
+    pub(super) fn new(sample: &Sample, choice: Choice) -> Self {
+        let view = View::new(sample, &choice.inputs);
         Self {
-            inputs: inputs.to_vec(),
-            smoother,
+            values: vec![0.0; view.points().len() / choice.inputs.len()],
+            choice,
             view,
             curve: Curve::default(),
-            values,
         }
+    }
+
+    fn flat(sample: &Sample, inputs: &[usize]) -> Self {
+        let (inputs, smoother) = (inputs.to_vec(), Smoother::flat());
+        Self::new(
+            sample,
+            Choice {
+                inputs,
+                smoother,
+                shared_noise: 0.0,
+            },
+        )
+    }
+
+    /// The view's cells, each with its mean residual plus its own offset for a target.
+    pub(super) fn gather(&self, residuals: &Residuals, offsets: &[f64]) -> Sample {
+        let shared = self.choice.shared_noise;
+        self.view
+            .gather(residuals, offsets)
+            .map_weights(|_, weight| weight / (1.0 + shared * weight))
     }
 
     /// Chooses the smoother anew. It stays flat unless another has `doubt` more log evidence.
     fn tune(&mut self, residuals: &mut Residuals, doubt: f64) {
-        self.smoother = Smoother::tuned(
-            &self.view.gather(residuals, &self.values),
-            Role::Term { doubt },
-        );
-        self.update(residuals);
+        let was_flat = self.choice.smoother.is_flat();
+        self.choice.shared_noise = self.view.shared_noise(residuals, &self.values);
+        self.choice.smoother =
+            Smoother::tuned(&self.gather(residuals, &self.values), Role::Term { doubt });
+        if !(was_flat && self.choice.smoother.is_flat()) {
+            self.update(residuals);
+        }
     }
 
     fn update(&mut self, residuals: &mut Residuals) {
-        self.curve = if self.smoother.is_flat() {
-            Curve::default()
-        } else {
-            self.smoother
-                .fit(&self.view.gather(residuals, &self.values))
+        self.curve = match self.choice.smoother.is_flat() {
+            true => Curve::default(),
+            false => self
+                .choice
+                .smoother
+                .fit(&self.gather(residuals, &self.values)),
         };
-        let values = self.curve.values(self.view.points(), self.inputs.len());
+        let values = self
+            .curve
+            .values(self.view.points(), self.choice.inputs.len());
         self.view.replace(residuals, &self.values, &values);
         self.values = values;
     }
@@ -58,13 +90,19 @@ impl Term {
 pub(super) struct Backfit<'a> {
     sample: &'a Sample,
     pub(super) linear: Linear,
+    pub(super) factors: Vec<Factor>,
     /// Those in one input come first.
     pub(super) terms: Vec<Term>,
     pub(super) residuals: Residuals<'a>,
 }
 
 impl<'a> Backfit<'a> {
-    pub(super) fn new(sample: &'a Sample, slopes: Vec<Slope>, terms: Vec<Term>) -> Self {
+    pub(super) fn new(
+        sample: &'a Sample,
+        slopes: Vec<Slope>,
+        factors: Vec<Factor>,
+        terms: Vec<Term>,
+    ) -> Self {
         let residuals = Residuals {
             values: sample.y.clone(),
             weights: &sample.weights,
@@ -72,6 +110,7 @@ impl<'a> Backfit<'a> {
         let mut backfit = Self {
             sample,
             linear: Linear::new(sample, slopes),
+            factors,
             terms,
             residuals,
         };
@@ -81,10 +120,21 @@ impl<'a> Backfit<'a> {
 
     /// A term for each input on which the rows clearly depend, past a straight line.
     pub(super) fn main_effects(sample: &'a Sample) -> Self {
+        // Through two values, a straight line is all there is.
+        let can_bend = |&input: &usize| {
+            let (low, high) = range(sample.column(input));
+            sample.levels(input).is_none() && sample.column(input).any(|x| low < x && x < high)
+        };
         let terms = (0..sample.dimension)
-            .map(|input| Term::new(sample, &[input], Smoother::flat()))
-            .collect();
-        let mut backfit = Self::new(sample, Slope::candidates(sample), terms);
+            .filter(can_bend)
+            .map(|input| Term::flat(sample, &[input]));
+        let factors = (0..sample.dimension).filter_map(|input| Factor::new(sample, input, 0.0));
+        let mut backfit = Self::new(
+            sample,
+            Slope::candidates(sample),
+            factors.collect(),
+            terms.collect(),
+        );
         backfit.tune();
         backfit
     }
@@ -102,8 +152,11 @@ impl<'a> Backfit<'a> {
     pub(super) fn tune(&mut self) {
         self.linear.choose(&self.residuals);
         self.linear.update(&mut self.residuals);
+        self.factors
+            .iter_mut()
+            .for_each(|factor| factor.update(&mut self.residuals, true));
         for index in 0..self.terms.len() {
-            let doubt = self.doubt(self.terms[index].inputs.len());
+            let doubt = self.doubt(self.terms[index].choice.inputs.len());
             self.terms[index].tune(&mut self.residuals, doubt);
         }
         self.settle();
@@ -116,22 +169,23 @@ impl<'a> Backfit<'a> {
         for (score, pair) in screen.ranked(&self.residuals) {
             if score < doubt.max(2.0)
                 || failures == 3
-                || self.terms.len() >= self.sample.dimension + MOST_PAIRS
+                || self
+                    .terms
+                    .iter()
+                    .filter(|term| term.choice.inputs.len() == 2)
+                    .count()
+                    >= MOST_PAIRS
             {
                 break;
             }
-            if self.terms.iter().any(|term| term.inputs == pair) {
+            if self.terms.iter().any(|term| term.choice.inputs == pair) {
                 continue;
             }
-            let mut term = Term::new(self.sample, &pair, Smoother::flat());
-            term.smoother = Smoother::tuned(
-                &term.view.gather(&self.residuals, &term.values),
-                Role::Term { doubt },
-            );
-            if term.smoother.is_flat() {
+            let mut term = Term::flat(self.sample, &pair);
+            term.tune(&mut self.residuals, doubt);
+            if term.choice.smoother.is_flat() {
                 failures += 1;
             } else {
-                term.update(&mut self.residuals);
                 self.terms.push(term);
             }
         }
@@ -143,10 +197,13 @@ impl<'a> Backfit<'a> {
         for _ in 0..MOST_SWEEPS {
             let mut change = self.residuals.clone();
             self.linear.update(&mut self.residuals);
+            self.factors
+                .iter_mut()
+                .for_each(|factor| factor.update(&mut self.residuals, false));
             for term in self
                 .terms
                 .iter_mut()
-                .filter(|term| !term.smoother.is_flat())
+                .filter(|term| !term.choice.smoother.is_flat())
             {
                 term.update(&mut self.residuals);
             }
@@ -163,12 +220,12 @@ impl<'a> Backfit<'a> {
         }
     }
 
-    /// Every piece of the sum: its inputs, and a curve in that many coordinates.
+    /// Every smooth piece of the sum: its inputs, and a curve in that many coordinates.
     pub(super) fn pieces(&self) -> Vec<(&[usize], Curve)> {
         let terms = self
             .terms
             .iter()
-            .map(|term| (&term.inputs[..], term.curve.clone()));
+            .map(|term| (&term.choice.inputs[..], term.curve.clone()));
         self.linear.curves().chain(terms).collect()
     }
 
@@ -177,6 +234,11 @@ impl<'a> Backfit<'a> {
             .pieces()
             .into_iter()
             .map(|(inputs, curve)| (1.0, curve.reading(inputs)));
-        Curve::blend(pieces.chain([(self.linear.constant(), Curve::constant(1.0))])).compact()
+        Curve::blend(
+            pieces
+                .chain(self.factors.iter().filter_map(Factor::curve))
+                .chain([(self.linear.constant(), Curve::constant(1.0))]),
+        )
+        .compact()
     }
 }

@@ -1,34 +1,38 @@
-//! Additive experts: sums of terms in one and two inputs, chosen from the rows.
+//! Additive experts: sums of terms in one and two inputs, chosen from the rows, and what is learnt on top of them.
 
 mod backfit;
-mod linear;
+mod factors;
+mod joint;
 mod pairs;
+mod plan;
 mod sharpen;
+mod slopes;
 #[cfg(test)]
 mod tests;
 mod view;
 
-use self::backfit::{Backfit, Term};
-use self::linear::Slope;
-use self::pairs::Screen;
-use self::sharpen::{Shares, sharpen};
-use crate::boosting;
-use crate::expert::Expert;
-use crate::gaussian_process::Smoother;
-use crate::sample::Sample;
 use besov_curve::Curve;
-use besov_curve::MAX_TENSOR_AXES;
 
-/// Terms are chosen on at most this many rows.
-const MOST_ROWS: usize = 1 << 17;
-/// Each round of the search for pairs looks at what the last one left.
-const ROUNDS: usize = 4;
+use self::joint::Joint;
+use self::plan::Plan;
+pub(crate) use self::plan::main_effects;
+use crate::boosting::Schedule;
+use crate::expert::{Expert, Validation};
+use crate::folds::Folds;
+use crate::sample::Sample;
 
-/// Experts for two to 32 inputs. They are the only ones for more than three.
+/// Boosting must take this share off the loss before a few inputs are tried jointly.
+const CLEAR_GAIN: f64 = 0.05;
+/// On this many rows, a sum from which boosting takes less than this share has left only noise.
+const MANY_ROWS: usize = 10_000;
+const NO_GAIN: f64 = 0.002;
+
+/// Experts for two or more inputs, or for a category.
 ///
 /// They fit a sum of terms in one input and in two. A term must earn its place by its marginal
-/// likelihood, so an irrelevant input costs little. Terms with jumps are handed to trees.
-/// Where it is competitive, a second expert averages that sum with boosted trees that are two splits deep.
+/// likelihood, so an irrelevant input costs little. Terms with jumps are handed to trees, and a category's
+/// levels are random effects. On a [table](Sample::is_table), [validation](Expert::validate) adds boosted trees on what
+/// the sum leaves. If they find most of it in up to three inputs, those go to the experts for surfaces.
 ///
 /// ```
 /// use besov_learners::{AdditiveExperts, Expert, Sample};
@@ -43,6 +47,8 @@ const ROUNDS: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub struct AdditiveExperts {
     plan: Option<Plan>,
+    boosting: Option<Schedule>,
+    joint: Option<Joint>,
 }
 
 impl AdditiveExperts {
@@ -50,105 +56,104 @@ impl AdditiveExperts {
     pub fn new() -> Self {
         Self::default()
     }
-}
 
-/// The terms chosen, and how each is to be fitted.
-#[derive(Clone, Debug)]
-struct Plan {
-    slopes: Vec<Slope>,
-    terms: Vec<(Vec<usize>, Smoother, Option<Shares>)>,
-    /// The rounds of boosting, unless it does far worse than the terms.
-    boosting: Option<usize>,
-}
-
-impl Plan {
-    fn new(sample: &Sample) -> Self {
-        let is_alone = sample.dimension > MAX_TENSOR_AXES;
-        let sample = &sample.thinned(if is_alone { MOST_ROWS } else { MOST_ROWS / 8 });
-        let mut backfit = Backfit::main_effects(sample);
-        // A term in both of two inputs would be no sum at all.
-        let screen = (sample.dimension > 2).then(|| Screen::new(sample));
-        for round in 0..ROUNDS {
-            let grew = screen
-                .as_ref()
-                .is_some_and(|screen| backfit.add_pairs(screen));
-            if !is_alone && backfit.residuals.variance() > 1.5 * sample.noise_variance {
-                // The function is far from a sum, and other experts will take it.
-                return Self {
-                    slopes: backfit.linear.chosen(),
-                    terms: Vec::new(),
-                    boosting: None,
-                };
-            }
-            if !grew && round > usize::from(is_alone) {
-                break;
-            }
-            backfit.tune();
+    /// The curves whose weights are not zero, with those weights.
+    fn curves(&self, sample: &Sample, weights: &[f64]) -> Vec<(f64, Curve)> {
+        let sum = match &self.plan {
+            Some(plan) => plan.fit(sample),
+            None => Plan::new(sample).fit(sample),
+        };
+        let (own, joint) =
+            weights.split_at(weights.len().min(1 + usize::from(self.boosting.is_some())));
+        let mut curves = Vec::from_iter(own.first().map(|&weight| (weight, sum.clone())));
+        if let (Some(schedule), Some(&weight)) =
+            (&self.boosting, own.get(1).filter(|&&weight| weight != 0.0))
+        {
+            let trees = schedule.fit(sample, &sum.values(&sample.x, sample.dimension));
+            curves.push((weight, Curve::blend([(1.0, sum.clone()), (1.0, trees)])));
         }
-        backfit.terms.retain(|term| !term.smoother.is_flat());
-        let mut terms = Vec::new();
-        sharpen(&backfit, |index, sample, whole| {
-            let term = &backfit.terms[index];
-            let shares = sharpen::shares(term, sample, whole);
-            terms.push((term.inputs.clone(), term.smoother.clone(), shares.clone()));
-            shares
-        });
-        // The terms were fitted to these rows, so on few rows their residuals flatter them.
-        let bar = backfit.residuals.variance() * (1.03 + 1000.0 / sample.len() as f64);
-        let boosted =
-            (sample.dimension > 2 && sample.len() >= 40).then(|| boosting::rounds(sample));
-        Self {
-            slopes: backfit.linear.chosen(),
-            terms,
-            boosting: boosted.filter(|found| found.1 < bar).map(|found| found.0),
+        if let Some(experts) = self
+            .joint
+            .as_ref()
+            .filter(|_| joint.iter().any(|&weight| weight != 0.0))
+        {
+            curves.push((1.0, experts.learn_blend(sample, &sum, joint)));
         }
-    }
-
-    fn fit(&self, sample: &Sample) -> Curve {
-        let terms = besov_parallel::map(self.terms.len(), |i| {
-            Term::new(sample, &self.terms[i].0, self.terms[i].1.clone())
-        });
-        let backfit = Backfit::new(sample, self.slopes.clone(), terms);
-        let correction = sharpen(&backfit, |index, _, _| self.terms[index].2.clone());
-        Curve::blend([(1.0, backfit.curve()), (1.0, correction)]).compact()
+        curves
     }
 }
 
 impl Expert for AdditiveExperts {
     fn names(&self) -> Vec<String> {
-        let boosting = self.plan.as_ref().and_then(|plan| plan.boosting);
-        ["additive"]
-            .into_iter()
-            .chain(boosting.map(|_| "additive, boosted"))
-            .map(String::from)
-            .collect()
+        let mut names = vec!["additive".into()];
+        names.extend(self.boosting.as_ref().map(|_| "additive, boosted".into()));
+        names.extend(self.joint.iter().flat_map(Joint::names));
+        names
     }
 
     fn learn(&self, sample: &Sample) -> Vec<Curve> {
-        let Some(plan) = &self.plan else {
-            return vec![Plan::new(sample).fit(sample)];
+        let count = self.names().len();
+        let alone = |k: usize| {
+            self.learn_blend(
+                sample,
+                &Vec::from_iter((0..count).map(|j| f64::from(j == k))),
+            )
         };
-        let terms = plan.fit(sample);
-        // The two err in different ways, so their mean is usually better than the boosting alone.
-        let boosted = |rounds| {
-            Curve::blend([(0.5, terms.clone()), (0.5, boosting::fit(sample, rounds))]).compact()
-        };
-        let boosted = plan.boosting.map(boosted);
-        [terms].into_iter().chain(boosted).collect()
+        (0..count).map(alone).collect()
+    }
+
+    fn learn_blend(&self, sample: &Sample, weights: &[f64]) -> Curve {
+        Curve::blend(self.curves(sample, weights))
     }
 
     fn accepts(&self, sample: &Sample) -> bool {
-        sample.dimension > 1
+        sample.dimension > 1 || sample.is_table()
     }
 
     fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
+        let plan = Some(Plan::new(sample));
         Some(Box::new(Self {
-            plan: Some(Plan::new(sample)),
+            plan,
+            ..Self::default()
         }))
     }
-}
 
-/// A quick sum of smooth terms in one input each.
-pub(crate) fn main_effects(sample: &Sample) -> Curve {
-    Backfit::main_effects(&sample.thinned(1 << 13)).curve()
+    fn validate(&self, sample: &Sample, folds: &Folds) -> Option<Validation> {
+        if !sample.is_table() || sample.dimension == 1 || sample.len() == 1 {
+            return None;
+        }
+        let plan = Plan::new(sample);
+        let sums = besov_parallel::map(folds.played(), |fold| {
+            let training = sample.filter(|i| folds.of(i) != Some(fold));
+            let curve = plan.fit(training.as_ref().unwrap_or(sample));
+            (curve.values(&sample.x, sample.dimension), curve)
+        });
+        let forecast: Vec<f64> = (0..sample.len())
+            .filter_map(|i| Some(sums[folds.of(i)?].0[i]))
+            .collect();
+        let boosted = Schedule::validate(sample, folds, |fold| sums[fold].0.clone());
+        let gain = 1.0 - folds.loss(sample, &boosted.forecast) / folds.loss(sample, &forecast);
+        let is_conclusive = sample.len() >= MANY_ROWS && gain < NO_GAIN && plan.reads_all(sample);
+
+        let mut expert = Self {
+            plan: Some(plan),
+            ..Self::default()
+        };
+        let mut forecasts = vec![forecast];
+        if boosted.schedule.trees > 0 {
+            expert.boosting = Some(boosted.schedule);
+            forecasts.push(boosted.forecast);
+        }
+        let sums: Vec<Curve> = sums.into_iter().map(|sum| sum.1).collect();
+        let joint = (gain > CLEAR_GAIN && !sample.is_surface())
+            .then(|| Joint::validate(sample, folds, &sums, &boosted.gains));
+        if let Some((joint, more)) = joint.flatten() {
+            expert.joint = Some(joint);
+            forecasts.extend(more);
+        }
+        Some(Validation {
+            is_conclusive,
+            ..Validation::new(expert, forecasts)
+        })
+    }
 }

@@ -11,6 +11,8 @@ const BINS: usize = 12;
 const WAVES: usize = 6;
 
 pub(super) struct Screen {
+    /// The inputs that are numbers.
+    inputs: Vec<usize>,
     bins: Vec<Vec<u8>>,
 }
 
@@ -22,15 +24,18 @@ impl Screen {
                 .collect()
         };
         Self {
+            inputs: (0..sample.dimension)
+                .filter(|&input| sample.levels(input).is_none())
+                .collect(),
             bins: (0..sample.dimension).map(bins).collect(),
         }
     }
 
     /// Every pair with a rough log Bayes factor for its interaction, the likeliest first.
     pub(super) fn ranked(&self, residuals: &Residuals) -> Vec<(f64, [usize; 2])> {
-        let count = self.bins.len();
+        let (count, inputs) = (self.inputs.len(), &self.inputs);
         let pairs: Vec<[usize; 2]> = (0..count)
-            .flat_map(|a| (a + 1..count).map(move |b| [a, b]))
+            .flat_map(|a| (a + 1..count).map(move |b| [inputs[a], inputs[b]]))
             .collect();
         let variance = residuals.variance();
         let mut ranked = besov_parallel::map(pairs.len(), |i| {

@@ -3,11 +3,12 @@
 use super::backfit::{Backfit, Term};
 use crate::cholesky::{add_multiple, dot};
 use crate::expert::Expert;
+use crate::folds::Folds;
 use crate::sample::Sample;
 use crate::tree::TreeExperts;
 use besov_curve::Curve;
 
-const FOLDS: usize = 4;
+const FOLDS: u8 = 4;
 /// Trees that earn less of a term than this are not worth their time.
 const LEAST_SHARE: f64 = 0.25;
 
@@ -28,14 +29,14 @@ pub(super) fn sharpen(
         let within = |(inputs, curve): &(&[usize], Curve)| {
             let places: Option<Vec<usize>> = inputs
                 .iter()
-                .map(|input| term.inputs.iter().position(|own| own == input))
+                .map(|input| term.choice.inputs.iter().position(|own| own == input))
                 .collect();
             places.map(|places| (1.0, curve.clone().reading(&places)))
         };
         let whole = Curve::blend(pieces.iter().filter_map(within));
-        let on_cells = |curve: &Curve| curve.values(term.view.points(), term.inputs.len());
+        let on_cells = |curve: &Curve| curve.values(term.view.points(), term.choice.inputs.len());
         let values = on_cells(&whole);
-        let sample = term.view.gather(&residuals, &values);
+        let sample = term.gather(&residuals, &values);
         let Some(shares) = shares(index, &sample, &values) else {
             continue;
         };
@@ -45,7 +46,7 @@ pub(super) fn sharpen(
         let sharp = Curve::blend([(share, trees), (-share, whole)]).compact();
         term.view
             .replace(&mut residuals, &vec![0.0; values.len()], &on_cells(&sharp));
-        pieces.push((&term.inputs, sharp));
+        pieces.push((&term.choice.inputs, sharp));
     }
     Curve::blend(
         pieces
@@ -56,7 +57,7 @@ pub(super) fn sharpen(
 
 /// The shares that cross-validate best, if the trees earn any. `whole` is the smooth fit on the sample's points.
 pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shares> {
-    if sample.len() < 8 * FOLDS || !term.smoother.is_rough() {
+    if sample.len() < 8 * usize::from(FOLDS) || !term.choice.smoother.is_rough() {
         return None;
     }
     let trees = TreeExperts::new();
@@ -65,25 +66,21 @@ pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shar
     add_multiple(&mut own.y, 1.0, &term.values);
     // The smoother's errors, and how far each tree variant departs from it.
     let (mut errors, mut departures) = (Vec::new(), vec![Vec::new(); trees.names().len()]);
-    for fold in 0..FOLDS {
-        let (late, early): (Vec<usize>, Vec<usize>) =
-            (0..sample.len()).partition(|i| i % FOLDS == fold);
-        let misses = |curve: Curve, late: &Sample| {
-            let values = curve.values(&late.x, late.dimension);
-            (0..late.len())
-                .map(|i| (late.y[i] - values[i]) * late.weights[i].sqrt())
+    let folds = Folds::in_turn(sample.len(), FOLDS);
+    for fold in 0..folds.played() {
+        let ((training, held), own) = (folds.split(sample, fold)?, folds.split(&own, fold)?);
+        let misses = |curve: Curve, held: &Sample| {
+            let values = curve.values(&held.x, held.dimension);
+            (0..held.len())
+                .map(|i| (held.y[i] - values[i]) * held.weights[i].sqrt())
                 .collect::<Vec<_>>()
         };
-        let smooth = misses(term.smoother.fit(&own.subset(&early)), &own.subset(&late));
-        for (curve, departures) in trees
-            .learn(&sample.subset(&early))
-            .into_iter()
-            .zip(&mut departures)
-        {
+        let smooth = misses(term.choice.smoother.fit(&own.0), &own.1);
+        for (curve, departures) in trees.learn(&training).into_iter().zip(&mut departures) {
             departures.extend(
                 smooth
                     .iter()
-                    .zip(misses(curve, &sample.subset(&late)))
+                    .zip(misses(curve, &held))
                     .map(|(smooth, tree)| smooth - tree),
             );
         }

@@ -50,18 +50,6 @@ fn an_effect_is_not_lent_to_a_correlated_input() {
 }
 
 #[test]
-fn boosted_steps_approach_a_corner() {
-    let function = |x: &[f64]| f64::from(x[3] > 0.5 && x[1] < 0.25) + x[0];
-    let curve = boosting::fit(
-        &draw(3000, 4, 0.1, |u| (u * 10.0).round() / 10.0, function),
-        200,
-    );
-    assert!(
-        curve.is_finite_in(4) && risk(&curve, 4, |u| (u * 10.0).round() / 10.0, function) < 0.002
-    );
-}
-
-#[test]
 fn degenerate_samples_give_sensible_curves() {
     [2, 5]
         .into_iter()

@@ -1,14 +1,20 @@
 //! The rows as one term sees them: pooled by the inputs that it reads, so that a sweep costs little per row.
 
+use std::collections::HashSet;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::sample::Sample;
+use crate::statistics::median;
 
 /// The fewest cells along one input, and along each of two. Fewer rows than cells are not pooled.
 const CELLS: [usize; 2] = [4096, 64];
 /// A smoother reads the noise off the cells, so it needs this many.
 const FEWEST_CELLS: usize = 256;
+/// An input with at least this many values, most of which recur, gets a cell for each. Its rows may share noise,
+/// as those of one recipe do, and so many cells can show how much.
+const FEWEST_TIES: usize = 40;
 const QUANTILES: usize = 64;
 
 pub(super) struct View {
@@ -16,6 +22,8 @@ pub(super) struct View {
     cells: Vec<u32>,
     /// A point for each cell. Its targets are zero.
     sample: Sample,
+    /// Whether each cell holds all the rows of one value.
+    is_tied: bool,
 }
 
 impl View {
@@ -24,7 +32,15 @@ impl View {
         let side = CELLS[dimension - 1] * (1 + usize::from(rows > 1 << 17));
         let count = side.pow(dimension as u32);
         let mut cells = vec![0; rows];
-        if rows <= count {
+        let values = if let [input] = *inputs {
+            recurring(sample, input, count)
+        } else {
+            Vec::new()
+        };
+        if !values.is_empty() {
+            let cell = |x: f64| values.partition_point(|&value| value < x) as u32;
+            cells = sample.column(inputs[0]).map(cell).collect();
+        } else if rows <= count {
             let mut order: Vec<usize> = (0..rows).collect();
             if let [input] = *inputs {
                 order.sort_by(|&a, &b| sample.point(a)[input].total_cmp(&sample.point(b)[input]));
@@ -79,6 +95,7 @@ impl View {
         Self {
             cells,
             sample: pooled,
+            is_tied: !values.is_empty(),
         }
     }
 
@@ -105,6 +122,31 @@ impl View {
         sample
     }
 
+    /// The variance of the noise that a cell's rows share, over that of their own: the least at which
+    /// cells typically differ from their neighbours by no more than chance.
+    pub(super) fn shared_noise(&self, residuals: &Residuals, offsets: &[f64]) -> f64 {
+        /// A little above the median of a squared normal, 0.45.
+        const TYPICAL: f64 = 0.6;
+        if !self.is_tied {
+            return 0.0;
+        }
+        let cells = self.gather(residuals, offsets);
+        let typical = |shared: f64| {
+            let variance = |i: usize| cells.noise_variance * (shared + cells.weights[i].recip());
+            let square = |i: usize| {
+                let bend = cells.y[i] - (cells.y[i - 1] + cells.y[i + 1]) / 2.0;
+                bend * bend / (variance(i) + (variance(i - 1) + variance(i + 1)) / 4.0)
+            };
+            median(&mut Vec::from_iter((1..cells.len() - 1).map(square)))
+        };
+        let mut tried = [0.0]
+            .into_iter()
+            .chain((-10..0).map(|step| f64::from(step).exp2()));
+        tried
+            .find(|&shared| typical(shared) < TYPICAL)
+            .unwrap_or(1.0)
+    }
+
     /// Updates the residuals for a term whose values on the cells have changed.
     pub(super) fn replace(&self, residuals: &mut Residuals, old: &[f64], new: &[f64]) {
         let changes: Vec<f64> = old.iter().zip(new).map(|(old, new)| old - new).collect();
@@ -114,6 +156,22 @@ impl View {
             .zip(&self.cells)
             .for_each(|(value, &cell)| *value += changes[cell as usize]);
     }
+}
+
+/// The values of an input in order, if there are from [`FEWEST_TIES`] to `most` and they recur. Otherwise none.
+fn recurring(sample: &Sample, input: usize, most: usize) -> Vec<f64> {
+    let most = most.min(sample.len() * 2 / 3);
+    let mut values = HashSet::new();
+    let is_few = sample
+        .column(input)
+        .all(|x| !values.insert(x.to_bits()) || values.len() <= most);
+    if !is_few || values.len() < FEWEST_TIES {
+        return Vec::new();
+    }
+    let mut values: Vec<f64> = values.into_iter().map(f64::from_bits).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    values
 }
 
 /// Parts the cells at random if few of the `count` are occupied, as with inputs of a few levels. Their order stays.

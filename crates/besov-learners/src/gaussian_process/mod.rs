@@ -22,7 +22,6 @@ pub(crate) use self::spread::evening;
 use crate::expert::Expert;
 use crate::sample::Sample;
 use besov_curve::Curve;
-use besov_curve::MAX_TENSOR_AXES;
 
 /// A prior variance is at most this many times that of the mean of the noise, or rounding would decide the fit.
 const MOST_SIGNAL: f64 = 1e13;
@@ -65,7 +64,7 @@ impl Expert for SmoothExperts {
     }
 
     fn accepts(&self, sample: &Sample) -> bool {
-        sample.dimension <= MAX_TENSOR_AXES
+        sample.is_surface()
     }
 
     fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {

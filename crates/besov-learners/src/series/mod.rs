@@ -114,7 +114,7 @@ impl Expert for SeriesExpert {
     }
 
     fn accepts(&self, sample: &Sample) -> bool {
-        sample.dimension <= MAX_TENSOR_AXES
+        sample.is_surface()
     }
 }
 

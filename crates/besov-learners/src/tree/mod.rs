@@ -143,7 +143,7 @@ impl Expert for TreeExperts {
     }
 
     fn accepts(&self, sample: &Sample) -> bool {
-        sample.dimension <= MAX_TENSOR_AXES
+        sample.is_surface()
     }
 
     /// Stretches each axis in turn for as long as that explains the rows clearly better.

@@ -218,7 +218,7 @@ impl Stage for AveragedStage {
     type Finished = Blend;
 
     fn start(store: &Store, recipe: Recipe, previous: Option<&Self>) -> Result<(Self, u64), Error> {
-        let pool = &recipe.pool();
+        let pool = &recipe.pool.cloned().unwrap_or_else(Pool::for_averaging);
         let (encoding, scaling, sample) = prepare(store, recipe.settings, pool.clipping)?;
         let varies = scaling.scale > 0.0;
         let mut experts = learn_all(pool, varies.then_some(&sample), Treated::No)?;

@@ -15,12 +15,6 @@ pub(crate) struct Recipe<'a> {
     pub(crate) pool: Option<&'a Pool>,
 }
 
-impl Recipe<'_> {
-    pub(super) fn pool(&self) -> Pool {
-        self.pool.cloned().unwrap_or_default()
-    }
-}
-
 /// A preset's state. Every row and point that it is given has been checked.
 pub(crate) trait Engine {
     /// Refuses settings that this preset cannot serve.

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use besov_learners::{AdditiveExperts, Expert, Sample, SeriesExpert, SmoothExperts, TreeExperts};
+use besov_learners::{
+    AdditiveExperts, BoostedExpert, Expert, KernelExpert, RidgeExpert, Sample, SeriesExpert,
+    SmoothExperts, TreeExperts,
+};
 use experts::Aggregator;
 
 use crate::error::Error;
@@ -47,13 +50,15 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// The pool that a regressor uses unless it is given another.
+    /// The pool that the `default` preset uses unless it is given another.
     pub fn standard() -> Self {
         Self::empty()
             .with(TreeExperts::new())
             .with(SmoothExperts::new())
-            .with(SeriesExpert::new())
             .with(AdditiveExperts::new())
+            .with(BoostedExpert::new())
+            .with(KernelExpert::new())
+            .with(RidgeExpert::new())
     }
 
     /// A pool with no experts yet.
@@ -86,22 +91,25 @@ impl Pool {
         self
     }
 
-    /// The experts that accept this sample, tuned to it.
-    pub(crate) fn tuned(&self, sample: &Sample) -> Result<Vec<Arc<dyn Expert>>, Error> {
-        let willing: Vec<_> = self
-            .experts
-            .iter()
-            .filter(|e| e.accepts(sample) && !e.names().is_empty())
-            .collect();
+    /// The standard pool of the `averaged` preset, which refits and keeps every expert at each stage,
+    /// and so does without those that are only for tables.
+    pub(crate) fn for_averaging() -> Self {
+        Self::empty()
+            .with(TreeExperts::new())
+            .with(SmoothExperts::new())
+            .with(SeriesExpert::new())
+            .with(AdditiveExperts::new())
+    }
+
+    /// The experts that accept this sample: at least one.
+    pub(crate) fn willing(&self, sample: &Sample) -> Result<Vec<Arc<dyn Expert>>, Error> {
+        let is_willing =
+            |expert: &&Arc<dyn Expert>| expert.accepts(sample) && !expert.names().is_empty();
+        let willing: Vec<_> = self.experts.iter().filter(is_willing).cloned().collect();
         if willing.is_empty() {
             return Err(Error::NoExpert(sample.dimension()));
         }
-        let tune = |i: usize| {
-            willing[i]
-                .tuned(sample)
-                .map_or_else(|| Arc::clone(willing[i]), Arc::from)
-        };
-        Ok(besov_parallel::map(willing.len(), tune))
+        Ok(willing)
     }
 }
 

@@ -122,5 +122,9 @@ wire! {
 
     pub struct Curve { pub constant: f64, pub terms: Vec<Term> }
     pub struct Term { pub weight: f64, pub coordinates: Vec<usize>, pub shape: Shape }
-    pub enum Shape { Line(v1::Line), Cells(v1::Cells), Grid(v1::Grid), Spline(v1::Spline) }
+    pub enum Shape { Line(v1::Line), Cells(v1::Cells), Grid(v1::Grid), Spline(v1::Spline), Forest(Forest), Kernel(Kernel) }
+    pub struct Feature { pub axis: usize, pub line: v1::Line }
+    pub struct Forest { pub features: Vec<Feature>, pub roots: Vec<u32>, pub nodes: Vec<Node> }
+    pub enum Node { Split { feature: u16, first: u8, low: u64, high: u32 }, Leaf(f32) }
+    pub struct Kernel { pub features: Vec<Feature>, pub centres: Vec<f64>, pub weights: Vec<f64> }
 }

@@ -124,12 +124,12 @@ impl Family {
     ///
     /// A positive target gives its logarithm. For the others this is a step of iteratively reweighted
     /// least squares, as for a binomial or a Poisson model, from the `pilot`'s means.
-    pub(crate) fn working(self, sample: Sample, pilot: impl FnOnce(&Sample) -> Vec<f64>) -> Sample {
+    pub(crate) fn working(self, sample: Sample, pilot: impl FnOnce() -> Vec<f64>) -> Sample {
         if self == Self::Positive {
             return sample.map_targets(|_, y| y.ln());
         }
         let overall = sample.mean();
-        let means: Vec<f64> = pilot(&sample)
+        let means: Vec<f64> = pilot()
             .iter()
             .map(|&mean| self.inside(mean, overall))
             .collect();

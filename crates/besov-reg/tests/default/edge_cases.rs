@@ -29,9 +29,9 @@ fn a_noiseless_line_is_exact_to_both_ends() {
 
 #[test]
 fn just_beyond_the_data_the_slope_holds_and_then_levels_off() {
-    let x: Vec<f64> = (0..=100).map(f64::from).collect();
+    let x: Vec<f64> = (-1..=100).map(f64::from).collect();
     let at = |x_new: f64| fit(&x, &x).predict_one(&[x_new]).unwrap();
-    for (x_new, expected) in [(-1e100, -4.0), (-2.5, -2.5), (101.0, 101.0), (700.0, 104.0)] {
+    for (x_new, expected) in [(-1e100, -5.0), (-2.5, -2.5), (101.0, 101.0), (700.0, 104.0)] {
         assert!(
             (at(x_new) - expected).abs() < 1e-2,
             "{} at {x_new}",
@@ -156,8 +156,8 @@ fn bad_input_is_named_and_changes_nothing() {
         Err(Error::NoRows)
     ));
     assert!(matches!(
-        Regressor::new(33, Settings::new()),
-        Err(Error::InputCount(33))
+        Regressor::new(1025, Settings::new()),
+        Err(Error::InputCount(1025))
     ));
     assert!(matches!(
         Regressor::new(1, Settings::new().memory_cap(9)),

@@ -62,36 +62,46 @@ impl Candidate {
         if pool.clipping && family != Family::Binary {
             rows = outliers::screen(rows);
         }
-        if family == Family::Real {
-            return Self::plain(encoding, family, rows, pool);
-        }
-        let plain = Self::plain(encoding, family, rows.clone(), pool)?;
-        let is_binary = family == Family::Binary && plain.target.scale > 0.0;
-        if !(is_binary || noise_grows(&plain.validation, &plain.forecast)) {
-            return Ok(plain);
-        }
         let had_outliers = rows.len() < store.points();
-        let linked = plain.linked(rows, pool)?;
-        let [loss, linked_loss] =
-            family.losses(&plain.validation, [&plain.forecast, &linked.forecast]);
-        if linked_loss >= loss {
+        let kept = (family != Family::Real).then(|| rows.clone());
+        let plain = Self::plain(encoding, family, Trial::run(rows, pool)?)?;
+        let is_binary = family == Family::Binary && plain.target.scale > 0.0;
+        if let Some(mut rows) =
+            kept.filter(|_| is_binary || noise_grows(&plain.validation, &plain.forecast))
+        {
+            let run = |rows: &Sample| {
+                Trial::run(family.working(rows.clone(), || plain.trial.pilot()), pool)
+            };
+            let mut linked = plain.linked(&rows, run(&rows)?)?;
+            let [loss, linked_loss] =
+                family.losses(&plain.validation, [&plain.forecast, &linked.forecast]);
+            if linked_loss < loss && family == Family::Positive {
+                if had_outliers {
+                    // Under multiplicative noise, only the logarithms can say which rows are outliers.
+                    let logs = plain
+                        .encoding
+                        .sample(store, seed)?
+                        .map_targets(|_, y| y.ln());
+                    rows = outliers::screen(logs).map_targets(|_, log| log.exp());
+                    linked.trial = run(&rows)?;
+                }
+                return plain.linked(&rows, linked.trial.treated(pool)?);
+            } else if linked_loss < loss {
+                // Working targets are skewed by their nature, and their weights are known: they need no treatment.
+                return Ok(linked);
+            }
+        }
+        if is_binary {
             Ok(plain)
-        } else if family == Family::Positive && had_outliers {
-            // Under multiplicative noise, only the logarithms can say which rows are outliers.
-            let logs = plain
-                .encoding
-                .sample(store, seed)?
-                .map_targets(|_, y| y.ln());
-            plain.linked(outliers::screen(logs).map_targets(|_, log| log.exp()), pool)
         } else {
-            Ok(linked)
+            Self::plain(plain.encoding, family, plain.trial.treated(pool)?)
         }
     }
 
-    fn plain(encoding: Encoding, family: Family, rows: Sample, pool: &Pool) -> Result<Self, Error> {
-        let mut trial = Trial::run(rows, pool, family == Family::Binary)?;
-        let validation = trial.folds.validation(trial.sample())?;
+    /// From a trial on the target's own scale.
+    fn plain(encoding: Encoding, family: Family, trial: Trial) -> Result<Self, Error> {
         let target = widened(trial.scaling, trial.sample());
+        let validation = trial.validation(trial.sample())?;
         Ok(Self {
             encoding,
             family,
@@ -99,43 +109,21 @@ impl Candidate {
             offset: 0.0,
             target,
             validation: validation.map_targets(|_, y| target.centre + target.scale * y),
-            forecast: std::mem::take(&mut trial.forecast),
+            forecast: trial.forecast.clone(),
             trial,
         })
     }
 
-    /// A trial on the scale of the family's link, with this plain one for its pilot.
-    fn linked(&self, rows: Sample, pool: &Pool) -> Result<Self, Error> {
-        let (family, link) = (self.family, self.family.link());
-        let pilot = |rows: &Sample| {
-            self.trial.folds.overlay(&self.forecast, || {
-                let values = self
-                    .trial
-                    .refit()
-                    .curve
-                    .values(rows.points(), rows.dimension());
-                values
-                    .into_iter()
-                    .map(|value| self.target.prediction(value))
-                    .collect()
-            })
-        };
-        let trial = Trial::run(
-            family.working(rows.clone(), pilot),
-            pool,
-            family != Family::Positive,
-        )?;
-        let validation = trial.folds.validation(&rows)?;
+    /// From a trial on the working targets of these rows.
+    fn linked(&self, rows: &Sample, trial: Trial) -> Result<Self, Error> {
+        let (family, link, validation) = (self.family, self.family.link(), trial.validation(rows)?);
         // The mean of a logarithm is less than the logarithm of the mean: Duan's smearing makes it up.
-        let ratios = validation
-            .clone()
-            .map_targets(|i, y| (y / link.mean(trial.forecast[i])).min(MOST_RATIO));
-        let offset = if family == Family::Positive {
-            ratios.mean().ln()
-        } else {
-            0.0
+        let ratio = |i: usize, y: f64| (y / link.mean(trial.forecast[i])).min(MOST_RATIO);
+        let offset = match family {
+            Family::Positive => validation.clone().map_targets(ratio).mean().ln(),
+            _ => 0.0,
         };
-        let (scaling, standard) = Scaling::standardise(rows);
+        let (scaling, standard) = Scaling::standardise(rows.clone());
         let mut target = widened(scaling, &standard);
         target.range = (
             0.0,

@@ -2,8 +2,8 @@
 
 mod blend;
 mod fit;
-mod folds;
 mod trial;
+mod validation;
 
 use super::interface::{Engine, Recipe};
 use crate::data::{Rows, Store};
@@ -51,6 +51,10 @@ impl Engine for Batch {
     }
 
     fn model(&self, recipe: Recipe) -> Result<Model, Error> {
-        fit::fit(&self.store, &recipe.pool(), recipe.settings)
+        fit::fit(
+            &self.store,
+            &recipe.pool.cloned().unwrap_or_default(),
+            recipe.settings,
+        )
     }
 }

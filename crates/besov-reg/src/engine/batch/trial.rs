@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use besov_curve::MAX_TENSOR_AXES;
-use besov_learners::{Curve, Expert, Sample, sketch};
+use besov_learners::{Curve, Expert, Folds, Sample, sketch};
 
 use super::blend;
-use super::folds::Folds;
+use super::validation::{Course, Field};
 use crate::data::Scaling;
 use crate::engine::pool::{Member, Pool, Treated};
 use crate::error::Error;
@@ -15,11 +14,13 @@ use crate::objective::trimming;
 
 pub(super) struct Trial {
     pub(super) scaling: Scaling,
-    pub(super) folds: Folds,
+    folds: Folds,
     /// The blend's forecast of each validation point, in the units of the sample as it was given.
     pub(super) forecast: Vec<f64>,
     /// The first has the rows as they are, standardised.
     teams: Vec<Team>,
+    /// For each curve of each team, its forecast and its weight.
+    forecasts: Vec<Vec<f64>>,
     weights: Vec<f64>,
     /// The mean size past which a residual was clipped, in standardised units.
     margin: Option<f64>,
@@ -42,79 +43,112 @@ pub(super) struct Refit {
 }
 
 impl Trial {
-    /// Unless the noise `is_known`, a second team may learn from clipped and reweighted rows.
-    pub(super) fn run(sample: Sample, pool: &Pool, is_known: bool) -> Result<Self, Error> {
+    /// The pool learns the rows as they are.
+    pub(super) fn run(sample: Sample, pool: &Pool) -> Result<Self, Error> {
         let (scaling, sample) = Scaling::standardise(sample);
         let folds = Folds::new(&sample);
-        let validation = folds.validation(&sample)?;
-        let team = |sample, experts, treatment| Team {
+        let field = match scaling.scale > 0.0 {
+            true => Course::new(&folds, &sample, &sample, &|training| training).run(pool)?,
+            false => Field::default(),
+        };
+        let team = Team {
             sample,
-            experts,
-            treatment,
+            experts: field.experts,
+            treatment: Treated::No,
         };
-        if scaling.scale == 0.0 {
-            return Ok(Self {
-                forecast: vec![scaling.centre; validation.len()],
-                scaling,
-                folds,
-                teams: vec![team(sample, Vec::new(), Treated::No)],
-                weights: Vec::new(),
-                margin: None,
-            });
-        }
-        let experts = pool.tuned(&sample)?;
-        let first_fit = |sample: &Sample| match sample.dimension() {
-            ..=MAX_TENSOR_AXES => sketch(sample, usize::MAX),
-            _ => experts[0]
-                .learn(sample)
-                .into_iter()
-                .next()
-                .unwrap_or_default(),
-        };
-        let (played, treated) = besov_parallel::join(
-            || folds.forecast(&experts, &sample, &|training| training),
-            || {
-                (pool.clipping && !is_known)
-                    .then(|| Treatment::choose(&sample, &first_fit))
-                    .flatten()
-            },
-        );
-        let (running, mut forecasts) = played?;
-        let (mut margin, mut second) = (None, None);
-        if let Some((treatment, treated)) = treated {
-            let prepare = |training| treatment.apply(training);
-            let (experts, more) = folds.forecast(&pool.tuned(&treated)?, &sample, &prepare)?;
-            forecasts.extend(more);
-            margin = treatment.margin();
-            second = Some(team(
-                treated,
-                experts,
-                margin.map_or(Treated::Weighted, |_| Treated::Clipped),
-            ));
-        }
-
-        let trimmed = margin.map(|_| trimming::trimmed(&forecasts, &validation));
-        let weights = blend::weights(&forecasts, trimmed.as_ref().unwrap_or(&validation), pool)?;
-        let blended = |i: usize| {
-            let parts = forecasts.iter().zip(&weights);
-            scaling.prediction(parts.map(|(forecast, weight)| weight * forecast[i]).sum())
-        };
-        Ok(Self {
-            forecast: (0..validation.len()).map(blended).collect(),
+        let trial = Self {
             scaling,
             folds,
-            teams: [team(sample, running, Treated::No)]
-                .into_iter()
-                .chain(second)
-                .collect(),
-            weights,
-            margin,
+            forecast: Vec::new(),
+            teams: vec![team],
+            forecasts: field.forecasts,
+            weights: Vec::new(),
+            margin: None,
+        };
+        trial.weighed(pool)
+    }
+
+    /// If the noise is heavy-tailed or uneven, the pool also learns clipped and reweighted rows, as a second team.
+    pub(super) fn treated(mut self, pool: &Pool) -> Result<Self, Error> {
+        let Team {
+            sample, experts, ..
+        } = &self.teams[0];
+        let Some(first) = experts.first().filter(|_| pool.clipping) else {
+            return Ok(self);
+        };
+        // On a table it is the first expert's first curve, which in the standard pool is the plain sum of terms.
+        let first_fit = |part: &Sample| match sample.is_surface() {
+            true => sketch(part, usize::MAX),
+            false => first.learn_blend(
+                part,
+                &Vec::from_iter((0..first.names().len()).map(|k| f64::from(k == 0))),
+            ),
+        };
+        let Some((treatment, treated)) = Treatment::choose(sample, &first_fit) else {
+            return Ok(self);
+        };
+        let field = Course::new(&self.folds, sample, &treated, &|training| {
+            treatment.apply(training)
         })
+        .run(pool)?;
+        self.margin = treatment.margin();
+        self.forecasts.extend(field.forecasts);
+        let treatment = self.margin.map_or(Treated::Weighted, |_| Treated::Clipped);
+        self.teams.push(Team {
+            sample: treated,
+            experts: field.experts,
+            treatment,
+        });
+        self.weighed(pool)
+    }
+
+    fn weighed(mut self, pool: &Pool) -> Result<Self, Error> {
+        let mut validation = self.validation(self.sample())?;
+        if self.margin.is_some() {
+            validation = trimming::trimmed(&self.forecasts, &validation);
+        }
+        if !self.forecasts.is_empty() {
+            self.weights = blend::weights(&self.forecasts, &validation, pool)?;
+        }
+        let blended = |i: usize| {
+            let parts = self.forecasts.iter().zip(&self.weights);
+            self.scaling
+                .prediction(parts.map(|(forecast, weight)| weight * forecast[i]).sum())
+        };
+        self.forecast = (0..validation.len()).map(blended).collect();
+        Ok(self)
     }
 
     /// The rows in standardised units.
     pub(super) fn sample(&self) -> &Sample {
         &self.teams[0].sample
+    }
+
+    /// The validation points of a sample of the same rows.
+    pub(super) fn validation(&self, sample: &Sample) -> Result<Sample, Error> {
+        sample
+            .filter(|i| self.folds.of(i).is_some())
+            .ok_or(Error::NoRows)
+    }
+
+    /// A prediction of every point, in the units of the sample as it was given: its forecast if it was held out.
+    pub(super) fn pilot(&self) -> Vec<f64> {
+        let sample = self.sample();
+        if self.forecast.len() == sample.len() {
+            return self.forecast.clone();
+        }
+        let mut values = self
+            .refit()
+            .curve
+            .values(sample.points(), sample.dimension());
+        values
+            .iter_mut()
+            .for_each(|value| *value = self.scaling.prediction(*value));
+        self.folds
+            .held_out()
+            .zip(&self.forecast)
+            .for_each(|(i, &value)| values[i] = value);
+        values
     }
 
     pub(super) fn refit(&self) -> Refit {

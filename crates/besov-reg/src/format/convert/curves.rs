@@ -1,6 +1,8 @@
 //! Curves and their shapes.
 
-use besov_curve::{Cells, Curve, Grid, Line, Patch, Shape, Spline, Term, Warp};
+use besov_curve::{
+    Cells, Curve, Feature, Forest, Grid, Kernel, Line, Node, Patch, Shape, Spline, Term, Warp,
+};
 
 use super::wired::Wired;
 use crate::error::{Error, damaged, intact};
@@ -44,14 +46,7 @@ impl Wired for Shape {
 
     fn save(&self) -> Result<v2::Shape, Error> {
         Ok(match self {
-            Self::Line(line) => {
-                let (knots, order, coefficients) = line.parts();
-                v2::Shape::Line(v1::Line {
-                    knots: knots.to_vec(),
-                    order,
-                    coefficients: coefficients.to_vec(),
-                })
-            }
+            Self::Line(line) => v2::Shape::Line(line.save()?),
             Self::Cells(cells) => {
                 let (dimension, degree, patches, leaves) = cells.parts();
                 let (patches, leaves) = (patches.to_vec().save()?, leaves.to_vec());
@@ -77,15 +72,43 @@ impl Wired for Shape {
                     coefficients: coefficients.to_vec(),
                 })
             }
+            Self::Forest(forest) => {
+                let (features, roots, nodes) = forest.parts();
+                v2::Shape::Forest(v2::Forest {
+                    features: features.to_vec().save()?,
+                    roots: roots.to_vec(),
+                    nodes: nodes.to_vec().save()?,
+                })
+            }
+            Self::Kernel(kernel) => {
+                let (features, centres, weights) = kernel.parts();
+                v2::Shape::Kernel(v2::Kernel {
+                    features: features.to_vec().save()?,
+                    centres: centres.to_vec(),
+                    weights: weights.to_vec(),
+                })
+            }
             _ => return Err(Error::CustomPool),
         })
     }
 
     fn load(wire: v2::Shape) -> Result<Self, Error> {
         Ok(match wire {
-            v2::Shape::Line(line) => {
-                Self::Line(Line::new(line.knots, line.order, line.coefficients))
-            }
+            v2::Shape::Line(line) => Self::Line(Wired::load(line)?),
+            v2::Shape::Forest(v2::Forest {
+                features,
+                roots,
+                nodes,
+            }) => Self::Forest(Forest::new(
+                Wired::load(features)?,
+                roots,
+                Wired::load(nodes)?,
+            )),
+            v2::Shape::Kernel(v2::Kernel {
+                features,
+                centres,
+                weights,
+            }) => Self::Kernel(Kernel::new(Wired::load(features)?, centres, weights)),
             v2::Shape::Cells(cells) => {
                 let patches = Wired::load(cells.patches)?;
                 Self::Cells(Cells::new(
@@ -100,6 +123,77 @@ impl Wired for Shape {
                 let warps = Wired::load(spline.warps)?;
                 Self::Spline(Spline::new(warps, spline.sides, spline.coefficients))
             }
+        })
+    }
+}
+
+impl Wired for Line {
+    type Wire = v1::Line;
+
+    fn save(&self) -> Result<v1::Line, Error> {
+        let (knots, order, coefficients) = self.parts();
+        Ok(v1::Line {
+            knots: knots.to_vec(),
+            order,
+            coefficients: coefficients.to_vec(),
+        })
+    }
+
+    fn load(wire: v1::Line) -> Result<Self, Error> {
+        Ok(Self::new(wire.knots, wire.order, wire.coefficients))
+    }
+}
+
+impl Wired for Feature {
+    type Wire = v2::Feature;
+
+    fn save(&self) -> Result<v2::Feature, Error> {
+        let (axis, line) = self.parts();
+        Ok(v2::Feature {
+            axis,
+            line: line.save()?,
+        })
+    }
+
+    fn load(wire: v2::Feature) -> Result<Self, Error> {
+        Ok(Self::new(wire.axis, Wired::load(wire.line)?))
+    }
+}
+
+impl Wired for Node {
+    type Wire = v2::Node;
+
+    fn save(&self) -> Result<v2::Node, Error> {
+        Ok(match *self {
+            Self::Split {
+                feature,
+                first,
+                low,
+                high,
+            } => v2::Node::Split {
+                feature,
+                first,
+                low,
+                high,
+            },
+            Self::Leaf(value) => v2::Node::Leaf(value),
+        })
+    }
+
+    fn load(wire: v2::Node) -> Result<Self, Error> {
+        Ok(match wire {
+            v2::Node::Split {
+                feature,
+                first,
+                low,
+                high,
+            } => Self::Split {
+                feature,
+                first,
+                low,
+                high,
+            },
+            v2::Node::Leaf(value) => Self::Leaf(value),
         })
     }
 }

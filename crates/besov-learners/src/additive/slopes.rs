@@ -28,7 +28,7 @@ impl Slope {
     pub(super) fn candidates(sample: &Sample) -> Vec<Self> {
         let few = sample.thinned(256);
         let mut slopes = Vec::new();
-        for input in 0..sample.dimension {
+        for input in (0..sample.dimension).filter(|&input| sample.levels(input).is_none()) {
             let mut warps = vec![Warp::Identity, evening(few.column(input).collect())];
             warps.dedup();
             slopes.extend(warps.into_iter().map(|warp| Self {

@@ -1,0 +1,258 @@
+//! Stochastic gradient boosting (Friedman, 2002), stopped by cross-validation.
+
+use std::sync::Mutex;
+
+use besov_curve::{Curve, Forest, Node, Shape};
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::columns::{Column, SLOTS};
+use super::grow::{Grower, Spare, View};
+use crate::expert::shaped;
+use crate::folds::Folds;
+use crate::sample::Sample;
+use crate::screening;
+
+/// The most coordinates, and the most rows learnt.
+const MOST_COORDINATES: usize = 128;
+const MOST_ROWS: usize = 1 << 17;
+/// The share of the rows that one tree is grown on, and the most.
+const DRAWN: f64 = 0.6;
+const MOST_DRAWN: usize = 1 << 14;
+const MOST_TREES: usize = 1000;
+/// The folds are scored after each run of this many trees.
+const RUN: usize = 10;
+/// Boosting stops when its last third, and at least this many trees, have not lowered the loss by this share.
+const PATIENCE: usize = 40;
+const LEAST_GAIN: f64 = 0.002;
+
+/// What cross-validation chose.
+#[derive(Clone, Debug)]
+pub(crate) struct Schedule {
+    coordinates: Vec<usize>,
+    pub(crate) trees: usize,
+}
+
+/// The outcome of cross-validation.
+pub(crate) struct Trial {
+    pub(crate) schedule: Schedule,
+    pub(crate) forecast: Vec<f64>,
+    /// For each coordinate, how far splits along it lowered the squared residuals.
+    pub(crate) gains: Vec<f64>,
+}
+
+impl Schedule {
+    /// Boosts every fold in step. `start` gives the value at each point that a fold's trees add to.
+    pub(crate) fn validate(
+        sample: &Sample,
+        folds: &Folds,
+        start: impl Fn(usize) -> Vec<f64> + Sync,
+    ) -> Trial {
+        let coordinates = screening::relevant(sample, MOST_COORDINATES);
+        let own = sample.project(&coordinates);
+        let columns = besov_parallel::map(own.dimension, |c| Column::plain(&own, c));
+        let boosters = besov_parallel::map(folds.played(), |fold| {
+            let rows = 0..own.len() as u32;
+            let (held, learnt) = rows.partition(|&row| folds.of(row as usize) == Some(fold));
+            Mutex::new(Booster::new(
+                &own,
+                &columns,
+                &start(fold),
+                learnt,
+                held,
+                fold as u64,
+            ))
+        });
+        let advance = |trees: usize| {
+            let forecasts = besov_parallel::map(boosters.len(), |fold| {
+                let mut booster = boosters[fold]
+                    .lock()
+                    .unwrap_or_else(|held| held.into_inner());
+                (0..trees).for_each(|_| booster.grow());
+                booster.forecast(&own)
+            });
+            let forecast = folds.gather(forecasts.iter().map(Vec::as_slice));
+            (folds.loss(sample, &forecast), forecast)
+        };
+        let (mut best, mut trees, mut progress) = (advance(0), 0, (f64::INFINITY, 0));
+        for grown in (RUN..=MOST_TREES).step_by(RUN) {
+            let next = advance(RUN);
+            if next.0 < progress.0 * (1.0 - LEAST_GAIN) {
+                progress = (next.0, grown);
+            }
+            if next.0 < best.0 {
+                (best, trees) = (next, grown);
+            }
+            if grown - progress.1 >= PATIENCE.max(grown / 3) {
+                break;
+            }
+        }
+        let mut gains = vec![0.0; sample.dimension];
+        for booster in boosters
+            .into_iter()
+            .filter_map(|booster| booster.into_inner().ok())
+        {
+            for (column, gain) in booster.columns().zip(&booster.gains) {
+                gains[coordinates[column.feature.parts().0]] += gain;
+            }
+        }
+        Trial {
+            schedule: Self { coordinates, trees },
+            forecast: best.1,
+            gains,
+        }
+    }
+
+    /// The trees that add to `start` on all of a sample.
+    pub(crate) fn fit(&self, sample: &Sample, start: &[f64]) -> Curve {
+        if self.trees == 0 {
+            return Curve::default();
+        }
+        let own = sample.project(&self.coordinates);
+        let columns = besov_parallel::map(own.dimension, |c| Column::plain(&own, c));
+        let mut booster = Booster::new(
+            &own,
+            &columns,
+            start,
+            (0..own.len() as u32).collect(),
+            Vec::new(),
+            0,
+        );
+        // With the held-out rows back, a little more can be learnt.
+        (0..self.trees + self.trees / 8).for_each(|_| booster.grow());
+        let features = booster
+            .columns()
+            .map(|column| column.feature.clone())
+            .collect();
+        shaped(Shape::Forest(Forest::new(
+            features,
+            booster.roots,
+            booster.nodes,
+        )))
+        .reading(&self.coordinates)
+    }
+}
+
+struct Booster<'a> {
+    plain: &'a [Column],
+    means: Vec<Column>,
+    residuals: Vec<f32>,
+    weights: Vec<f32>,
+    learnt: Vec<u32>,
+    held: Vec<u32>,
+    roots: Vec<u32>,
+    nodes: Vec<Node>,
+    gains: Vec<f64>,
+    spare: Spare,
+    rng: ChaCha8Rng,
+}
+
+impl<'a> Booster<'a> {
+    fn new(
+        sample: &Sample,
+        plain: &'a [Column],
+        start: &[f64],
+        mut learnt: Vec<u32>,
+        held: Vec<u32>,
+        stream: u64,
+    ) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(sample.seed);
+        rng.set_stream(stream);
+        learnt.shuffle(&mut rng);
+        learnt.truncate(MOST_ROWS);
+        let means: Vec<Column> = (0..sample.dimension)
+            .filter_map(|c| Column::target_mean(sample, c, &learnt))
+            .collect();
+        learnt.sort_unstable();
+        let per_row = sample.weights.iter().sum::<f64>() / sample.len() as f64;
+        Self {
+            gains: vec![0.0; plain.len() + means.len()],
+            plain,
+            means,
+            residuals: sample
+                .y
+                .iter()
+                .zip(start)
+                .map(|(y, start)| (y - start) as f32)
+                .collect(),
+            weights: sample
+                .weights
+                .iter()
+                .map(|weight| (weight / per_row).max(1e-9) as f32)
+                .collect(),
+            learnt,
+            held,
+            roots: Vec::new(),
+            nodes: Vec::new(),
+            spare: Spare::new(),
+            rng,
+        }
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &Column> {
+        self.plain.iter().chain(&self.means)
+    }
+
+    fn forecast(&self, sample: &Sample) -> Vec<f64> {
+        let forecast =
+            |&row: &u32| sample.y[row as usize] - f64::from(self.residuals[row as usize]);
+        self.held.iter().map(forecast).collect()
+    }
+
+    /// Adds a tree on a random part of the rows and of the columns. More rows get deeper trees, finer slots and longer steps.
+    fn grow(&mut self) {
+        let (rows, width) = (self.learnt.len(), self.gains.len());
+        let depth = (rows.ilog2() / 2 + 1).clamp(3, 8);
+        let slots = (rows.isqrt() / 2).clamp(6, SLOTS - 1);
+        let rate = (0.012 * (rows as f32).powf(0.17)).min(0.1);
+        let mut features: Vec<usize> = (0..width).collect();
+        let chosen = ((2.2 * (width as f64).sqrt()) as usize).min(width);
+        let features = features.partial_shuffle(&mut self.rng, chosen).0;
+        let view = |&feature: &usize| {
+            let column = self
+                .plain
+                .get(feature)
+                .unwrap_or_else(|| &self.means[feature - self.plain.len()]);
+            let (stretch, shift) = match column.is_ordered && column.count > slots {
+                true => (256 * slots / column.count, self.rng.random_range(0..256)),
+                false => (256, 0),
+            };
+            View {
+                feature: feature as u16,
+                column,
+                stretch,
+                shift,
+            }
+        };
+        let views = features.iter().map(view).collect();
+
+        // Rows are drawn by a cheap hash, since a call of the generator for each would take as long as the tree.
+        let share = DRAWN.min(MOST_DRAWN as f64 / rows as f64);
+        let (key, bar) = (
+            self.rng.random::<u64>() | 1,
+            (share * u64::MAX as f64) as u64,
+        );
+        let mut all = [&self.learnt[..], &self.held].concat();
+        let mut drawn = 0;
+        for at in 0..rows {
+            let hash = (u64::from(all[at]) + 1).wrapping_mul(key);
+            all.swap(drawn, at);
+            drawn += usize::from((hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) < bar);
+        }
+        let (drawn, others) = all.split_at_mut(drawn.max(1));
+        self.roots.push(self.nodes.len() as u32);
+        let mut grower = Grower {
+            views,
+            residuals: &mut self.residuals,
+            weights: &self.weights,
+            rate,
+            nodes: &mut self.nodes,
+            gains: &mut self.gains,
+            noise: 0.0,
+            spare: &mut self.spare,
+            gathered: Vec::with_capacity(drawn.len()),
+        };
+        grower.tree(drawn, others, depth);
+    }
+}

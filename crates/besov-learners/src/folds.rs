@@ -1,0 +1,96 @@
+//! Cross-validation: which points are held out, and when.
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::sample::Sample;
+
+/// No more folds are played once this many rows have been held out. A table's experts cost more,
+/// and differ more, than a surface's.
+const ENOUGH: usize = 16_000;
+const ENOUGH_OF_A_TABLE: usize = 4000;
+/// On fewer rows each one withheld is missed, so there are ten folds and not five.
+const FEW: usize = 300;
+
+/// A sample's points dealt into folds. Each fold that is played is predicted from all the others.
+///
+/// ```
+/// use besov_learners::{Folds, Sample};
+///
+/// let sample = Sample::new(1, (0..50).map(|i| f64::from(i) / 49.0).collect(), vec![0.0; 50])?;
+/// let (training, validation) = Folds::new(&sample).split(&sample, 0).unwrap();
+/// assert_eq!((training.len(), validation.len()), (45, 5));
+/// # Ok::<(), besov_learners::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Folds {
+    labels: Vec<u8>,
+    played: usize,
+}
+
+impl Folds {
+    /// Folds drawn with the sample's seed.
+    pub fn new(sample: &Sample) -> Self {
+        let points = sample.len();
+        let mut folds = Self::in_turn(points, if points < FEW { 10 } else { 5 });
+        besov_parallel::blocks(&mut folds.labels, 1 << 16, |start, block| {
+            let mut rng = ChaCha8Rng::seed_from_u64(sample.seed);
+            rng.set_stream(start as u64);
+            block.shuffle(&mut rng);
+        });
+        let enough = if sample.is_table() {
+            ENOUGH_OF_A_TABLE
+        } else {
+            ENOUGH
+        };
+        folds.played = folds.played.min((enough * folds.played).div_ceil(points));
+        folds
+    }
+
+    /// Points dealt in turn into so many folds, all of which are played.
+    pub(crate) fn in_turn(points: usize, count: u8) -> Self {
+        Self {
+            labels: (0..count).cycle().take(points).collect(),
+            played: points.min(count.into()),
+        }
+    }
+
+    /// The number of folds that are played, from fold 0.
+    pub fn played(&self) -> usize {
+        self.played
+    }
+
+    /// The fold in which a point is held out, unless it never is.
+    pub fn of(&self, point: usize) -> Option<usize> {
+        let fold = usize::from(*self.labels.get(point)?);
+        (fold < self.played).then_some(fold)
+    }
+
+    /// The points that are held out in some fold, in order: the validation points.
+    pub fn held_out(&self) -> impl Iterator<Item = usize> {
+        (0..self.labels.len()).filter(|&point| self.of(point).is_some())
+    }
+
+    /// The training and the validation points of a fold, unless either has none.
+    pub fn split(&self, sample: &Sample, fold: usize) -> Option<(Sample, Sample)> {
+        let part = |is_held: bool| sample.filter(|point| (self.of(point) == Some(fold)) == is_held);
+        let (training, validation) = besov_parallel::join(|| part(false), || part(true));
+        training.zip(validation)
+    }
+
+    /// One value for each validation point, in order, from a list for each fold. It stops where a list runs out.
+    pub fn gather<'a>(&self, folds: impl IntoIterator<Item = &'a [f64]>) -> Vec<f64> {
+        let mut lists: Vec<_> = folds.into_iter().map(<[f64]>::iter).collect();
+        let order = (0..self.labels.len()).filter_map(|point| self.of(point));
+        order
+            .map_while(|fold| lists.get_mut(fold)?.next().copied())
+            .collect()
+    }
+
+    /// The mean weighted squared error of a forecast of the validation points.
+    pub(crate) fn loss(&self, sample: &Sample, forecast: &[f64]) -> f64 {
+        let loss = |(i, value): (usize, &f64)| sample.weights[i] * (sample.y[i] - value).powi(2);
+        self.held_out().zip(forecast).map(loss).sum::<f64>() / forecast.len() as f64
+    }
+}

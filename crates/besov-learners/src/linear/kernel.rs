@@ -1,0 +1,155 @@
+//! A Gaussian process on all the coordinates at once, carried by a few hundred centres.
+
+use besov_curve::{Curve, Kernel, Shape};
+use nalgebra::DMatrix;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::features::Features;
+use super::lengths::{self, squared_distances};
+use super::penalised::Problem;
+use crate::expert::{Expert, Validation, shaped, validate_and_learn};
+use crate::folds::Folds;
+use crate::order::shuffled;
+use crate::sample::Sample;
+use crate::screening;
+
+const MOST_COORDINATES: usize = 96;
+const MOST_CENTRES: usize = 640;
+const MOST_ROWS: usize = 1 << 15;
+/// A coordinate whose inverse length is below this share of the largest changes nothing, and is dropped.
+const NEGLIGIBLE: f64 = 0.01;
+/// Added to the penalty's diagonal, so that centres which nearly coincide do not make it singular.
+const JITTER: f64 = 1e-7;
+
+/// A Matérn Gaussian process with a length for each coordinate, for a [table](Sample::is_table).
+/// It suits smooth effects of several inputs at once.
+///
+/// The curve is a sum of bumps at up to 640 centres. Each lies between two rows, so that it is neither.
+///
+/// ```
+/// use besov_learners::{Expert, KernelExpert, Sample};
+///
+/// let x: Vec<f64> = (0..1500_u64).map(|i| (i.pow(3) % 10_007) as f64 / 10_007.0).collect();
+/// let y = x.chunks(5).map(|x| (x[0] + 2.0 * x[1] * x[2] + x[3]).sin()).collect();
+/// let curves = KernelExpert::new().learn(&Sample::new(5, x, y)?);
+/// assert!((curves[0].at(&[0.5; 5]) - 1.5_f64.sin()).abs() < 0.01);
+/// # Ok::<(), besov_learners::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct KernelExpert {
+    /// The bumps, and the strength of the penalty.
+    tuned: Option<(Bumps, f64)>,
+}
+
+impl KernelExpert {
+    /// The kernel expert of the standard pool.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Bumps {
+    /// In units of their lengths.
+    features: Features,
+    /// A row for each.
+    centres: DMatrix<f64>,
+}
+
+impl Bumps {
+    /// Rows at random, each moved part of the way to the nearest other. There are none if all rows are in one place.
+    fn new(features: Features, sample: &Sample) -> Option<Self> {
+        let mut rows = shuffled(Vec::from_iter(0..sample.len()), sample.seed);
+        rows.truncate(MOST_CENTRES);
+        let table = features.table(sample, &rows);
+        let (squares, mut rng) = (
+            squared_distances(&table, &table),
+            ChaCha8Rng::seed_from_u64(sample.seed),
+        );
+        let mut centres = Vec::new();
+        for (i, squares) in squares.column_iter().enumerate() {
+            let is_apart = |j: &usize| squares[*j] > 1e-9;
+            if (0..i).all(|j| is_apart(&j)) {
+                let nearest = (0..rows.len())
+                    .filter(is_apart)
+                    .min_by(|&a, &b| squares[a].total_cmp(&squares[b]))?;
+                let share = rng.random_range(0.1..0.3);
+                centres.push(table.row(i) * (1.0 - share) + table.row(nearest) * share);
+            }
+        }
+        Some(Self {
+            features,
+            centres: DMatrix::from_rows(&centres),
+        })
+    }
+
+    fn at(&self, table: &DMatrix<f64>) -> DMatrix<f64> {
+        squared_distances(table, &self.centres)
+            .apply_into(|square| *square = Kernel::matern(*square).0)
+    }
+
+    /// The subset of regressors (Silverman, 1985): the penalty is the centres' own covariance.
+    fn problem<'a>(
+        &'a self,
+        sample: &'a Sample,
+    ) -> Problem<'a, impl Fn(&[usize]) -> DMatrix<f64> + Sync> {
+        let count = self.centres.nrows();
+        Problem {
+            sample,
+            table: move |rows: &[usize]| self.at(&self.features.table(sample, rows)),
+            penalty: self.at(&self.centres) + DMatrix::identity(count, count) * JITTER,
+            most_rows: MOST_ROWS,
+        }
+    }
+}
+
+impl Expert for KernelExpert {
+    fn names(&self) -> Vec<String> {
+        vec!["kernel".into()]
+    }
+
+    fn learn(&self, sample: &Sample) -> Vec<Curve> {
+        let Some((bumps, strength)) = &self.tuned else {
+            return validate_and_learn(self, sample);
+        };
+        let Some(solution) = bumps.problem(sample).solve(*strength) else {
+            return vec![Curve::constant(sample.mean())];
+        };
+        let (features, coordinates) = bumps.features.for_shape();
+        let kernel = Kernel::new(
+            features,
+            bumps.centres.as_slice().to_vec(),
+            solution.coefficients.data.into(),
+        );
+        let curve = shaped(Shape::Kernel(kernel)).reading(&coordinates);
+        vec![Curve::blend([
+            (1.0, curve),
+            (solution.constant, Curve::constant(1.0)),
+        ])]
+    }
+
+    fn accepts(&self, sample: &Sample) -> bool {
+        sample.is_table() && sample.dimension > 1
+    }
+
+    fn validate(&self, sample: &Sample, folds: &Folds) -> Option<Validation> {
+        let features = Features::new(sample, &screening::relevant(sample, MOST_COORDINATES), true);
+        let largest = |factors: &[f64]| {
+            features
+                .list
+                .iter()
+                .map(|feature| factors[feature.0])
+                .reduce(f64::max)
+        };
+        let (factors, noise) = (features.len() > 0).then(|| lengths::climb(&features, sample))?;
+        let least = NEGLIGIBLE * largest(&factors)?;
+        let bumps = Bumps::new(
+            features.scaled(|c| if factors[c] > least { factors[c] } else { 0.0 }),
+            sample,
+        )?;
+        let (strength, forecast) = bumps.problem(sample).validate(folds, noise)?;
+        let tuned = Some((bumps, strength));
+        Some(Validation::new(Self { tuned }, vec![forecast]))
+    }
+}
