@@ -4,7 +4,10 @@
 //! `python/besov/_native.pyi` holds this module's types.
 
 mod aggregate;
+mod convert;
 mod model;
+mod shared;
+mod text;
 mod threads;
 
 use pyo3::prelude::*;
@@ -13,5 +16,11 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<model::Model>()?;
+    module.add_function(wrap_pyfunction!(convert::supports, module)?)?;
+    module.add_function(wrap_pyfunction!(shared::before_fork, module)?)?;
+    module.add_function(wrap_pyfunction!(shared::after_fork, module)?)?;
+    module.add_function(wrap_pyfunction!(text::judge_text, module)?)?;
+    module.add_function(wrap_pyfunction!(text::read_text, module)?)?;
+    module.add_function(wrap_pyfunction!(text::is_yes_no, module)?)?;
     module.add_function(wrap_pyfunction!(aggregate::aggregate, module)?)
 }

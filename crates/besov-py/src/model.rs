@@ -1,118 +1,165 @@
 //! [`Regressor`] as a Python class.
 
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::{PoisonError, RwLock};
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use besov_reg::{Column, Error, Kind, Regressor, Schema, Settings};
+use besov_reg::{Error, Preset, Regressor, Rows, Schema};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 use rayon::prelude::*;
 
+use crate::convert::{self, Columns, Options, raise, raise_for_file};
+use crate::shared::Shared;
 use crate::threads;
 
 type Values<'py> = Bound<'py, PyArray1<f64>>;
 
-/// The name of each input with whether it is a time, and the name of the target.
-type Columns = (Vec<(String, bool)>, String);
+/// Signals are checked after each thread has predicted from this many input values.
+const VALUES_PER_STEP: usize = 1 << 16;
+/// Fewer rows than this are learnt before anyone could interrupt.
+const MANY_ROWS: usize = 1024;
+/// Copying this many rows costs less than learning one of them does, row by row.
+const COPIES_PER_ROW: u64 = 64;
+/// How a model file of the first format starts.
+const FORMAT_1: &[u8] = b"\x89BESOV\r\n\x01\0\0\0";
 
-/// A regressor that Python threads can share. Its lock is taken only without the interpreter's.
+/// A regressor that Python threads can share. The Python half lets one of them change it at a time.
 #[derive(Debug)]
 #[pyclass(frozen, module = "besov._native")]
-pub struct Model(RwLock<Regressor>);
+pub struct Model(Shared<Regressor>);
 
 impl Model {
-    fn of(regressor: Result<Regressor, Error>) -> PyResult<Self> {
-        let regressor = regressor.map_err(|error| raise(error, None))?;
-        Ok(Self(RwLock::new(regressor)))
-    }
-
-    /// For work that starts no threads.
-    fn look<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Regressor) -> T + Send) -> T {
-        py.detach(|| work(&self.0.read().unwrap_or_else(PoisonError::into_inner)))
-    }
-
-    fn read<T: Send>(
+    /// For work that may have to make the fit first.
+    fn read<T: Send + 'static>(
         &self,
         py: Python<'_>,
         threads: usize,
-        work: impl FnOnce(&Regressor) -> Result<T, Error> + Send,
+        work: impl FnOnce(Arc<Regressor>) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
-        self.look(py, |regressor| {
-            threads::run(threads, || work(regressor))?
-                .map_err(|error| raise(error, regressor.schema()))
-        })
+        let regressor = self.0.snapshot(py);
+        threads::run_interruptibly(py, threads, move || work(regressor))?.map_err(raise)
     }
 
+    /// For a short change.
     fn write(
         &self,
         py: Python<'_>,
         threads: usize,
         work: impl FnOnce(&mut Regressor) -> Result<(), Error> + Send,
     ) -> PyResult<()> {
-        py.detach(|| {
-            let regressor = &mut *self.0.write().unwrap_or_else(PoisonError::into_inner);
-            threads::run(threads, || work(regressor))?
-                .map_err(|error| raise(error, regressor.schema()))
-        })
+        let run = |regressor: &mut Regressor| threads::run(threads, || work(regressor));
+        self.0.change(py, run)?.map_err(raise)
+    }
+
+    /// For a long change. It is made to a copy, so an interruption leaves the model as it was.
+    fn rewrite(
+        &self,
+        py: Python<'_>,
+        threads: usize,
+        work: impl FnOnce(&mut Regressor) -> Result<(), Error> + Send + 'static,
+    ) -> PyResult<()> {
+        let changed = self.read(py, threads, |regressor| {
+            let mut copy = Regressor::clone(&regressor);
+            work(&mut copy).map(|()| copy)
+        })?;
+        self.0.replace(py, changed);
+        Ok(())
+    }
+
+    /// Joins the answers to the rows of `x`, some at a time. `prepare` does all the slow work beforehand.
+    fn answer<'py>(
+        &self,
+        py: Python<'py>,
+        x: &[f64],
+        threads: usize,
+        prepare: fn(&Regressor) -> Result<(), Error>,
+        work: impl Fn(&Regressor, &[f64]) -> Result<Vec<f64>, Error> + Sync,
+    ) -> PyResult<Values<'py>> {
+        let regressor = self.read(py, threads, move |regressor| {
+            prepare(&regressor).map(|()| regressor)
+        })?;
+        let inputs = regressor.inputs();
+        let mut answers = Vec::new();
+        for rows in x.chunks(VALUES_PER_STEP.next_multiple_of(inputs) * threads.max(1)) {
+            py.check_signals()?;
+            let step = py.detach(|| threads::run(threads, || work(&regressor, rows)));
+            answers.extend(step?.map_err(raise)?);
+        }
+        Ok(PyArray1::from_vec(py, answers))
     }
 }
 
 #[pymethods]
 impl Model {
     #[new]
-    fn new(
-        inputs: usize,
-        columns: Option<Columns>,
-        preset: &str,
-        seed: u64,
-        input_box: Option<Vec<(f64, f64)>>,
-        expected_rows: Option<u64>,
-        memory_cap: Option<u64>,
-    ) -> PyResult<Self> {
-        Self::of(preset.parse().and_then(|preset| {
-            let mut settings = Settings::new().preset(preset).seed(seed);
-            if let Some(ranges) = input_box {
-                settings = settings.input_box(ranges);
-            }
-            if let Some(rows) = expected_rows {
-                settings = settings.expected_rows(rows);
-            }
-            if let Some(bytes) = memory_cap {
-                settings = settings.memory_cap(bytes);
-            }
-            let mut regressor = Regressor::new(inputs, settings)?;
-            if let Some(columns) = columns {
-                regressor.set_schema(schema(columns))?;
-            }
-            Ok(regressor)
-        }))
+    fn new(inputs: usize, options: Options) -> PyResult<Self> {
+        let regressor = Regressor::new(inputs, options.settings().map_err(raise)?);
+        Ok(Self(Shared::new(regressor.map_err(raise)?)))
     }
 
+    fn describe(
+        &self,
+        py: Python<'_>,
+        columns: Option<Columns>,
+        attributes: BTreeMap<String, String>,
+    ) -> PyResult<()> {
+        let schema = columns.map(convert::schema).transpose()?;
+        let describe = |regressor: &mut Regressor| {
+            set_schema(regressor, schema)?;
+            for (name, value) in attributes {
+                regressor.set_attribute(name, value);
+            }
+            Ok(())
+        };
+        self.0.change(py, describe).map_err(raise)
+    }
+
+    /// `rows` are the inputs, the targets and any weights. `columns` come with them if they bring new levels.
     fn learn(
         &self,
         py: Python<'_>,
-        x: PyReadonlyArray1<'_, f64>,
-        y: PyReadonlyArray1<'_, f64>,
+        rows: (
+            PyReadonlyArray1<'_, f64>,
+            PyReadonlyArray1<'_, f64>,
+            Option<PyReadonlyArray1<'_, f64>>,
+        ),
+        columns: Option<Columns>,
         in_order: bool,
         threads: usize,
     ) -> PyResult<()> {
-        let (x, y) = (x.as_slice()?, y.as_slice()?);
-        self.write(py, threads, |regressor| {
-            if in_order {
-                regressor.learn_many(x, y)
-            } else {
-                regressor.learn_table(x, y)
-            }
+        let (x, y) = (rows.0.as_slice()?, rows.1.as_slice()?);
+        let weights = rows.2.as_ref().map(|all| all.as_slice()).transpose()?;
+        let schema = columns.map(convert::schema).transpose()?;
+        let learn = move |regressor: &mut Regressor, x: &[_], y: &[_], weights: Option<&[_]>| {
+            let rows = Rows::new(x, y);
+            let rows = weights.map_or(rows, |weights| rows.weights(weights));
+            regressor.learn(if in_order { rows } else { rows.unordered() })?;
+            set_schema(regressor, schema)
+        };
+        let is_long = y.len() >= MANY_ROWS
+            && y.len() as u64 >= self.rows(py) / COPIES_PER_ROW
+            && !only_records(&self.0.snapshot(py));
+        if !is_long {
+            return self.write(py, threads, |regressor| learn(regressor, x, y, weights));
+        }
+        let (x, y, weights) = (x.to_vec(), y.to_vec(), weights.map(<[f64]>::to_vec));
+        self.rewrite(py, threads, move |regressor| {
+            learn(regressor, &x, &y, weights.as_deref())
         })
     }
 
     fn merge(&self, py: Python<'_>, other: &Self, threads: usize) -> PyResult<()> {
-        // With a copy, two locks are never held at once.
-        let other = other.look(py, Regressor::clone);
-        self.write(py, threads, |regressor| regressor.merge(&other))
+        let other = other.0.snapshot(py);
+        if only_records(&other) {
+            self.write(py, threads, |regressor| regressor.merge(&other))
+        } else {
+            self.rewrite(py, threads, move |regressor| regressor.merge(&other))
+        }
     }
 
     fn predict<'py>(
@@ -121,45 +168,66 @@ impl Model {
         x: PyReadonlyArray1<'_, f64>,
         threads: usize,
     ) -> PyResult<Values<'py>> {
-        let x = x.as_slice()?;
-        let predictions = self.read(py, threads, |regressor| regressor.predict_many(x))?;
-        Ok(PyArray1::from_vec(py, predictions))
+        let prepare = |regressor: &Regressor| match only_records(regressor) {
+            true => regressor.summary().map(drop),
+            false => Ok(()),
+        };
+        self.answer(py, x.as_slice()?, threads, prepare, Regressor::predict_many)
     }
 
+    /// The lower and the upper end, for each row in turn.
     fn predict_interval<'py>(
         &self,
         py: Python<'py>,
         x: PyReadonlyArray1<'_, f64>,
         level: f64,
         threads: usize,
-    ) -> PyResult<(Values<'py>, Values<'py>)> {
-        let x = x.as_slice()?;
-        let (lower, upper) = self.read(py, threads, |regressor| {
-            // Otherwise each thread would make the fit for itself.
-            regressor.summary()?;
-            let rows = x.par_chunks(regressor.inputs()).enumerate();
-            rows.map(|(row, x)| {
-                let interval = regressor.predict_interval(x, level);
-                interval.map_err(|error| match error {
-                    Error::BadInput { input, value, .. } => Error::BadInput { row, input, value },
-                    other => other,
-                })
-            })
-            .collect::<Result<(Vec<_>, Vec<_>), _>>()
-        })?;
-        Ok((PyArray1::from_vec(py, lower), PyArray1::from_vec(py, upper)))
+    ) -> PyResult<Values<'py>> {
+        let prepare = |regressor: &Regressor| regressor.summary().map(drop);
+        self.answer(py, x.as_slice()?, threads, prepare, |regressor, x| {
+            let rows = x.par_chunks(regressor.inputs());
+            let ends = rows.map(|x| regressor.predict_interval(x, level).map(<[f64; 2]>::from));
+            Ok(ends.collect::<Result<Vec<_>, _>>()?.into_flattened())
+        })
+    }
+
+    fn predict_terms<'py>(
+        &self,
+        py: Python<'py>,
+        x: PyReadonlyArray1<'_, f64>,
+        threads: usize,
+    ) -> PyResult<Values<'py>> {
+        let prepare = |regressor: &Regressor| regressor.effects().map(drop);
+        self.answer(
+            py,
+            x.as_slice()?,
+            threads,
+            prepare,
+            Regressor::predict_terms,
+        )
+    }
+
+    /// The importance of each input, and the inputs of each term.
+    fn effects(&self, py: Python<'_>, threads: usize) -> PyResult<(Vec<f64>, Vec<Vec<usize>>)> {
+        self.read(py, threads, |regressor| {
+            let effects = regressor.effects()?;
+            let terms = effects.terms().map(<[usize]>::to_vec).collect();
+            Ok((effects.importances().to_vec(), terms))
+        })
     }
 
     fn risk_bound(&self, py: Python<'_>, range: (f64, f64), confidence: f64) -> PyResult<f64> {
-        let certificate = self.look(py, |regressor| regressor.certificate(range, confidence));
-        Ok(certificate
-            .map_err(|error| raise(error, None))?
-            .risk_bound())
+        self.read(py, 1, move |regressor| {
+            Ok(regressor.certificate(range, confidence)?.risk_bound())
+        })
     }
 
     /// Makes the fit, if rows have come since the last.
     fn summary<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Bound<'py, PyDict>> {
-        let summary = self.read(py, threads, |regressor| regressor.summary().cloned())?;
+        let (summary, link, family) = self.read(py, threads, |regressor| {
+            let summary = regressor.summary()?.clone();
+            Ok((summary, regressor.link()?, regressor.family()?))
+        })?;
         let fields = PyDict::new(py);
         fields.set_item("rows_outside_box", summary.rows_outside_box())?;
         fields.set_item("points", summary.points())?;
@@ -171,87 +239,92 @@ impl Model {
         fields.set_item("wild_rows", summary.wild_rows())?;
         fields.set_item("terms", summary.terms())?;
         fields.set_item("weights", summary.weights())?;
+        fields.set_item("link", link.to_string())?;
+        fields.set_item("family", convert::family_name(family))?;
         Ok(fields)
     }
 
+    fn predict_only(&self, py: Python<'_>, threads: usize) -> PyResult<Self> {
+        let stripped = self.read(py, threads, |regressor| regressor.predict_only())?;
+        Ok(Self(Shared::new(stripped)))
+    }
+
     fn inputs(&self, py: Python<'_>) -> usize {
-        self.look(py, Regressor::inputs)
+        self.0.snapshot(py).inputs()
     }
 
     fn rows(&self, py: Python<'_>) -> u64 {
-        self.look(py, Regressor::rows)
+        self.0.snapshot(py).rows()
     }
 
     fn columns(&self, py: Python<'_>) -> Option<Columns> {
-        self.look(py, |regressor| regressor.schema().map(columns))
+        self.0.snapshot(py).schema().map(convert::columns)
+    }
+
+    fn attributes(&self, py: Python<'_>, names: Vec<String>) -> Vec<Option<String>> {
+        let regressor = self.0.snapshot(py);
+        let value = |name: &String| regressor.attribute(name).map(str::to_owned);
+        names.iter().map(value).collect()
+    }
+
+    fn categories(&self, py: Python<'_>) -> Vec<usize> {
+        let regressor = self.0.snapshot(py);
+        let is_category = |&input: &usize| regressor.settings().is_category(input);
+        (0..regressor.inputs()).filter(is_category).collect()
+    }
+
+    fn allows_missing_inputs(&self, py: Python<'_>) -> bool {
+        self.0.snapshot(py).settings().allows_missing_inputs()
     }
 
     fn preset(&self, py: Python<'_>) -> String {
-        self.look(py, Regressor::preset).to_string()
+        self.0.snapshot(py).preset().to_string()
     }
 
     fn settings_json(&self, py: Python<'_>) -> PyResult<String> {
-        self.look(py, |regressor| serde_json::to_string(regressor.settings()))
+        serde_json::to_string(self.0.snapshot(py).settings())
             .map_err(|error| PyValueError::new_err(error.to_string()))
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.look(py, |regressor| regressor.save(&path))
+        let regressor = self.0.snapshot(py);
+        py.detach(|| regressor.save(&path))
             .map_err(|error| raise_for_file(error, &path))
     }
 
+    /// The model, and whether its file has the first format.
     #[staticmethod]
-    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        let regressor = py.detach(|| Regressor::load(&path));
-        let regressor = regressor.map_err(|error| raise_for_file(error, &path))?;
-        Ok(Self(RwLock::new(regressor)))
+    fn load(py: Python<'_>, path: PathBuf) -> PyResult<(Self, bool)> {
+        let load = || -> Result<_, Error> {
+            let (file, mut start) = (File::open(&path)?, Vec::new());
+            (&file)
+                .take(FORMAT_1.len() as u64)
+                .read_to_end(&mut start)?;
+            let regressor = Regressor::read(start.as_slice().chain(file))?;
+            Ok((Self(Shared::new(regressor)), start == FORMAT_1))
+        };
+        py.detach(load)
+            .map_err(|error| raise_for_file(error, &path))
     }
 
     fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        let bytes = self.look(py, Regressor::to_bytes);
-        Ok(PyBytes::new(
-            py,
-            &bytes.map_err(|error| raise(error, None))?,
-        ))
+        let regressor = self.0.snapshot(py);
+        let bytes = py.detach(|| regressor.to_bytes()).map_err(raise)?;
+        Ok(PyBytes::new(py, &bytes))
     }
 
     #[staticmethod]
     fn from_bytes(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
-        Self::of(py.detach(|| Regressor::from_bytes(bytes)))
+        let regressor = py.detach(|| Regressor::from_bytes(bytes)).map_err(raise)?;
+        Ok(Self(Shared::new(regressor)))
     }
 }
 
-fn schema((inputs, target): Columns) -> Schema {
-    let column =
-        |(name, is_time)| Column::new(name, if is_time { Kind::Time } else { Kind::Number });
-    Schema::new(
-        inputs.into_iter().map(column).collect(),
-        column((target, false)),
-    )
+/// Whether learning only records the rows, and leaves the work to the next prediction.
+fn only_records(regressor: &Regressor) -> bool {
+    regressor.preset() == Preset::Default
 }
 
-fn columns(schema: &Schema) -> Columns {
-    let pair = |column: &Column| (column.name().to_owned(), column.kind() == Kind::Time);
-    (
-        schema.inputs().iter().map(pair).collect(),
-        schema.target().name().to_owned(),
-    )
-}
-
-fn raise(error: Error, schema: Option<&Schema>) -> PyErr {
-    PyValueError::new_err(match (&error, schema) {
-        (Error::BadInput { input, .. }, Some(schema)) => {
-            format!("column '{}': {error}", schema.inputs()[*input].name())
-        }
-        _ => error.to_string(),
-    })
-}
-
-/// An `OSError` if the file cannot be read or written, and otherwise a `ValueError`.
-fn raise_for_file(error: Error, path: &Path) -> PyErr {
-    let message = format!("{}: {error}", path.display());
-    match error {
-        Error::Io(error) => io::Error::new(error.kind(), message).into(),
-        _ => PyValueError::new_err(message),
-    }
+fn set_schema(regressor: &mut Regressor, schema: Option<Schema>) -> Result<(), Error> {
+    schema.map_or(Ok(()), |schema| regressor.set_schema(schema))
 }

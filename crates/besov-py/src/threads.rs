@@ -3,11 +3,17 @@
 //! Rayon's global pool is never used: a forked process would wait for ever on its lost threads.
 
 use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::mpsc;
+use std::time::Duration;
 use std::{mem, process};
 
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// How long Ctrl-C may go unnoticed.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 struct Pool {
     process: u32,
@@ -29,8 +35,35 @@ thread_local! {
     static LAST_USED: Cell<Option<Pool>> = const { Cell::new(None) };
 }
 
-/// Runs `work` on so many threads, or on one for each core if that is 0.
+/// Runs `work` on so many threads.
 pub fn run<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    with_workers(threads, |workers| Ok(workers.install(work)))
+}
+
+/// As [`run`], but an exception from a signal handler, as on Ctrl-C, ends the wait.
+///
+/// The work itself cannot be stopped. It goes on in the background, and its result is dropped.
+pub fn run_interruptibly<T: Send + 'static>(
+    py: Python<'_>,
+    threads: usize,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    with_workers(threads, |workers| {
+        let (sender, mut receiver) = mpsc::channel();
+        // Rayon would abort the process on a panic in a spawned job.
+        workers.spawn(move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(work)))));
+        loop {
+            let receiver = &mut receiver;
+            match py.detach(move || receiver.recv_timeout(SIGNAL_INTERVAL)) {
+                Ok(result) => return Ok(result.unwrap_or_else(|cause| panic::resume_unwind(cause))),
+                Err(_) => py.check_signals()?,
+            }
+        }
+    })
+}
+
+/// After an error the workers may still be busy, so they are not used again.
+fn with_workers<T>(threads: usize, task: impl FnOnce(&ThreadPool) -> PyResult<T>) -> PyResult<T> {
     let process = process::id();
     let workers = LAST_USED
         .take()
@@ -38,7 +71,7 @@ pub fn run<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> PyResult
         .and_then(|mut pool| pool.workers.take())
         .map_or_else(|| ThreadPoolBuilder::new().num_threads(threads).build(), Ok)
         .map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
-    let result = workers.install(work);
+    let result = task(&workers)?;
     LAST_USED.set(Some(Pool {
         process,
         threads,

@@ -3,6 +3,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[3]
@@ -41,3 +42,13 @@ def draw(truth):
         return X, truth(X) + random.normal(scale=0.2, size=rows)
 
     return draw
+
+
+@pytest.fixture
+def shops():
+    """Sales by area, town and opening, with blanks in two inputs. The noise is 0.1."""
+    random = np.random.default_rng(0)
+    area, town, is_open = random.uniform(size=240).round(3), random.integers(3, size=240), random.random(240) < 0.5
+    X = pd.DataFrame({"area": area, "town": np.array(["Oslo", "Ayr", "Köln"])[town], "open": is_open})
+    X.loc[5::40, "area"] = X.loc[7::40, "town"] = np.nan
+    return X, pd.Series(area + 2 * town - is_open + random.normal(scale=0.1, size=240), name="sales").round(3)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import besov
-from besov import BesovRegressor
+from besov import BesovClassifier, BesovRegressor
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -30,6 +30,42 @@ def test_co2_gives_one_model_either_way(command, co2_path, tmp_path, preset):
     for model in [ours, BesovRegressor.load(tmp_path / "theirs.besov")]:
         assert_array_equal(model.predict(weeks[["date"]]), expected["prediction"])
         assert_array_equal(model.predict_interval(weeks[["date"]]), [expected["lower"], expected["upper"]])
+
+
+@pytest.mark.parametrize("settings", [{}, {"complete_rows": True, "categories": ["floor"]}])
+def test_categories_and_blanks_give_one_model_either_way(command, shops, tmp_path, settings):
+    X, y = shops
+    X = X.assign(floor=X.index % 3, opens=[f"{8 + row % 5}:30" for row in X.index])
+    X.assign(sales=y).to_csv(tmp_path / "rows.csv", index=False)
+    flags = ["--complete-rows", "--categories", "floor"] if settings else []
+    command("fit", tmp_path / "rows.csv", "-o", tmp_path / "theirs.besov", *flags)
+    BesovRegressor(**settings).fit(X, y).save(tmp_path / "ours.besov")
+    assert (tmp_path / "ours.besov").read_bytes() == (tmp_path / "theirs.besov").read_bytes()
+
+    expected = table(command("predict", tmp_path / "ours.besov", tmp_path / "rows.csv", "--terms"))
+    loaded = BesovRegressor.load(tmp_path / "theirs.besov")
+    assert_array_equal(loaded.predict(X), expected["prediction"])
+    pd.testing.assert_frame_equal(pd.DataFrame(loaded.predict_terms(X)), expected.filter(like="term_"))
+
+
+def test_classifiers_pass_either_way(command, shops, tmp_path):
+    X, y = shops
+    X.assign(large=np.where(y > 2, "yes", "no")).to_csv(tmp_path / "rows.csv", index=False)
+    command("fit", tmp_path / "rows.csv", "-o", tmp_path / "theirs.besov")
+    ours = BesovClassifier().fit(X, np.where(y > 2, "wide", "narrow"))
+    ours.save(tmp_path / "ours.besov")
+    expected = table(command("predict", tmp_path / "ours.besov", tmp_path / "rows.csv"))["prediction"]
+    for model in [ours, BesovClassifier.load(tmp_path / "theirs.besov")]:
+        assert_array_equal(model.predict_proba(X)[:, 1], expected)
+
+
+def test_the_commands_marks_of_missing_values_hold(command, shops, tmp_path):
+    X, y = shops
+    marked = X.fillna({"area": -999})
+    marked.assign(sales=y).to_csv(tmp_path / "rows.csv", index=False)
+    command("fit", tmp_path / "rows.csv", "-o", tmp_path / "model.besov", "--missing", -999)
+    model = BesovRegressor.load(tmp_path / "model.besov")
+    assert_array_equal(model.predict(marked), model.predict(X))
 
 
 def test_the_command_opens_a_model_of_unnamed_arrays(command, draw, tmp_path):

@@ -9,10 +9,10 @@ import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import besov
-from besov import BesovRegressor
+from besov import BesovClassifier, BesovRegressor, InputWarning
 
 GRID = np.linspace(0, 1, 5000)[:, None]
 
@@ -73,6 +73,55 @@ def test_frames_keep_their_names_and_dates(co2_path):
         model = besov.dask.fit(X, y)
         assert list(model.feature_names_in_) == ["date"]
         assert_array_equal(model.predict(weeks[["date"]]), expected)
+
+
+@pytest.mark.filterwarnings("error::besov.InputWarning")
+def test_partitions_with_levels_and_blanks_of_their_own(shops):
+    X, y = shops
+    rows = X.assign(sales=y, weight=np.arange(240) % 3).sort_values("town", na_position="first", ignore_index=True)
+    frame = dd.from_pandas(rows, chunksize=60).repartition(divisions=[0, 3, 60, 200, 239])
+    whole = BesovRegressor().fit(rows[X.columns], rows["sales"], rows["weight"])
+    for arguments in [(frame, "sales", None, "weight"), (frame[list(X)], frame["sales"], None, frame["weight"])]:
+        model = besov.dask.fit(*arguments)
+        assert (model.kinds_, model.n_samples_seen_) == (whole.kinds_, 160)
+        assert_allclose(model.predict(X), whole.predict(X))
+
+
+def test_a_classifier_whose_partitions_each_hold_one_class(shops):
+    X, y = shops
+    rows = X.assign(size=np.where(y > 2, "large", "small")).sort_values("size", ignore_index=True)
+    model = besov.dask.fit(dd.from_pandas(rows, npartitions=5), "size", BesovClassifier(complete_rows=True))
+    whole = BesovClassifier(complete_rows=True).fit(rows[X.columns], rows["size"])
+    assert model.classes_.tolist() == ["large", "small"]
+    assert_allclose(model.predict_proba(X), whole.predict_proba(X))
+
+
+def test_the_workers_notes_and_faults_reach_the_client():
+    rows = pd.DataFrame({"id": [f"s{row}" for row in range(60)], "a": np.arange(60).astype(str), "y": 1.0})
+    with pytest.warns(InputWarning) as caught:
+        besov.dask.fit(dd.from_pandas(rows, npartitions=3), "y")
+    assert ["left out column 'id'" in str(warning.message) for warning in caught] == [True, False]
+    rows.loc[45, "a"] = "unknown"
+    with pytest.raises(ValueError, match="partition 2: row 5, column 'a' of X: 'unknown' is not a number"):
+        besov.dask.fit(dd.from_pandas(rows, npartitions=3), "y")
+
+
+def test_targets_stay_with_their_rows_after_a_shuffle():
+    random = np.random.default_rng(0)
+    rows = pd.DataFrame({"key": random.integers(8, size=400), "a": random.uniform(size=400)})
+    frame = dd.from_pandas(rows.assign(y=2 * rows["a"] - 1), npartitions=4).set_index("key")
+    assert besov.dask.fit(frame[["a"]], frame["y"]).error_ < 1e-3
+    with pytest.warns(InputWarning, match="y may be in another order"):
+        besov.dask.fit(frame[["a"]], frame["y"].to_dask_array())
+
+
+def test_targets_with_another_index():
+    X, y = pd.DataFrame({"a": np.arange(9.0)}), pd.Series(np.arange(9.0))
+    frame = dd.from_pandas(X, npartitions=1)
+    with pytest.raises(ValueError, match="index of y is that of X in another order"):
+        besov.dask.fit(frame, dd.from_pandas(y[::-1], npartitions=1, sort=False))
+    with pytest.warns(InputWarning, match="paired by place"):
+        besov.dask.fit(frame, dd.from_pandas(y.set_axis(range(9, 18)), npartitions=1))
 
 
 @pytest.mark.parametrize(

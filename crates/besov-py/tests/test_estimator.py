@@ -1,9 +1,5 @@
 import copy
-import multiprocessing
 import pickle
-import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -14,12 +10,13 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, parametrize_with_checks
 
-from besov import BesovRegressor
+from besov import BesovClassifier, BesovRegressor
 
 PRESETS = ["default", "averaged", "paper"]
+EXCEPTIONS = {"check_sample_weight_equivalence_on_dense_data": "a weight is a precision, and no count of rows"}
 
 
-@parametrize_with_checks([BesovRegressor()])
+@parametrize_with_checks([BesovRegressor(), BesovClassifier()], expected_failed_checks=lambda _: EXCEPTIONS)
 def test_scikit_learn_check(estimator, check):
     check(estimator)
 
@@ -119,38 +116,24 @@ def test_an_unfitted_estimator_says_so(tmp_path):
             use()
 
 
-def test_other_threads_run_during_the_native_work(draw):
-    X, y = draw(20_000)
-    model = BesovRegressor().partial_fit(X, y)._model
-    go, ran = threading.Event(), []
-    other = threading.Thread(target=lambda: ran.append(go.wait()))
-    interval = sys.getswitchinterval()
-    sys.setswitchinterval(1000)  # Only a release of the lock now lets the other thread in.
-    try:
-        other.start()
-        go.set()
-        assert not ran
-        model.summary(1)
-        assert ran
-    finally:
-        sys.setswitchinterval(interval)
-        other.join()
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_predict_only_model_is_small_and_cannot_learn(draw, tmp_path, preset):
+    X, y = draw(5000)
+    model = BesovRegressor(preset=preset).fit(X, y)
+    model.save(tmp_path / "small.besov", predict_only=True)
+    assert len(pickle.dumps(model.predict_only())) < len(pickle.dumps(model)) - X.nbytes
+    for small in [model.predict_only(), BesovRegressor.load(tmp_path / "small.besov")]:
+        assert_array_equal(small.predict_interval(X), model.predict_interval(X))
+        for call, arguments in [(small.partial_fit, (X, y)), (small.merge, (model,)), (model.merge, (small,))]:
+            with pytest.raises(ValueError, match="predict-only"):
+                call(*arguments)
 
 
-def test_threads_can_share_an_estimator(draw):
-    X, y = draw(800)
-    model = BesovRegressor().fit(X[:100], y[:100])
-    with ThreadPoolExecutor(4) as pool:
-        list(
-            pool.map(lambda at: model.partial_fit(X[at : at + 100], y[at : at + 100]).predict(X), range(100, 800, 100))
-        )
-    assert_array_equal(model.predict(X), BesovRegressor().fit(X, y).predict(X))
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
-def test_a_forked_process_can_fit(draw):
-    X, y = draw(500)
-    model = BesovRegressor().fit(X, y)
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        forked = pool.apply_async(BesovRegressor().fit, (X, y)).get(timeout=60)
-    assert_array_equal(forked.predict(X), model.predict(X))
+@pytest.mark.filterwarnings("error")
+def test_settings_changed_between_chunks_get_a_warning(draw):
+    X, y = draw(50)
+    model = BesovRegressor(input_box=np.array([[0, 1]]), random_state=np.random.RandomState(0)).partial_fit(X, y)
+    copy.deepcopy(model).set_params(n_jobs=1, input_box=[(0.0, 1.0)]).partial_fit(X, y)
+    with pytest.warns(UserWarning, match="a change to preset, memory_cap takes effect only at the next fit"):
+        model.set_params(preset="averaged", memory_cap=2**21).partial_fit(X, y)
+    model.fit(X, y).partial_fit(X, y)

@@ -45,6 +45,7 @@ def test_any_layout_and_numeric_type(convert):
     assert_array_equal(predictions(convert(X), convert(Y)), predictions(X))
 
 
+@pytest.mark.filterwarnings("ignore:.*few of them recur")
 @pytest.mark.parametrize("dtype", ["int16", "Int64", "Float32", "category", "object", "int32[pyarrow]"])
 def test_any_numeric_column(dtype):
     frame = pd.DataFrame(X, columns=["a", "b"]).astype({"a": dtype})
@@ -63,13 +64,14 @@ def test_any_numeric_column(dtype):
         DAYS.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo").astype(object).to_frame("day"),
         DAYS.dt.date.to_frame("day"),
         DAYS.dt.to_period("D").to_frame("day"),
+        DAYS.astype(str).to_frame("day"),
         DAYS.to_numpy("datetime64[D]")[:, None],
         [[day] for day in DAYS.dt.date],
     ],
 )
 def test_any_dates_are_seconds_since_the_epoch(days):
     model = BesovRegressor().fit(days, Y)
-    assert_array_equal(model.predict(days), predictions(86400.0 * np.arange(-31, 29)[:, None]))
+    assert_array_equal(model.predict(days), predictions(DAYS.to_frame("day")))
     assert model.input_box_ == [(np.datetime64("1969-12-01"), np.datetime64("1970-01-29"))]
 
 
@@ -94,6 +96,26 @@ def test_durations_are_seconds_in_rows_and_in_a_box(duration):
     assert model.n_outside_box_ == (X[:, 0] > 50).sum()
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        with_cell(None, object),
+        with_cell(pd.NA, object),
+        np.ma.masked_equal(with_cell(-1), -1),
+        pd.DataFrame(with_cell(np.nan), dtype="Int64"),
+        pd.DataFrame(with_cell(np.nan), dtype="int32[pyarrow]"),
+    ],
+)
+def test_any_blank_is_a_missing_input(rows):
+    assert_array_equal(predictions(rows), predictions(with_cell(np.nan)))
+
+
+@pytest.mark.parametrize("days", [DAYS, DAYS.dt.date, DAYS.dt.tz_localize("UTC")])
+def test_a_blank_date_is_a_missing_input(days):
+    frame = days.where(DAYS.index != 5).to_frame("day")
+    assert np.isnan(BesovRegressor(complete_rows=True).fit(frame, Y).predict(frame)).nonzero() == (5,)
+
+
 def test_columns_must_keep_their_names_and_kinds():
     frame = pd.DataFrame({"day": DAYS, "a": X[:, 0]})
     model = BesovRegressor().fit(frame, Y)
@@ -110,21 +132,14 @@ def test_columns_must_keep_their_names_and_kinds():
 @pytest.mark.parametrize(
     ("inputs", "targets", "cause"),
     [
-        (with_cell(np.nan), Y, "input 1 of row 3 is NaN"),
         (with_cell(1e200), Y, "input 1 of row 3 is 1e200"),
-        (with_cell(None, object), Y, "input 1 of row 3 is NaN"),
         (with_cell(10**400, object), Y, "too large"),
-        (with_cell("1,5", object), Y, "column 1 of X.*text"),
+        (with_cell("1,5", object), Y, "row 3, column 1 of X: '1,5' is not a number"),
         (with_cell(datetime.date(2020, 1, 1), object), Y, "is not a date"),
-        (np.ma.masked_equal(with_cell(-1), -1), Y, "input 1 of row 3 is NaN"),
-        (pd.DataFrame(with_cell(np.nan), columns=["a", "b"], dtype="Int64"), Y, "column 'b'.*row 3 is NaN"),
-        (DAYS.where(DAYS.index != 5).to_frame("day"), Y, "column 'day'.*row 5 is NaN"),
-        (DAYS.dt.date.where(DAYS.index != 5).to_frame("day"), Y, "column 'day'.*row 5 is NaN"),
-        (DAYS.astype(str).to_frame("day"), Y, "column 'day'.*to_datetime"),
         (pd.DataFrame(X, columns=["a", "a"]), Y, "two columns named 'a'"),
         (pd.DataFrame(X, columns=["a", 1]), Y, "must all be strings"),
         (pd.DataFrame({"a": []}), [], "no rows"),
-        (np.tile(X, 17), Y, "1 to 32 inputs, not 34"),
+        (np.tile(X, 513), Y, "1 to 1024 inputs, not 1026"),
         (sparse.csr_array(X), Y, "dense data is required"),
         (X + 1j, Y, "Complex"),
         (X[:, 0], Y, "Reshape"),
@@ -145,7 +160,7 @@ def test_bad_rows_are_refused_and_change_nothing(inputs, targets, cause):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"preset": "best"}, "default, averaged or paper"),
+        ({"preset": "best"}, "averaged or paper"),
         ({"input_box": (0, 1)}, "one .low, high. pair"),
         ({"input_box": [(0, 1), (1, 0)]}, "low end first"),
         ({"input_box": [(0, 1), tuple(DAYS.to_numpy("datetime64[ns]")[:2])]}, "of dates where"),
@@ -164,7 +179,7 @@ def test_bad_settings(settings, cause):
     ("call", "cause"),
     [
         (lambda model: model.partial_fit(with_cell(np.inf), Y), "row 3 is inf"),
-        (lambda model: model.predict_interval(with_cell(np.nan)), "row 3 is NaN"),
+        (lambda model: model.predict_interval(with_cell(-np.inf)), "row 3 is -inf"),
         (lambda model: model.predict_interval(X, 90), "between 0 and 1"),
         (lambda model: model.risk_bound(0, 200), "averaged or paper"),
         (lambda model: model.merge(model), "count twice"),

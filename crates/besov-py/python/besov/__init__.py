@@ -1,13 +1,26 @@
-"""Learn a function of a few variables from noisy rows, with no tuning."""
+"""Learn a function from noisy rows, with no tuning."""
 
 import importlib
 from types import ModuleType
 
 from ._aggregate import Aggregation, Blend, Expert, Oracles, Switching, aggregate
+from ._classifier import BesovClassifier
 from ._native import __version__
+from ._notes import InputWarning
 from ._regressor import BesovRegressor
 
-__all__ = ["Aggregation", "BesovRegressor", "Blend", "Expert", "Oracles", "Switching", "__version__", "aggregate"]
+__all__ = [
+    "Aggregation",
+    "BesovClassifier",
+    "BesovRegressor",
+    "Blend",
+    "Expert",
+    "InputWarning",
+    "Oracles",
+    "Switching",
+    "__version__",
+    "aggregate",
+]
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -4,6 +4,7 @@ import os
 from numbers import Integral, Real
 from typing import Any
 
+import joblib
 import numpy as np
 from sklearn.utils import check_random_state
 
@@ -33,12 +34,18 @@ def seed(random_state: Any) -> int:
 
 
 def threads(n_jobs: Any) -> int:
-    """Reads `n_jobs` as scikit-learn does. A result of 0 means one thread for each core."""
+    """Reads `n_jobs` as scikit-learn does, within the cores and the limits that the process was given."""
+    backend, configured = joblib.parallel.get_active_backend()
     if n_jobs is None:
-        return 1
+        n_jobs, configured = configured or 1, None
     if not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise ValueError(f"n_jobs must be None or an integer other than 0, not {n_jobs!r}")
-    jobs, cores = int(n_jobs), os.cpu_count() or 1
-    if jobs == -1:
-        return 0
-    return min(jobs, cores) if jobs > 0 else max(1, cores + 1 + jobs)
+    jobs, cores = int(n_jobs), int(joblib.cpu_count())
+    if jobs > 0:
+        return min(jobs, cores)
+    # joblib tells each of its workers its share of the cores in OpenMP's variable.
+    names = ["RAYON_NUM_THREADS", *(["OMP_NUM_THREADS"] if backend.nesting_level else [])]
+    limits = [int(text) for name in names if (text := os.environ.get(name, "")).isdecimal() and int(text)]
+    if configured:
+        limits.append(configured if configured > 0 else cores + 1 + configured)
+    return max(1, min([cores + 1 + jobs, *limits]))

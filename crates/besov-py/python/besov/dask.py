@@ -5,24 +5,32 @@ changes its arguments, so any task can run again when a worker is lost.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from operator import itemgetter
-from typing import Any, TypeVar
+from operator import itemgetter, methodcaller
+from typing import Any, TypeVar, overload
 
 import numpy as np
 from sklearn.base import clone
 
 try:
-    import dask.array
     import dask.bag
     from dask.delayed import Delayed, delayed
 except ImportError as error:
     raise ImportError("besov.dask needs Dask: install besov with its extra, besov[dask]") from error
 
-from . import _arguments
+from . import _arguments, _classifier
+from ._batch import Batch, prepare
+from ._cells import SURVEY_ROWS, Cells
+from ._classifier import BesovClassifier
+from ._columns import Layout
+from ._estimator import Estimator
+from ._kinds import is_settled
 from ._native import Model
+from ._notes import Notes, warn
+from ._partitions import pair, separate
 from ._regressor import BesovRegressor
-from ._table import Table, Values, read_table, read_target
+from ._table import Rows, join_rows, name_of, read_rows
 
 __all__ = ["fit"]
 
@@ -32,11 +40,15 @@ T = TypeVar("T")
 FAN_IN = 4
 
 
-def fit(X: Any, y: Any, estimator: BesovRegressor | None = None) -> BesovRegressor:
+@overload
+def fit(X: Any, y: Any, estimator: BesovRegressor | None = None, sample_weight: Any = None) -> BesovRegressor: ...
+@overload
+def fit(X: Any, y: Any, estimator: BesovClassifier, sample_weight: Any = None) -> BesovClassifier: ...
+def fit(X: Any, y: Any, estimator: Estimator | None = None, sample_weight: Any = None) -> Estimator:
     """Fits a Dask array or data frame on the current Dask client or scheduler.
 
     No partition comes to the client: only the fitted model does, whose size `memory_cap` bounds.
-    Partitions may be sorted, uneven or empty.
+    Partitions may be sorted, uneven or empty, and may each hold levels of their own.
 
     Parameters
     ----------
@@ -44,54 +56,79 @@ def fit(X: Any, y: Any, estimator: BesovRegressor | None = None) -> BesovRegress
         The inputs.
     y : Dask array or series, or the name of a column of X
         The targets, in partitions that match those of X.
-    estimator : BesovRegressor, default=None
-        The settings. It is cloned, and left as it was.
+    estimator : BesovRegressor or BesovClassifier, default=None
+        The settings. It is cloned, and left as it was. The default is a regressor.
+    sample_weight : Dask array or series, or the name of a column of X, default=None
+        The precision of each row.
 
     Returns
     -------
-    BesovRegressor
+    BesovRegressor or BesovClassifier
         A fitted estimator, like any other.
     """
-    if not isinstance(estimator, BesovRegressor | None):
-        raise ValueError(f"estimator must be a BesovRegressor, not a {type(estimator).__name__}")
-    result: BesovRegressor = BesovRegressor() if estimator is None else clone(estimator)
+    if not isinstance(estimator, Estimator | None):
+        raise ValueError(f"estimator must be a BesovRegressor or a BesovClassifier, not a {type(estimator).__name__}")
+    result: Estimator = BesovRegressor() if estimator is None else clone(estimator)
     settings = clone(result).set_params(random_state=_arguments.seed(result.random_state))
-    partitions = [delayed(_read)(*pair, place) for place, pair in enumerate(_pairs(X, y))]
+    notes = Notes()
+    pairs = pair(X, {"y": y} | ({} if sample_weight is None else {"sample_weight": sample_weight}), notes)
+    classes = None
+    if isinstance(settings, BesovClassifier):
+        found = _reduce(_join_classes, [delayed(_classes)(*pair) for pair in pairs])
+        classes = _classifier.two_classes(found.compute())
+    name = y if isinstance(y, str) else name_of(y) if hasattr(y, "divisions") else None
+    parts = [delayed(_read)(*pair, place, name, classes) for place, pair in enumerate(pairs)]
+    empty = delayed(_start(parts, settings, classes, notes), traverse=False)
     learn = _learn_in_tree if settings.preset == "default" else _learn_in_turn
-    fitted = delayed(_finish)(learn(partitions, settings), _arguments.threads(settings.n_jobs))
-    return result._adopt(Model.from_bytes(fitted.compute()))
+    model, found = delayed(_finish)(learn(parts, empty, settings), settings.n_jobs).compute()
+    notes.update(found)
+    warn(notes)
+    return result._adopt(Model.from_bytes(model))
 
 
 @dataclass(frozen=True)
-class _Rows:
-    table: Table
-    targets: Values
-    target_name: str | None
+class _Part:
+    rows: Rows
+    place: int
+    notes: Notes
 
     def __sizeof__(self) -> int:
-        # Dask decides from this what to spill to disk.
-        return self.table.values.nbytes + self.targets.nbytes
-
-    def take(self, rows: np.ndarray) -> "_Rows":
-        return _Rows(replace(self.table, values=self.table.values[rows]), self.targets[rows], self.target_name)
+        return self.rows.__sizeof__()
 
 
-def _learn_in_tree(partitions: list[Delayed], settings: BesovRegressor) -> Delayed:
-    """The default preset's merge pools the rows and joins their boxes, so one pass is enough."""
-    return _reduce(_merge, [delayed(_learn)(None, [rows], settings) for rows in partitions])
+# A model, with the notes on its rows.
+_State = tuple[bytes, Notes]
 
 
-def _learn_in_turn(partitions: list[Delayed], settings: BesovRegressor) -> Delayed:
+def _start(parts: list[Delayed], settings: Estimator, classes: np.ndarray | None, notes: Notes) -> bytes:
+    """The empty model from which every partition starts, so that all agree on the kinds of the columns.
+
+    The first partition settles them, unless it is short and holds text.
+    """
+    heads = [delayed(_head)(part) for part in parts]
+    state = delayed(_plan)(heads[0], settings, classes, len(heads) == 1).compute()
+    state = state or delayed(_plan)(_reduce(_join_heads, heads), settings, classes, True).compute()
+    if state is None:
+        raise ValueError("there are no rows to learn from: every partition is empty")
+    notes.update(state[1])
+    return bytes(state[0])
+
+
+def _learn_in_tree(parts: list[Delayed], empty: Delayed, settings: Estimator) -> Delayed:
+    """The default preset's merge pools the rows, joins their boxes and matches their levels, so one pass is enough."""
+    return _reduce(_merge, [delayed(_learn)(empty, part, settings) for part in parts])
+
+
+def _learn_in_turn(parts: list[Delayed], empty: Delayed, settings: Estimator) -> Delayed:
     """The other presets need random order, and each merge of their models costs a whole fit.
 
     So the rows are shuffled across the cluster, and one model visits each partition in turn.
     """
-    count, seed = len(partitions), settings.random_state
-    pieces = dask.bag.from_delayed([delayed(_deal)(rows, seed, at, count) for at, rows in enumerate(partitions)])
-    model: Delayed = delayed(None)
+    pieces = dask.bag.from_delayed([delayed(_deal)(part, empty, settings, len(parts)) for part in parts])
+    state: Delayed = delayed((empty, None))
     for groups in pieces.groupby(itemgetter(0), shuffle="tasks").to_delayed():
-        model = delayed(_learn)(model, delayed(_gather)(groups), settings)
-    return model
+        state = delayed(_learn_more)(state, groups, settings)
+    return state
 
 
 def _reduce(combine: Callable[[list[T]], T], level: list[Delayed]) -> Delayed:
@@ -100,90 +137,113 @@ def _reduce(combine: Callable[[list[T]], T], level: list[Delayed]) -> Delayed:
     return level[0]
 
 
-def _pairs(X: Any, y: Any) -> Iterator[tuple[Any, Any]]:
-    """Each partition's inputs, with its targets or their column's name."""
-    if isinstance(X, dask.array.Array) and X.ndim != 2:
-        raise ValueError(f"X must have two dimensions, and has {X.ndim}: for one input, pass X[:, None]")
-    if isinstance(y, str):
-        if y not in getattr(X, "columns", ()):
-            raise ValueError(f"X has no column named {y!r}")
-        return ((frame, y) for frame in _partitions(X, "X", optimize=True))
-    if isinstance(X, dask.array.Array) and isinstance(y, dask.array.Array) and y.ndim > 0:
-        if X.shape[0] == y.shape[0]:
-            y = y.rechunk({0: X.chunks[0]})
-        elif not np.isnan(X.shape[0] + y.shape[0]):
-            raise ValueError(f"there are {X.shape[0]} rows, and y has {y.shape[0]} values")
-    # Optimised apart, two collections might be partitioned differently.
-    inputs, targets = _partitions(X, "X", optimize=False), _partitions(y, "y", optimize=False)
-    if len(inputs) != len(targets):
-        raise ValueError(f"X has {len(inputs)} partitions, and y has {len(targets)}")
-    return zip(inputs, targets, strict=True)
-
-
-def _partitions(data: Any, name: str, optimize: bool) -> list[Delayed]:
-    if isinstance(data, dask.array.Array) and data.ndim > 0:
-        data = data.rechunk(dict.fromkeys(range(1, data.ndim), -1))
-    elif not (dask.is_dask_collection(data) and hasattr(data, "divisions")):
-        raise ValueError(f"{name} must be a Dask array, data frame or series, not a {type(data).__name__}")
-    return list(np.ravel(data.to_delayed(optimize_graph=optimize)))
-
-
-def _read(X: Any, y: Any, place: int) -> _Rows | None:
-    if isinstance(y, str):
-        X, y = X.drop(columns=y), X[y]
-    if len(X) == 0 and len(y) == 0:
-        return None
+@contextmanager
+def _in_partition(place: int) -> Iterator[None]:
     try:
-        table = read_table(X)
-        rows = _Rows(table, *read_target(y, len(table.values)))
-        names = [f"column {label!r}" for label in table.labels]
-        for name, values in [*zip(names, table.values.T, strict=True), ("y", rows.targets)]:
-            if len(bad := np.flatnonzero(~np.isfinite(values))):
-                raise ValueError(f"{name} is {values[bad[0]]} in row {bad[0]}, and values must be finite")
+        yield
     except ValueError as error:
         raise ValueError(f"partition {place}: {error}") from error
-    return rows
 
 
-def _deal(rows: _Rows | None, seed: int, place: int, count: int) -> list[tuple[int, int, _Rows]]:
-    """Sends each row to one of `count` groups at random. A piece is its group, its origin and its rows."""
-    if rows is None:
-        return []
-    random, total = np.random.default_rng([seed, place]), len(rows.targets)
-    ends = random.multinomial(total, np.full(count, 1 / count)).cumsum()
-    hands = np.split(random.permutation(total), ends[:-1])
-    return [(group, place, rows.take(hand)) for group, hand in enumerate(hands) if len(hand)]
+def _classes(X: Any, others: dict[str, Any]) -> np.ndarray:
+    y = others["y"]
+    return _join_classes([_classifier.read_labels(X[y] if isinstance(y, str) else y)])
 
 
-def _gather(groups: list[tuple[int, list[tuple[int, int, _Rows]]]]) -> list[_Rows]:
-    return [rows for _, pieces in groups for _, _, rows in pieces]
+def _join_classes(found: list[np.ndarray]) -> np.ndarray:
+    found = [classes for classes in map(_classifier.distinct, found) if len(classes)] or found
+    # A third class is an error, so more need not travel.
+    return _classifier.distinct(np.concatenate(found))[:3]
 
 
-def _learn(state: bytes | None, pieces: list[_Rows | None], settings: BesovRegressor) -> bytes | None:
-    """Adds rows, whose order does not matter, to a model or to a new one."""
-    present = [rows for rows in pieces if rows is not None]
-    if not present:
-        return state
-    first = present[0]
-    model = settings._new_model(first.table, first.target_name) if state is None else Model.from_bytes(state)
-    x = np.concatenate([rows.table.values.ravel() for rows in present])
-    model.learn(x, np.concatenate([rows.targets for rows in present]), in_order=False, threads=1)
-    return model.to_bytes()
+def _read(X: Any, others: dict[str, Any], place: int, name: str | None, classes: np.ndarray | None) -> _Part | None:
+    notes = Notes()
+    with _in_partition(place):
+        X, others = separate(X, others, notes)
+        y, weights = others["y"], others.get("sample_weight")
+        if len(X) == 0 and len(y) == 0:
+            return None
+        if classes is None:
+            return _Part(replace(read_rows(X, y, weights), target_name=name), place, notes)
+        return _Part(_classifier.read_labelled(X, _classifier.read_labels(y), name, weights, classes), place, notes)
 
 
-def _merge(states: list[bytes | None]) -> bytes | None:
-    models = (Model.from_bytes(state) for state in states if state is not None)
-    merged = next(models, None)
-    if merged is None:
+def _head(part: _Part | None) -> Rows | None:
+    return part.rows.map(Cells.head) if part else None
+
+
+def _join_heads(heads: list[Rows | None]) -> Rows | None:
+    present = [rows for rows in heads if rows]
+    return join_rows(present).map(Cells.head) if present else None
+
+
+def _plan(head: Rows | None, settings: Estimator, classes: np.ndarray | None, is_whole: bool) -> _State | None:
+    """The empty model, or None if that needs more rows."""
+    if head is None:
         return None
-    for model in models:
-        merged.merge(model, threads=1)
-    return merged.to_bytes()
+    is_long = all(len(cells.values) >= SURVEY_ROWS and cells.filled.any() for cells in head.frame.columns)
+    if not (is_whole or is_long or is_settled(head)):
+        return None
+    notes = Notes()
+    model = settings._new_model(head, True, notes)
+    if classes is not None:
+        _classifier.keep_classes(classes, model)
+    return model.to_bytes(), notes
 
 
-def _finish(state: bytes | None, threads: int) -> bytes:
-    if state is None:
-        raise ValueError("there are no rows to learn from: every partition is empty")
-    model = Model.from_bytes(state)
-    model.summary(threads)
-    return model.to_bytes()
+def _check(model: Model, part: _Part, settings: Estimator, notes: Notes) -> Batch:
+    """The rows of a partition as the model takes them."""
+    layout, rows = Layout.of(model), part.rows
+    notes.update(part.notes)
+    with _in_partition(part.place):
+        if rows.frame.labels != (names := [column.name for column in layout.columns]):
+            raise ValueError(f"its columns are {rows.frame.labels}, and those of the first are {names}")
+        if not settings.complete_rows and len(blank := np.flatnonzero(~rows.target.filled)):
+            raise ValueError(f"y is nan in row {blank[0]}; complete_rows=True skips such rows")
+        return prepare(model, rows, settings._skips_incomplete, notes)
+
+
+def _learn(empty: bytes, part: _Part | None, settings: Estimator) -> _State:
+    model, notes = Model.from_bytes(empty), Notes()
+    if part:
+        _check(model, part, settings, notes).teach(model, in_order=False, threads=1)
+    return model.to_bytes(), notes
+
+
+def _deal(part: _Part | None, empty: bytes, settings: Estimator, count: int) -> list[tuple[int, _Part]]:
+    """Sends each row to one of `count` groups at random."""
+    if part is None:
+        return []
+    _check(Model.from_bytes(empty), part, settings, Notes())  # While a fault can still be traced to its row.
+    random = np.random.default_rng([_arguments.seed(settings.random_state), part.place])
+    total = len(part.rows.frame)
+    ends = random.multinomial(total, np.full(count, 1 / count)).cumsum()
+    hands = enumerate(np.split(random.permutation(total), ends[:-1]))
+    return [
+        (group, replace(part, rows=part.rows.map(methodcaller("take", hand)))) for group, hand in hands if len(hand)
+    ]
+
+
+def _learn_more(state: _State, groups: list[tuple[int, list[tuple[int, _Part]]]], settings: Estimator) -> _State:
+    model, notes = Model.from_bytes(state[0]), Notes(state[1])
+    parts = sorted((part for _, pieces in groups for _, part in pieces), key=lambda part: part.place)
+    for part in parts:
+        notes.update(part.notes)
+    if parts:
+        batch = prepare(model, join_rows([part.rows for part in parts]), settings._skips_incomplete, notes)
+        batch.teach(model, in_order=False, threads=1)
+    return model.to_bytes(), notes
+
+
+def _merge(states: list[_State]) -> _State:
+    merged, notes = Model.from_bytes(states[0][0]), Notes(states[0][1])
+    for model, found in states[1:]:
+        merged.merge(Model.from_bytes(model), threads=1)
+        notes.update(found)
+    return merged.to_bytes(), notes
+
+
+def _finish(state: _State, n_jobs: int | None) -> _State:
+    model = Model.from_bytes(state[0])
+    model.summary(_arguments.threads(n_jobs))
+    return model.to_bytes(), state[1]

@@ -1,0 +1,24 @@
+"""What a user should hear of rows that were read without an error."""
+
+import inspect
+import warnings
+from collections import Counter
+from typing import TypeAlias
+
+# Each note, with the number of rows that it concerns, or 0 if it counts none.
+Notes: TypeAlias = Counter[str]
+
+
+class InputWarning(UserWarning):
+    """The input was read, but by a guess or with a loss that may not be wanted."""
+
+
+def warn(notes: Notes) -> None:
+    """Raises each note as a warning at the user's own line."""
+    if not notes:
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    for note, rows in notes.items():
+        warnings.warn(f"{note}: {rows}" if rows else note, InputWarning, stacklevel=level)
