@@ -125,6 +125,8 @@ def distinct(labels: np.ndarray) -> np.ndarray:
 
 
 def two_classes(classes: np.ndarray) -> np.ndarray:
+    if classes.dtype.kind == "c":
+        raise ValueError("Complex data not supported")
     if classes.dtype.kind in "mM" or not all(isinstance(label, str | int | float) for label in classes.tolist()):
         raise ValueError(f"Unknown label type: the classes must be text, integers or booleans, not {classes[:2]}")
     if classes.dtype.kind == "f" and not all(label.is_integer() for label in classes.tolist()):
