@@ -181,12 +181,8 @@ impl Records {
         // A last CR may be half a CRLF, and a text longer than any line can only be refused.
         let rest = &self.text[self.next.offset..];
         let is_settled = self.ended || self.failure.is_some() || rest.len() > MAX_LINE_BYTES;
-        !is_settled
-            && !rest
-                .trim_start()
-                .trim_end_matches('\r')
-                .bytes()
-                .any(|byte| matches!(byte, b'\n' | b'\r'))
+        let lines = rest.trim_start().trim_end_matches('\r');
+        !is_settled && memchr::memchr2(b'\n', b'\r', lines.as_bytes()).is_none()
     }
 
     /// Reads until a line is at hand or the stream pauses. There is then no current record.
