@@ -86,3 +86,24 @@ fn a_damaged_file_is_refused_or_harmless() {
         }
     }
 }
+
+/// These files were written by the first release of the format, and must never be written again.
+#[test]
+fn version_1_opens_and_goes_on() {
+    let files: [(&[u8], [f64; 2]); 2] = [
+        (
+            include_bytes!("fixtures/version-1-3-inputs.bin"),
+            [0.259_192_492_188, 1.645_795_175_035],
+        ),
+        (
+            include_bytes!("fixtures/version-1-4-inputs.bin"),
+            [0.264_117_482_475, 8.227_302_569_025],
+        ),
+    ];
+    for (bytes, [prediction, upper]) in files {
+        let mut learner = Learner::load(bytes).unwrap();
+        let x = &[1.0, 0.4, 0.7, f64::NAN][..learner.settings().inputs()];
+        assert!((learner.interval(x, 0.9).unwrap().1 - upper).abs() < 1e-9);
+        assert!((learner.learn(x, 0.0).unwrap().unwrap() - prediction).abs() < 1e-9);
+    }
+}
