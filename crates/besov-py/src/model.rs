@@ -222,6 +222,13 @@ impl Model {
         })
     }
 
+    fn regret_bound(&self, py: Python<'_>, cells: u64) -> PyResult<f64> {
+        self.read(py, 1, move |regressor| {
+            let guarantee = regressor.guarantee()?;
+            Ok(guarantee.regret_bound(cells, guarantee.target_range())?)
+        })
+    }
+
     /// Makes the fit, if rows have come since the last.
     fn summary<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Bound<'py, PyDict>> {
         let (summary, link, family) = self.read(py, threads, |regressor| {

@@ -24,7 +24,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    # Dask is optional and slow to import, so `besov.dask` waits for its first use.
-    if name == "dask":
-        return importlib.import_module("besov.dask")
+    # Dask and River are optional and slow to import, so their modules wait for their first use.
+    if name in ("dask", "river"):
+        return importlib.import_module(f"besov.{name}")
     raise AttributeError(f"module 'besov' has no attribute {name!r}")

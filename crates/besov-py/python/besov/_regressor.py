@@ -92,6 +92,13 @@ class BesovRegressor(RegressorMixin, Estimator):
         targets = _arguments.number("low", low), _arguments.number("high", high)
         return self._fitted.risk_bound(targets, _arguments.number("confidence", confidence))
 
+    def regret_bound(self, cells: int = 1) -> float:
+        """For the "online" preset, a bound on its summed squared error less that of a piecewise polynomial.
+
+        It holds on every sequence of rows, against any `cells` dyadic pieces that stay within the targets' range.
+        """
+        return self._fitted.regret_bound(_arguments.count("cells", cells))
+
     def _check_partner(self, other: object) -> None:
         if not isinstance(other, BesovRegressor):
             raise ValueError(f"only a BesovRegressor can be merged, not a {type(other).__name__}")

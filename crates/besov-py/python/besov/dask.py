@@ -79,7 +79,7 @@ def fit(X: Any, y: Any, estimator: Estimator | None = None, sample_weight: Any =
     name = y if isinstance(y, str) else name_of(y) if hasattr(y, "divisions") else None
     parts = [delayed(_read)(*pair, place, name, classes) for place, pair in enumerate(pairs)]
     empty = delayed(_start(parts, settings, classes, notes), traverse=False)
-    learn = _learn_in_tree if settings.preset == "default" else _learn_in_turn
+    learn = {"default": _learn_in_tree, "online": _learn_in_order}.get(settings.preset, _learn_in_turn)
     model, found = delayed(_finish)(learn(parts, empty, settings), settings.n_jobs).compute()
     notes.update(found)
     warn(notes)
@@ -117,6 +117,14 @@ def _start(parts: list[Delayed], settings: Estimator, classes: np.ndarray | None
 def _learn_in_tree(parts: list[Delayed], empty: Delayed, settings: Estimator) -> Delayed:
     """The default preset's merge pools the rows, joins their boxes and matches their levels, so one pass is enough."""
     return _reduce(_merge, [delayed(_learn)(empty, part, settings) for part in parts])
+
+
+def _learn_in_order(parts: list[Delayed], empty: Delayed, settings: Estimator) -> Delayed:
+    """The online preset cannot merge, and follows the rows' order, so one model visits the partitions as they are."""
+    state: Delayed = delayed((empty, None))
+    for part in parts:
+        state = delayed(_learn_next)(state, part, settings)
+    return state
 
 
 def _learn_in_turn(parts: list[Delayed], empty: Delayed, settings: Estimator) -> Delayed:
@@ -208,6 +216,12 @@ def _learn(empty: bytes, part: _Part | None, settings: Estimator) -> _State:
     if part:
         _check(model, part, settings, notes).teach(model, in_order=False, threads=1)
     return model.to_bytes(), notes
+
+
+def _learn_next(state: _State, part: _Part | None, settings: Estimator) -> _State:
+    model, notes = _learn(state[0], part, settings)
+    notes.update(state[1])
+    return model, notes
 
 
 def _deal(part: _Part | None, empty: bytes, settings: Estimator, count: int) -> list[tuple[int, _Part]]:
