@@ -9,11 +9,13 @@ mod edges;
 mod gallery;
 mod intervals;
 mod linear;
+mod online;
 mod rates;
 mod regret;
 mod sequences;
 mod shards;
 mod speed;
+mod streams;
 mod tails;
 mod transforms;
 
@@ -98,6 +100,18 @@ pub const ALL: &[Part] = &[
         about: "the online linear model beside Vowpal Wabbit, and recovery from an outlier",
         peers: Peers::Optional,
         run: linear::run,
+    },
+    Part {
+        name: "online",
+        about: "the online preset's latency, size, coverage and regret, and its picture",
+        peers: Peers::Unused,
+        run: online::run,
+    },
+    Part {
+        name: "streams",
+        about: "the online preset's error and speed beside River, and its error after one pass",
+        peers: Peers::Needed,
+        run: streams::run,
     },
     Part {
         name: "transforms",

@@ -9,7 +9,12 @@ use crate::run::Run;
 use crate::statistics::{slope, slope_at_least, slope_at_most};
 use crate::synthetic::{Ball, Function, Noise, rng};
 
-const PRESETS: [Preset; 3] = [Preset::Default, Preset::Averaged, Preset::Paper];
+const PRESETS: [Preset; 4] = [
+    Preset::Default,
+    Preset::Online,
+    Preset::Averaged,
+    Preset::Paper,
+];
 /// For each `d`, an `s` below, at and above `d / 2`.
 const SMOOTHNESS: [(usize, f64); 6] = [(1, 0.3), (1, 0.5), (1, 1.5), (2, 0.6), (2, 1.0), (2, 2.0)];
 const SIGMA: f64 = 0.5;

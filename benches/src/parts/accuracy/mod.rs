@@ -60,6 +60,18 @@ pub fn run(run: &Run) -> Result<()> {
     run.publish(&summary(prefix, &scores, !run.options.second))
 }
 
+/// The error over the best recorded peer's, on each synthetic case of up to three inputs.
+pub fn synthetic_ratios(run: &Run, settings: &Settings) -> Result<Vec<f64>> {
+    let mut ratios = Vec::new();
+    for case in cases::gather(run)? {
+        if let Some(rival) = peers::recorded(&case)?.filter(|_| case.group() == Group::Synthetic) {
+            let model = case.read("train")?.fit(settings.clone())?;
+            ratios.push(case.read("test")?.error(&model)? / rival.error);
+        }
+    }
+    Ok(ratios)
+}
+
 /// Timed as the peers are: from rows in memory, on one core, and the best of three if it is short.
 fn fit_seconds(train: &Rows) -> Result<f64> {
     let best_of = |tries| one_thread(|| cpu_seconds(tries, || train.fit(Settings::new())));

@@ -86,6 +86,13 @@ impl Peers {
     }
 }
 
+/// The most accurate peer in the record.
+pub fn recorded(case: &Case) -> Result<Option<Rival>> {
+    Ok(read(&root().join("benches/suite/peers.csv"), case)?
+        .into_iter()
+        .next())
+}
+
 /// The results on `case`, the most accurate first.
 fn read(path: &Path, case: &Case) -> Result<Vec<Rival>> {
     let mut rivals = Vec::new();
