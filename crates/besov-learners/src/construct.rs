@@ -1,7 +1,10 @@
 //! Samples from a caller's own numbers, checked, put in order, and given a first noise level.
 
+use std::sync::Arc;
+
 use crate::error::Error;
 use crate::order::z_order;
+use crate::relinearise::Relinearise;
 use crate::sample::Sample;
 
 impl Sample {
@@ -71,6 +74,32 @@ impl Sample {
         let what = ("counts", "a count, which must be at least 1");
         check(&counts, self.len(), 1, what, |n| n >= 1.0 && n.is_finite())?;
         Ok(Self { counts, ..self })
+    }
+
+    /// Says that the targets and weights are working ones: a Newton step on some other loss of these
+    /// `responses`, which are the same points with their own targets and weights.
+    ///
+    /// From a response and a value of the curve, `derivatives` gives that loss's slope downhill and its
+    /// positive curvature, which should be about 1. An expert that learns in steps asks again at each.
+    ///
+    /// # Errors
+    /// Unless there is one response for each point.
+    pub fn with_responses(
+        self,
+        responses: &Self,
+        derivatives: impl Fn(f64, f64) -> (f64, f64) + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let what = ("responses", "a response, which must be finite");
+        check(&responses.y, self.len(), 1, what, f64::is_finite)?;
+        let relinearise = Some(Relinearise {
+            responses: responses.y.clone(),
+            weights: responses.weights.clone(),
+            derivatives: Arc::new(derivatives),
+        });
+        Ok(Self {
+            relinearise,
+            ..self
+        })
     }
 
     fn checked(dimension: usize, x: Vec<f64>, y: Vec<f64>) -> Result<Self, Error> {

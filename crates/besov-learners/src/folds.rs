@@ -90,7 +90,7 @@ impl Folds {
 
     /// The mean weighted squared error of a forecast of the validation points.
     pub(crate) fn loss(&self, sample: &Sample, forecast: &[f64]) -> f64 {
-        let loss = |(i, value): (usize, &f64)| sample.weights[i] * (sample.y[i] - value).powi(2);
+        let loss = |(i, &value): (usize, &f64)| sample.error(i, value).powi(2);
         self.held_out().zip(forecast).map(loss).sum::<f64>() / forecast.len() as f64
     }
 }

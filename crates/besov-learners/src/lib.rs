@@ -13,6 +13,7 @@ mod levels;
 mod linear;
 pub mod noise;
 pub mod order;
+mod relinearise;
 mod sample;
 mod screening;
 mod series;

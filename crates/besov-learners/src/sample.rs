@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use besov_curve::MAX_TENSOR_AXES;
 
+use crate::relinearise::Relinearise;
+
 /// A category of up to this many levels can be cut apart like a number.
 const MOST_TENSOR_LEVELS: usize = 16;
 /// Below this share of the target's variance, sums of squares are lost to rounding.
@@ -32,6 +34,7 @@ pub struct Sample {
     pub(crate) counts: Vec<f64>,
     pub(crate) inputs: Arc<[usize]>,
     pub(crate) levels: Arc<[usize]>,
+    pub(crate) relinearise: Option<Relinearise>,
     pub(crate) noise_variance: f64,
     pub(crate) seed: u64,
 }
@@ -48,6 +51,7 @@ impl Sample {
             counts: Vec::new(),
             inputs: (0..dimension).collect(),
             levels: Arc::default(),
+            relinearise: None,
             noise_variance: 1.0,
             seed: 0,
         }
@@ -136,6 +140,21 @@ impl Sample {
         pairs.map(|(y, weight)| y * weight).sum::<f64>() / self.weights.iter().sum::<f64>()
     }
 
+    /// How far a point lies above a value, weighted so that its square is the point's loss.
+    /// For [working targets](Self::with_responses), it is the slope of the loss that they stand for.
+    ///
+    /// # Panics
+    /// As [`point`](Self::point).
+    #[inline]
+    pub fn error(&self, index: usize, value: f64) -> f64 {
+        match &self.relinearise {
+            Some(own) => {
+                own.weights[index].sqrt() * (own.derivatives)(own.responses[index], value).0
+            }
+            None => self.weights[index].sqrt() * (self.y[index] - value),
+        }
+    }
+
     /// The sample with this seed. The default is 0.
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
@@ -217,6 +236,7 @@ impl Sample {
             counts: self.counts.clone(),
             inputs: pick(&self.inputs),
             levels: pick(&self.levels),
+            relinearise: self.relinearise.clone(),
             ..*self
         }
     }
@@ -247,6 +267,11 @@ impl Sample {
             counts: pick(&self.counts),
             inputs: self.inputs.clone(),
             levels: self.levels.clone(),
+            relinearise: self.relinearise.as_ref().map(|old| Relinearise {
+                responses: pick(&old.responses),
+                weights: pick(&old.weights),
+                derivatives: old.derivatives.clone(),
+            }),
             ..*self
         }
     }

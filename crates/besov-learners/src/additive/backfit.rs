@@ -9,7 +9,11 @@ use crate::sample::Sample;
 use crate::statistics::range;
 use besov_curve::Curve;
 
-const MOST_PAIRS: usize = 24;
+const MOST_PAIRS: usize = 12;
+/// On a table, boosting takes up weak interactions more safely and far sooner. So a pair must gain this
+/// much more log evidence, and this much for each row, which is about 1% of the residuals' variance.
+const TABLE_DOUBT: f64 = 6.0;
+const TABLE_DOUBT_PER_ROW: f64 = 0.005;
 const MOST_SWEEPS: usize = 12;
 
 /// How a term in one or two inputs is fitted.
@@ -63,9 +67,10 @@ impl Term {
     /// Chooses the smoother anew. It stays flat unless another has `doubt` more log evidence.
     fn tune(&mut self, residuals: &mut Residuals, doubt: f64) {
         let was_flat = self.choice.smoother.is_flat();
-        self.choice.shared_noise = self.view.shared_noise(residuals, &self.values);
+        let tamed = residuals.tamed();
+        self.choice.shared_noise = self.view.shared_noise(&tamed, &self.values);
         self.choice.smoother =
-            Smoother::tuned(&self.gather(residuals, &self.values), Role::Term { doubt });
+            Smoother::tuned(&self.gather(&tamed, &self.values), Role::Term { doubt });
         if !(was_flat && self.choice.smoother.is_flat()) {
             self.update(residuals);
         }
@@ -144,7 +149,11 @@ impl<'a> Backfit<'a> {
         let dimension = self.sample.dimension as f64;
         match inputs {
             1 => 1.0 + dimension.ln(),
-            _ => (dimension * (dimension - 1.0) / 2.0).ln() - 1.0,
+            _ => {
+                let margin = TABLE_DOUBT + TABLE_DOUBT_PER_ROW * self.sample.len() as f64;
+                (dimension * (dimension - 1.0) / 2.0).ln() - 1.0
+                    + if self.sample.is_table() { margin } else { 0.0 }
+            }
         }
     }
 

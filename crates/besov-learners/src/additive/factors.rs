@@ -43,6 +43,19 @@ impl Factor {
         if !tunes && self.variance == 0.0 {
             return;
         }
+        if tunes {
+            let (variance, gain) = self.totals(&residuals.tamed()).variance();
+            self.variance = if gain > DOUBT { variance } else { 0.0 };
+        }
+        let effects = self.totals(residuals).effects(self.variance);
+        for (value, &level) in residuals.values.iter_mut().zip(&self.levels) {
+            *value += self.effects[level as usize] - effects[level as usize];
+        }
+        self.effects = effects;
+    }
+
+    /// Of what the other terms leave.
+    fn totals(&self, residuals: &Residuals) -> Totals {
         let rows = self
             .levels
             .iter()
@@ -51,16 +64,7 @@ impl Factor {
         let own = |((&level, value), &weight): ((&u32, &f64), &f64)| {
             (level as usize, value + self.effects[level as usize], weight)
         };
-        let totals = Totals::new(self.effects.len(), rows.map(own));
-        if tunes {
-            let (variance, gain) = totals.variance();
-            self.variance = if gain > DOUBT { variance } else { 0.0 };
-        }
-        let effects = totals.effects(self.variance);
-        for (value, &level) in residuals.values.iter_mut().zip(&self.levels) {
-            *value += self.effects[level as usize] - effects[level as usize];
-        }
-        self.effects = effects;
+        Totals::new(self.effects.len(), rows.map(own))
     }
 
     pub(super) fn curve(&self) -> Option<(f64, Curve)> {

@@ -203,6 +203,18 @@ pub(super) struct Residuals<'a> {
 }
 
 impl Residuals<'_> {
+    /// The residuals cut off at three deviations, so that no choice of a term rests on a few rows.
+    pub(super) fn tamed(&self) -> Self {
+        let margin = 3.0 * self.variance().sqrt();
+        let tame = |(value, weight): (&f64, &f64)| {
+            value.clamp(-margin / weight.sqrt(), margin / weight.sqrt())
+        };
+        Self {
+            values: self.values.iter().zip(self.weights).map(tame).collect(),
+            weights: self.weights,
+        }
+    }
+
     pub(super) fn variance(&self) -> f64 {
         let squares: f64 = self
             .values

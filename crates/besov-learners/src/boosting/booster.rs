@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::columns::{Column, SLOTS};
-use super::grow::{Grower, Spare, View};
+use super::grow::{Grower, Spare, Sums, View};
 use crate::expert::shaped;
 use crate::folds::Folds;
 use crate::sample::Sample;
@@ -70,7 +70,7 @@ impl Schedule {
                     .lock()
                     .unwrap_or_else(|held| held.into_inner());
                 (0..trees).for_each(|_| booster.grow());
-                booster.forecast(&own)
+                booster.forecast()
             });
             let forecast = folds.gather(forecasts.iter().map(Vec::as_slice));
             (folds.loss(sample, &forecast), forecast)
@@ -137,8 +137,11 @@ impl Schedule {
 struct Booster<'a> {
     plain: &'a [Column],
     means: Vec<Column>,
-    residuals: Vec<f32>,
-    weights: Vec<f32>,
+    sample: &'a Sample,
+    /// The mean weight.
+    per_row: f64,
+    values: Vec<f32>,
+    sums: Vec<Sums>,
     learnt: Vec<u32>,
     held: Vec<u32>,
     roots: Vec<u32>,
@@ -150,7 +153,7 @@ struct Booster<'a> {
 
 impl<'a> Booster<'a> {
     fn new(
-        sample: &Sample,
+        sample: &'a Sample,
         plain: &'a [Column],
         start: &[f64],
         mut learnt: Vec<u32>,
@@ -170,17 +173,10 @@ impl<'a> Booster<'a> {
             gains: vec![0.0; plain.len() + means.len()],
             plain,
             means,
-            residuals: sample
-                .y
-                .iter()
-                .zip(start)
-                .map(|(y, start)| (y - start) as f32)
-                .collect(),
-            weights: sample
-                .weights
-                .iter()
-                .map(|weight| (weight / per_row).max(1e-9) as f32)
-                .collect(),
+            sample,
+            values: start.iter().map(|&value| value as f32).collect(),
+            sums: vec![[0.0; 2]; sample.len()],
+            per_row,
             learnt,
             held,
             roots: Vec::new(),
@@ -194,16 +190,37 @@ impl<'a> Booster<'a> {
         self.plain.iter().chain(&self.means)
     }
 
-    fn forecast(&self, sample: &Sample) -> Vec<f64> {
-        let forecast =
-            |&row: &u32| sample.y[row as usize] - f64::from(self.residuals[row as usize]);
-        self.held.iter().map(forecast).collect()
+    fn forecast(&self) -> Vec<f64> {
+        self.held
+            .iter()
+            .map(|&row| self.values[row as usize].into())
+            .collect()
+    }
+
+    /// A row's weighted residual and its weight, at its present value.
+    #[inline]
+    fn working(&self, row: usize) -> Sums {
+        let (sample, value) = (self.sample, f64::from(self.values[row]));
+        let (weight, (slope, curvature)) = match &sample.relinearise {
+            Some(own) => (
+                own.weights[row],
+                (own.derivatives)(own.responses[row], value),
+            ),
+            None => (
+                sample.weights[row] / self.per_row,
+                (sample.y[row] - value, 1.0),
+            ),
+        };
+        [
+            (weight * slope) as f32,
+            (weight * curvature).max(1e-9) as f32,
+        ]
     }
 
     /// Adds a tree on a random part of the rows and of the columns. More rows get deeper trees, finer slots and longer steps.
     fn grow(&mut self) {
         let (rows, width) = (self.learnt.len(), self.gains.len());
-        let depth = (rows.ilog2() / 2 + 1).clamp(3, 8);
+        let depth = (rows.ilog2() / 2 + 1).clamp(3, 7);
         let slots = (rows.isqrt() / 2).clamp(6, SLOTS - 1);
         let rate = (0.012 * (rows as f32).powf(0.17)).min(0.1);
         let mut features: Vec<usize> = (0..width).collect();
@@ -241,11 +258,14 @@ impl<'a> Booster<'a> {
             drawn += usize::from((hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) < bar);
         }
         let (drawn, others) = all.split_at_mut(drawn.max(1));
+        for &row in &*drawn {
+            self.sums[row as usize] = self.working(row as usize);
+        }
         self.roots.push(self.nodes.len() as u32);
         let mut grower = Grower {
             views,
-            residuals: &mut self.residuals,
-            weights: &self.weights,
+            sums: &self.sums,
+            values: &mut self.values,
             rate,
             nodes: &mut self.nodes,
             gains: &mut self.gains,

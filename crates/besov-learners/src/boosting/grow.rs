@@ -48,9 +48,10 @@ struct Split {
 
 pub(super) struct Grower<'a> {
     pub(super) views: Vec<View<'a>>,
-    /// The residual and the weight of every row. The tree is taken off the residuals.
-    pub(super) residuals: &'a mut [f32],
-    pub(super) weights: &'a [f32],
+    /// The weighted residual and the weight of each row that is drawn.
+    pub(super) sums: &'a [Sums],
+    /// The value at every row, to which the tree is added.
+    pub(super) values: &'a mut [f32],
     /// The share of each leaf's mean that is kept.
     pub(super) rate: f32,
     pub(super) nodes: &'a mut Vec<Node>,
@@ -65,7 +66,7 @@ pub(super) struct Grower<'a> {
 pub(super) type Spare = Vec<Vec<Histogram>>;
 
 impl Grower<'_> {
-    /// Grows a tree on the `drawn` rows. The `others` only have it taken off their residuals.
+    /// Grows a tree on the `drawn` rows. The `others` only have it added to their values.
     pub(super) fn tree(&mut self, drawn: &mut [u32], others: &mut [u32], depth: u32) {
         let histograms = self.histograms(drawn);
         let total = self
@@ -96,7 +97,7 @@ impl Grower<'_> {
             self.spare.extend(histograms);
             let value = self.rate * total[0] / (total[1] + RIDGE);
             for &row in drawn.iter().chain(&*others) {
-                self.residuals[row as usize] -= value;
+                self.values[row as usize] += value;
             }
             return self.nodes.push(Node::Leaf(value));
         };
@@ -144,12 +145,9 @@ impl Grower<'_> {
     }
 
     fn histograms(&mut self, rows: &[u32]) -> Vec<Histogram> {
-        let sums = |&row: &u32| {
-            let weight = self.weights[row as usize];
-            [weight * self.residuals[row as usize], weight]
-        };
         self.gathered.clear();
-        self.gathered.extend(rows.iter().map(sums));
+        self.gathered
+            .extend(rows.iter().map(|&row| self.sums[row as usize]));
         let mut histograms = self.spare.pop().unwrap_or_default();
         histograms.resize(self.views.len(), [[0.0; 2]; SLOTS]);
         for (histogram, view) in histograms.iter_mut().zip(&self.views) {

@@ -3,7 +3,10 @@
 use std::fmt;
 
 use besov_learners::Sample;
-use besov_learners::statistics::median;
+use besov_learners::statistics::{median, range};
+
+use crate::data::Scaling;
+use crate::error::Error;
 
 /// A pilot's mean is kept this share of the way in from the end of its range toward the mean of
 /// all. Nearer the end, one Newton step would overshoot.
@@ -120,20 +123,26 @@ impl Family {
             .min(high * (1.0 - FLOOR) + FLOOR * overall)
     }
 
-    /// The targets and weights whose least-squares fit is the function on the scale of the link.
+    /// The standardised targets and weights whose least-squares fit is the function on the scale of the link.
     ///
     /// A positive target gives its logarithm. For the others this is a step of iteratively reweighted
     /// least squares, as for a binomial or a Poisson model, from the `pilot`'s means.
-    pub(crate) fn working(self, sample: Sample, pilot: impl FnOnce() -> Vec<f64>) -> Sample {
+    pub(crate) fn working(
+        self,
+        rows: &Sample,
+        pilot: impl FnOnce() -> Vec<f64>,
+    ) -> Result<(Scaling, Sample), Error> {
         if self == Self::Positive {
-            return sample.map_targets(|_, y| y.ln());
+            return Ok(Scaling::standardise(
+                rows.clone().map_targets(|_, y| y.ln()),
+            ));
         }
-        let overall = sample.mean();
+        let (overall, link) = (rows.mean(), self.link());
         let means: Vec<f64> = pilot()
             .iter()
             .map(|&mean| self.inside(mean, overall))
             .collect();
-        let variance = |mean: f64| {
+        let variance = move |mean: f64| {
             if self == Self::Binary {
                 mean * (1.0 - mean)
             } else {
@@ -141,9 +150,19 @@ impl Family {
             }
         };
         let typical = means.iter().map(|&mean| variance(mean)).sum::<f64>() / means.len() as f64;
-        sample
-            .map_targets(|i, y| self.link().apply(means[i]) + (y - means[i]) / variance(means[i]))
-            .map_weights(|i, weight| weight * variance(means[i]) / typical)
+        let working = rows
+            .clone()
+            .map_targets(|i, y| link.apply(means[i]) + (y - means[i]) / variance(means[i]))
+            .map_weights(|i, weight| weight * variance(means[i]) / typical);
+        let (scaling, working) = Scaling::standardise(working);
+        let (unit, most) = (variance(overall), range(rows.targets().iter().copied()).1);
+        let derivatives = move |y: f64, value: f64| {
+            let mean = link.mean(scaling.centre + scaling.scale * value).min(most);
+            // Where the curvature all but vanishes, a full Newton step would overshoot.
+            let curvature = (variance(mean) / unit).max(FLOOR * FLOOR);
+            ((y - mean) / (unit * scaling.scale), curvature)
+        };
+        Ok((scaling, working.with_responses(rows, derivatives)?))
     }
 
     /// The squared errors of two forecasts of a sample's targets. Where the noise grows with the mean,

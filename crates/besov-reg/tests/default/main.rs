@@ -5,6 +5,7 @@ mod edge_cases;
 mod intervals;
 mod invariance;
 mod streams;
+mod tables;
 
 use besov_reg::{Regressor, Settings};
 use rand::{RngExt, SeedableRng};

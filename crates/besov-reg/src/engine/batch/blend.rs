@@ -12,11 +12,35 @@ use crate::error::Error;
 const BATCHES: usize = 32;
 const RUNS: usize = 8;
 const ROUNDS: u32 = 100;
-/// The share of the loss that is the experts' own and not their blend's, as in Q-aggregation.
-/// Without it, a noisy expert gets weight for happening to cancel the others' errors.
-const OWN_SHARE: f64 = 0.6;
-/// A pull towards equal weights, in units of one row's loss.
-const HEDGE: f64 = 3.0;
+
+/// How far the weights are held back from the blend that did best.
+#[derive(Clone, Copy)]
+struct Caution {
+    /// The share of the loss that is the experts' own and not their blend's, as in Q-aggregation.
+    /// It keeps a noisy expert from gaining weight by happening to cancel the others' errors.
+    own_share: f64,
+    /// A pull towards equal weights, as a share of the least mean loss.
+    hedge: f64,
+}
+
+impl Caution {
+    /// A surface's experts are alike, and one is often right. A table's are all wrong in different ways,
+    /// and made some of their choices on the very rows that judge them, so they are blended more evenly.
+    fn on(validation: &Sample) -> Self {
+        let rows = validation.len() as f64;
+        match validation.is_table() {
+            true => Self {
+                own_share: 0.0,
+                hedge: 0.03 + 30.0 / rows,
+            },
+            false => Self {
+                own_share: 0.6,
+                hedge: 3.0 / rows,
+            },
+        }
+    }
+}
+
 /// An expert with less weight than this is dropped: it would cost a fit, and may be far off somewhere.
 const LEAST_WEIGHT: f64 = 0.05;
 
@@ -44,7 +68,7 @@ pub(super) fn weights(
                 .zip(products)
                 .for_each(|(total, product)| *total += share * product);
         }
-        for (expert, weight) in play_off(pool, &total, count, validation.len())? {
+        for (expert, weight) in play_off(pool, &total, count, Caution::on(validation))? {
             weights[expert] += weight / RUNS as f64;
         }
     }
@@ -65,12 +89,10 @@ fn products(columns: &[Vec<f64>], validation: &Sample, batch: usize) -> Vec<f64>
     let run = validation.len().div_ceil(1 << 12);
     for start in (batch * run..validation.len()).step_by(BATCHES * run) {
         for i in start..validation.len().min(start + run) {
-            residuals
-                .iter_mut()
-                .zip(columns)
-                .for_each(|(residual, column)| *residual = column[i] - validation.targets()[i]);
+            for (residual, column) in residuals.iter_mut().zip(columns) {
+                *residual = validation.error(i, column[i]);
+            }
             for (row, first) in sums.chunks_exact_mut(columns.len()).zip(&residuals) {
-                let first = first * validation.weights()[i];
                 row.iter_mut()
                     .zip(&residuals)
                     .for_each(|(sum, second)| *sum += first * second);
@@ -87,7 +109,7 @@ fn play_off(
     pool: &Pool,
     products: &[f64],
     count: usize,
-    rows: usize,
+    caution: Caution,
 ) -> Result<Vec<(usize, f64)>, Error> {
     let mut field: Vec<usize> = (0..count).collect();
     loop {
@@ -106,7 +128,7 @@ fn play_off(
             .iter()
             .flat_map(|i| field.iter().map(move |j| products[i * count + j]))
             .collect();
-        let weights = play(aggregator, &among, rows)?;
+        let weights = play(aggregator, &among, caution)?;
         let floor = 0.05 * weights.iter().copied().fold(0.0, f64::max);
         let left: Vec<_> = field
             .iter()
@@ -121,16 +143,16 @@ fn play_off(
     }
 }
 
-/// Plays the gradient trick on the mean products of `rows` rows.
+/// Plays the gradient trick on the mean products.
 /// Round `t` counts `t^2`, so that the first rounds do not decide for ever, and weights are averaged by `t^4`.
 fn play(
     mut aggregator: Box<dyn Aggregator>,
     products: &[f64],
-    rows: usize,
+    caution: Caution,
 ) -> Result<Vec<f64>, Error> {
     let count = aggregator.experts();
     let own: Vec<f64> = products.iter().step_by(count + 1).copied().collect();
-    let hedge = HEDGE * own.iter().copied().fold(f64::INFINITY, f64::min) / rows as f64;
+    let hedge = caution.hedge * own.iter().copied().fold(f64::INFINITY, f64::min);
     let (mut losses, mut average, mut total) = (vec![0.0; count], vec![0.0; count], 0.0);
     for t in (1..=ROUNDS).map(f64::from) {
         let weights = aggregator.weights();
@@ -142,7 +164,9 @@ fn play(
                 .sum();
             losses[k] = t
                 * t
-                * ((1.0 - OWN_SHARE) * blended + OWN_SHARE * own[k] / 2.0 + hedge * weights[k]);
+                * ((1.0 - caution.own_share) * blended
+                    + caution.own_share * own[k] / 2.0
+                    + hedge * weights[k]);
         }
         average
             .iter_mut()

@@ -20,6 +20,9 @@ use crate::settings::Settings;
 /// A target is taken to be at most this many times its forecast, so that sums of such ratios stay finite.
 const MOST_RATIO: f64 = 1e20;
 
+/// A calendar is kept even if it errs this many times more within the data, since it goes on beyond them.
+const CALENDAR_MARGIN: f64 = 1.02;
+
 /// Fits a store that is not empty.
 pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Model, Error> {
     let with_calendar = |calendar| Encoding::of(store, settings, calendar);
@@ -30,9 +33,9 @@ pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Mod
         encoding = with_calendar(true);
     }
     let mut best = Candidate::new(store, encoding, pool, settings.seed)?;
-    if !is_wide && best.misses_a_cycle(settings) {
+    if !is_wide && best.has_a_cycle(settings) {
         let other = Candidate::new(store, with_calendar(true), pool, settings.seed)?;
-        if other.error() < best.error() {
+        if other.error() < CALENDAR_MARGIN * best.error() {
             best = other;
         }
     }
@@ -64,14 +67,17 @@ impl Candidate {
         }
         let had_outliers = rows.len() < store.points();
         let kept = (family != Family::Real).then(|| rows.clone());
-        let plain = Self::plain(encoding, family, Trial::run(rows, pool)?)?;
+        let plain = Self::plain(
+            encoding,
+            family,
+            Trial::run(Scaling::standardise(rows), pool)?,
+        )?;
         let is_binary = family == Family::Binary && plain.target.scale > 0.0;
         if let Some(mut rows) =
             kept.filter(|_| is_binary || noise_grows(&plain.validation, &plain.forecast))
         {
-            let run = |rows: &Sample| {
-                Trial::run(family.working(rows.clone(), || plain.trial.pilot()), pool)
-            };
+            let run =
+                |rows: &Sample| Trial::run(family.working(rows, || plain.trial.pilot())?, pool);
             let mut linked = plain.linked(&rows, run(&rows)?)?;
             let [loss, linked_loss] =
                 family.losses(&plain.validation, [&plain.forecast, &linked.forecast]);
@@ -163,8 +169,8 @@ impl Candidate {
         self.target.scale * (squares / residuals.len() as f64).sqrt()
     }
 
-    /// Whether the residuals follow the hour, the weekday or the season of a time.
-    fn misses_a_cycle(&self, settings: &Settings) -> bool {
+    /// Whether the targets or the residuals follow the hour, the weekday or the season of a time.
+    fn has_a_cycle(&self, settings: &Settings) -> bool {
         let mut times = self.encoding.axes.iter().enumerate();
         times.any(|(at, axis)| match axis.reading {
             Reading::Number { low, span } if settings.times.contains(&axis.input) => {
@@ -173,7 +179,18 @@ impl Candidate {
                     .column(at)
                     .map(|unit| (low + unit * span).round())
                     .collect();
-                Cycle::within(span).any(|cycle| cycle.shows_in(&seconds, residuals.targets()))
+                let (centre, scale) =
+                    (self.target.centre, self.target.scale.max(f64::MIN_POSITIVE));
+                let targets = self
+                    .validation
+                    .clone()
+                    .map_targets(|_, y| (y - centre) / scale);
+                let shows = |cycle: Cycle| {
+                    [&residuals, &targets]
+                        .iter()
+                        .any(|values| cycle.shows_in(&seconds, values.targets()))
+                };
+                Cycle::within(span).any(shows)
             }
             _ => false,
         })

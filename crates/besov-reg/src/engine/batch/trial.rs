@@ -43,9 +43,8 @@ pub(super) struct Refit {
 }
 
 impl Trial {
-    /// The pool learns the rows as they are.
-    pub(super) fn run(sample: Sample, pool: &Pool) -> Result<Self, Error> {
-        let (scaling, sample) = Scaling::standardise(sample);
+    /// The pool learns standardised rows as they are.
+    pub(super) fn run((scaling, sample): (Scaling, Sample), pool: &Pool) -> Result<Self, Error> {
         let folds = Folds::new(&sample);
         let field = match scaling.scale > 0.0 {
             true => Course::new(&folds, &sample, &sample, &|training| training).run(pool)?,
