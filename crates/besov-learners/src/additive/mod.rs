@@ -16,7 +16,7 @@ use besov_curve::Curve;
 use self::joint::Joint;
 use self::plan::Plan;
 pub(crate) use self::plan::main_effects;
-use crate::boosting::Schedule;
+use crate::boosting::{Schedule, Style};
 use crate::expert::{Expert, Validation};
 use crate::folds::Folds;
 use crate::sample::Sample;
@@ -135,7 +135,7 @@ impl Expert for AdditiveExperts {
         let forecast: Vec<f64> = (0..sample.len())
             .filter_map(|i| Some(sums[folds.of(i)?].0[i]))
             .collect();
-        let boosted = Schedule::validate(sample, folds, |fold| sums[fold].0.clone());
+        let boosted = Schedule::validate(sample, folds, Style::Random, |fold| sums[fold].0.clone());
         let gain = 1.0 - folds.loss(sample, &boosted.forecast) / folds.loss(sample, &forecast);
         let is_conclusive = sample.len() >= MANY_ROWS && gain < NO_GAIN && plan.reads_all(sample);
 

@@ -27,10 +27,20 @@ const RUN: usize = 10;
 const PATIENCE: usize = 40;
 const LEAST_GAIN: f64 = 0.002;
 
+/// How much of the table one tree gets to see.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Style {
+    /// Fine slots of most columns, to find sharp thresholds.
+    Greedy,
+    /// Coarse slots of fewer columns, whose sum is smoother.
+    Random,
+}
+
 /// What cross-validation chose.
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     coordinates: Vec<usize>,
+    style: Style,
     pub(crate) trees: usize,
 }
 
@@ -47,6 +57,7 @@ impl Schedule {
     pub(crate) fn validate(
         sample: &Sample,
         folds: &Folds,
+        style: Style,
         start: impl Fn(usize) -> Vec<f64> + Sync,
     ) -> Trial {
         let coordinates = screening::relevant(sample, MOST_COORDINATES);
@@ -69,7 +80,7 @@ impl Schedule {
                 let mut booster = boosters[fold]
                     .lock()
                     .unwrap_or_else(|held| held.into_inner());
-                (0..trees).for_each(|_| booster.grow());
+                (0..trees).for_each(|_| booster.grow(style));
                 booster.forecast()
             });
             let forecast = folds.gather(forecasts.iter().map(Vec::as_slice));
@@ -98,7 +109,11 @@ impl Schedule {
             }
         }
         Trial {
-            schedule: Self { coordinates, trees },
+            schedule: Self {
+                coordinates,
+                style,
+                trees,
+            },
             forecast: best.1,
             gains,
         }
@@ -120,7 +135,7 @@ impl Schedule {
             0,
         );
         // With the held-out rows back, a little more can be learnt.
-        (0..self.trees + self.trees / 8).for_each(|_| booster.grow());
+        (0..self.trees + self.trees / 8).for_each(|_| booster.grow(self.style));
         let features = booster
             .columns()
             .map(|column| column.feature.clone())
@@ -218,13 +233,17 @@ impl<'a> Booster<'a> {
     }
 
     /// Adds a tree on a random part of the rows and of the columns. More rows get deeper trees, finer slots and longer steps.
-    fn grow(&mut self) {
+    fn grow(&mut self, style: Style) {
         let (rows, width) = (self.learnt.len(), self.gains.len());
         let depth = (rows.ilog2() / 2 + 1).clamp(3, 7);
-        let slots = (rows.isqrt() / 2).clamp(6, SLOTS - 1);
+        let (slots, columns) = match style {
+            Style::Greedy => (rows.isqrt(), 4.0 * (width as f64).sqrt()),
+            Style::Random => (rows.isqrt() / 2, 2.2 * (width as f64).sqrt()),
+        };
+        let slots = slots.clamp(6, SLOTS - 1);
         let rate = (0.012 * (rows as f32).powf(0.17)).min(0.1);
         let mut features: Vec<usize> = (0..width).collect();
-        let chosen = ((2.2 * (width as f64).sqrt()) as usize).min(width);
+        let chosen = (columns as usize).min(width - width / 5);
         let features = features.partial_shuffle(&mut self.rng, chosen).0;
         let view = |&feature: &usize| {
             let column = self

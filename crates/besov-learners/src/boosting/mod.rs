@@ -6,7 +6,7 @@ mod grow;
 
 use besov_curve::Curve;
 
-pub(crate) use self::booster::Schedule;
+pub(crate) use self::booster::{Schedule, Style};
 use crate::expert::{Expert, Validation, validate_and_learn};
 use crate::folds::Folds;
 use crate::sample::Sample;
@@ -67,7 +67,7 @@ impl Expert for BoostedExpert {
             vec![sums.0 / sums.1; sample.len()]
         };
         let trial = (folds.played() > 0 && sample.len() > 1)
-            .then(|| Schedule::validate(sample, folds, start))?;
+            .then(|| Schedule::validate(sample, folds, Style::Greedy, start))?;
         let schedule = Some(trial.schedule);
         Some(Validation::new(Self { schedule }, vec![trial.forecast]))
     }
