@@ -93,7 +93,7 @@ fn gradient(
         squared_distances(batch, batch),
         Symmetric::zeros(size, size),
     );
-    for i in 0..size {
+    for (i, &point) in rows.iter().enumerate() {
         let row = matrix.row_mut(i);
         for (entry, square) in row
             .iter_mut()
@@ -101,7 +101,7 @@ fn gradient(
         {
             (*entry, *square) = Kernel::matern(*square);
         }
-        row[0] += noise / sample.weights[rows[i]];
+        row[0] += noise / sample.weights[point];
     }
     slopes.fill_upper_triangle_with_lower_triangle();
     let half = matrix.factor()?.inverse();
