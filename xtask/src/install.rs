@@ -2,9 +2,9 @@
 //!
 //! The git checks see the last commit, and the package check sees the working tree.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fs};
 
 use anyhow::{Result, ensure};
 
@@ -13,25 +13,28 @@ use crate::root;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Each library's package, and the name by which code imports it.
-const LIBRARIES: [(&str, &str); 6] = [
+const LIBRARIES: [(&str, &str); 11] = [
     ("besov-wavelets", "wavelets"),
     ("experts", "experts"),
     ("besov-ocl", "ocl"),
     ("concentration", "concentration"),
+    ("besov-parallel", "besov_parallel"),
+    ("besov-curve", "besov_curve"),
+    ("besov-learners", "besov_learners"),
+    ("besov-online", "besov_online"),
     ("besov-reg", "besov_reg"),
+    ("besov-plot", "besov_plot"),
     ("besov-table", "besov_table"),
 ];
 
 pub fn run() -> Result<()> {
-    let scratch = env::temp_dir().join(format!("besov-install-check-{}", std::process::id()));
-    fs::create_dir(&scratch)?;
-    let check = Check { scratch };
-    let result = check
-        .git_install()
-        .and_then(|()| check.package_install())
-        .and_then(|()| check.libraries());
-    fs::remove_dir_all(&check.scratch)?;
-    result
+    let folder = tempfile::tempdir()?;
+    let check = Check {
+        scratch: folder.path().to_owned(),
+    };
+    check.git_install()?;
+    check.package_install()?;
+    check.libraries()
 }
 
 struct Check {
@@ -41,7 +44,7 @@ struct Check {
 impl Check {
     fn git_install(&self) -> Result<()> {
         let mut install = self.cargo("install");
-        install.args(["besov-cli", "--git", &git_url()]);
+        install.args(["besov-cli", "--locked", "--git", &git_url()]);
         self.install_and_use(install, "git", &root().join("crates/besov-cli"))
     }
 
@@ -129,7 +132,11 @@ impl Check {
                 .arg(archive)
                 .current_dir(&self.scratch),
         )?;
-        Ok(self.scratch.join(name))
+        let folder = self.scratch.join(name);
+        for file in ["LICENSE-APACHE", "LICENSE-MIT", "README.md"] {
+            ensure!(folder.join(file).is_file(), "{package} lacks {file}");
+        }
+        Ok(folder)
     }
 
     fn cargo(&self, action: &str) -> Command {
