@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 
 use crate::options::Options;
 use crate::run::Run;
@@ -27,7 +27,8 @@ fn main() -> ExitCode {
 }
 
 fn start() -> Result<()> {
-    let options = Options::parse();
+    let command = Options::command().after_help(parts::list());
+    let options = Options::from_arg_matches(&command.get_matches())?;
     let chosen = parts::choose(&options)?;
     let run = Run::new(options)?;
     for (done, part) in chosen.iter().enumerate() {

@@ -6,7 +6,7 @@ use clap::{Parser, ValueEnum};
 
 /// Checks the paper's theorems, and measures accuracy and speed.
 #[derive(Debug, Parser)]
-#[command(bin_name = "cargo xtask bench", after_help = crate::parts::list())]
+#[command(bin_name = "cargo xtask bench")]
 pub struct Options {
     /// Run only these parts
     #[arg(value_name = "PART")]

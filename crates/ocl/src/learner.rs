@@ -1,6 +1,6 @@
-//! The traits of one-dimensional learners, and Assumption 3.
+//! The traits of learners, and Assumption 3.
 
-use crate::error::{Result, non_negative};
+use crate::error::{Result, filled, non_negative};
 use crate::persist::persist;
 
 /// An online learner of one number.
@@ -112,3 +112,34 @@ persist!(Factors {
     deviation: f64,
     range: f64
 });
+
+/// An online learner of a vector. Its regret against `u` is the sum of `<g_t, w_t - u>`.
+pub trait VectorLearner {
+    /// The number of coordinates.
+    fn dimension(&self) -> u64;
+
+    /// Writes the current prediction.
+    ///
+    /// # Errors
+    /// `point` has the wrong length.
+    fn predict_into(&self, point: &mut [f64]) -> Result<()>;
+
+    /// Learns from the gradient of the loss at the current prediction.
+    ///
+    /// # Errors
+    /// The gradient has the wrong length, is not finite or exceeds a hint. Nothing changes then.
+    fn update(&mut self, gradient: &[f64]) -> Result<()>;
+
+    /// A proven bound on the regret so far against `comparator`, if there is one for it.
+    fn regret_bound(&self, comparator: &[f64]) -> Option<f64>;
+
+    /// The current prediction, in a new vector.
+    ///
+    /// # Errors
+    /// It does not fit in memory.
+    fn predict(&self) -> Result<Vec<f64>> {
+        let mut point = filled(0.0, self.dimension())?;
+        self.predict_into(&mut point)?;
+        Ok(point)
+    }
+}

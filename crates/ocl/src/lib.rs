@@ -17,7 +17,7 @@ pub use clipped::{
     AdaptiveClipping, Block, ClippedLearner, Entry, Margin, doubling_margins, theory, unit_margins,
 };
 pub use error::{Error, MAX_PREDICTION};
-pub use learner::{ComparatorAdaptive, Factors, Learner, ParameterFree};
+pub use learner::{ComparatorAdaptive, Factors, Learner, ParameterFree, VectorLearner};
 pub use learners::{
     AdaGrad, CentredMirrorDescent, Cocob, FreeGrad, GradientDescent, KrichevskyTrofimov,
     OnsBetting, Scinol,
@@ -25,7 +25,7 @@ pub use learners::{
 pub use linear::{Feature, LinearLoss, LinearModel};
 #[cfg(feature = "nalgebra")]
 pub use vector::NalgebraLearner;
-pub use vector::{Ball, CoordinateWise, DenseFreeGrad, ScaleInvariant, VectorLearner};
+pub use vector::{Ball, CoordinateWise, DenseFreeGrad, ScaleInvariant};
 pub use wrappers::{
     AutoClip, Averaged, AveragedVector, Clip, HintFree, Interval, StartAt, Weighting,
 };

@@ -1,0 +1,104 @@
+//! The rules of the workspace's layout, which `docs/architecture.md` states.
+
+mod imports;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use imports::Imports;
+
+/// A crate that passes this has a second job.
+const MOST_LINES: usize = 9000;
+/// `besov-reg` has one, its file format. Until that is a crate, it may grow this far.
+const MOST_LINES_OF_THE_ESTIMATOR: usize = 9600;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+fn list(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+}
+
+/// The crates that users get.
+fn packages() -> impl Iterator<Item = PathBuf> {
+    list(&root().join("crates")).filter(|folder| folder.join("Cargo.toml").is_file())
+}
+
+fn all_crates() -> impl Iterator<Item = PathBuf> {
+    packages().chain(["benches", "xtask"].map(|name| root().join(name)))
+}
+
+/// Each Rust file of a crate's `src`: its path from there, and its text.
+fn sources(package: &Path) -> Vec<(PathBuf, String)> {
+    let top = package.join("src");
+    let (mut pending, mut files) = (vec![top.clone()], Vec::new());
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(list(&path));
+        } else if path.extension().is_some_and(|end| end == "rs") {
+            let text = fs::read_to_string(&path).unwrap();
+            files.push((path.strip_prefix(&top).unwrap().to_owned(), text));
+        }
+    }
+    files
+}
+
+#[test]
+fn no_module_imports_one_that_imports_it() {
+    let mut found = String::new();
+    for package in all_crates() {
+        for import in Imports::of(&sources(&package)).in_cycles() {
+            found += &format!("\n{}: {import}", package.file_name().unwrap().display());
+        }
+    }
+    assert!(found.is_empty(), "these imports lie on cycles:{found}");
+}
+
+#[test]
+fn a_cycle_is_seen_through_folders_and_re_exports() {
+    let cycles = |last: &str| {
+        let files = [
+            ("lib.rs", "pub use a::{A as First};"),
+            ("a.rs", "use crate::{b::{self, inner::B}};"),
+            ("b/mod.rs", "pub mod inner;"),
+            ("b/inner.rs", "fn f() { super::super::c::g() }"),
+            ("c.rs", last),
+        ];
+        Imports::of(&files.map(|(path, text)| (path.into(), text.into()))).in_cycles()
+    };
+    assert_eq!(cycles("use crate::First;").len(), 3);
+    let harmless = "/// [`crate::First`]\n#[cfg(test)] mod tests { use crate::First; }";
+    assert!(cycles(harmless).is_empty());
+}
+
+#[test]
+fn no_crate_is_too_long() {
+    for package in all_crates() {
+        let lines: usize = sources(&package)
+            .iter()
+            .map(|file| file.1.lines().count())
+            .sum();
+        let most = if package.ends_with("besov-reg") {
+            MOST_LINES_OF_THE_ESTIMATOR
+        } else {
+            MOST_LINES
+        };
+        assert!(lines <= most, "{} has {lines} lines", package.display());
+    }
+}
+
+#[test]
+fn each_package_has_the_licences_and_a_readme() {
+    for package in packages() {
+        assert!(package.join("README.md").is_file(), "{package:?}");
+        for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
+            let [own, shared] =
+                [&package, root()].map(|folder| fs::read(folder.join(licence)).ok());
+            assert!(own.is_some() && own == shared, "{package:?}: {licence}");
+        }
+    }
+}
