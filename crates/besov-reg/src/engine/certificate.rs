@@ -21,10 +21,16 @@ pub(crate) const WARM_UP: u64 = 16;
 /// - the rows, and the fresh one, are independent draws from one distribution. A time series in its
 ///   own order is not, and neither are merged models that share rows;
 /// - every target that can occur lies in the stated range;
-/// - the range, the confidence and the settings were chosen without looking at the rows. For a
-///   table, the confidence also covers the shuffle, as if the seed had been drawn at random.
+/// - the range, the confidence and the settings were chosen without looking at the rows.
 ///
 /// It assumes nothing about the function or the shape of the noise.
+///
+/// For a stream that is proven at any seed. A table is shuffled, and the proof needs a seed drawn at
+/// random. At a fixed seed the shuffle is keyed by the rows, and the coverage is measured, not proven.
+/// Draw the seed for a sorted table of few distinct rows, which gives the key little to vary with.
+///
+/// A merge starts a new run, so the bounds before and after it may each fail. Past the memory cap it
+/// joins two runs, and the bound holds only if neither was stopped or chosen by its results.
 ///
 /// ```
 /// use besov_reg::{Preset, Regressor, Settings};

@@ -2,6 +2,8 @@
 
 mod algorithm;
 mod certificate;
+mod fixed_seed;
+mod past_the_cap;
 mod presets;
 mod row_by_row;
 

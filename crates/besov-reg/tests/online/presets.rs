@@ -45,7 +45,7 @@ fn the_risk_falls_with_the_rows_in_any_units() -> Outcome {
 }
 
 #[test]
-fn a_table_is_shuffled_by_the_seed_alone() -> Outcome {
+fn the_shuffle_depends_on_the_seed_and_not_on_a_tables_order() -> Outcome {
     let (x, y) = table(1, 300, 3);
     let reversed = |values: &[f64]| values.iter().rev().copied().collect::<Vec<_>>();
     for settings in presets() {

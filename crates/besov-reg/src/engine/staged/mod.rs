@@ -24,8 +24,10 @@ use crate::settings::Settings;
 
 /// The most rows kept to size the intervals.
 const MOST_RECENT: u64 = 2048;
+/// A ratio that steps between round numbers never have, so that rounding decides no comparison of two.
+const UNEVEN: f64 = std::f64::consts::FRAC_PI_3;
 
-/// Rows in an order that is as good as random, whatever the seed.
+/// Rows in a pseudo-random order. [`Certificate`] says what that promises at a fixed seed.
 ///
 /// The shuffle is keyed by the rows as well as the seed: one fixed shuffle would put the same ranks
 /// in the warm-up of every table. Rows are sorted first, so that their order has no effect. But if
@@ -39,13 +41,18 @@ fn in_random_order(rows: Vec<(&[f64], f64)>, seed: u64) -> Vec<(&[f64], f64)> {
     } else {
         rows
     };
-    // Only ranks go into the key, so that a change of units keeps the order.
+    // Only comparisons go into the key, so that a change of units keeps the order.
     let mut key = crc32fast::Hasher::new();
     for pair in rows.windows(2) {
         let values = |row: usize| pair[row].0.iter().chain([&pair[row].1]);
         values(0)
             .zip(values(1))
             .for_each(|(a, b)| key.update(&[u8::from(a < b) + 2 * u8::from(a > b)]));
+    }
+    // Targets that rise with the sorted rows, as under a constant input, compare alike in every table. Their steps do not.
+    for three in rows.windows(3) {
+        let step = |row: usize| (three[row + 1].1 - three[row].1).abs();
+        key.update(&[u8::from(step(1) > UNEVEN * step(0))]);
     }
     shuffled(rows, seed ^ u64::from(key.finalize()) << 32)
 }
