@@ -4,6 +4,8 @@ mod accuracy;
 mod edge_cases;
 mod intervals;
 mod invariance;
+mod properties;
+mod shards;
 mod streams;
 mod tables;
 

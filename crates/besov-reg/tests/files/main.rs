@@ -1,6 +1,8 @@
 //! The model file: those that earlier releases wrote, and those that are damaged.
 
 mod damage;
+mod predict_only;
+mod serde_types;
 mod stored;
 
 use std::path::PathBuf;
