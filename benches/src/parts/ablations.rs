@@ -26,6 +26,7 @@ fn variants() -> Vec<(&'static str, Pool)> {
             "series experts alone",
             Pool::empty().with(SeriesExpert::thorough()),
         ),
+        ("series experts added", standard().with(SeriesExpert::new())),
         ("no clipping", standard().clipping(false)),
         ("ML-Poly", standard().aggregator(MlPoly::new)),
         ("BOA", standard().aggregator(Boa::new)),

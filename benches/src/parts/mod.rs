@@ -16,6 +16,7 @@ mod sequences;
 mod shards;
 mod speed;
 mod streams;
+mod tables;
 mod tails;
 mod transforms;
 
@@ -148,6 +149,12 @@ pub const ALL: &[Part] = &[
         about: "error and time on each case, beside its best peer",
         peers: Peers::Needed,
         run: accuracy::run,
+    },
+    Part {
+        name: "tables",
+        about: "error and time on real tables, beside the best peer and CatBoost",
+        peers: Peers::Needed,
+        run: tables::run,
     },
 ];
 

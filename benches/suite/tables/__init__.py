@@ -1,0 +1,1 @@
+"""Real tables, the peers on them, and the score of the `besov` command."""
