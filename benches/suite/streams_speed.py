@@ -8,6 +8,7 @@ For each stream, prints the rows a CPU second of the forest and then of besov. N
 
 import sys
 import time
+from collections.abc import Hashable
 
 import numpy as np
 from river import base
@@ -17,7 +18,8 @@ from streams_peers import PEERS, noise_level
 
 
 def speed(model: base.Regressor, x: np.ndarray, y: np.ndarray) -> float:
-    rows = [(dict(enumerate(values)), target) for values, target in zip(x.tolist(), y.tolist(), strict=True)]
+    inputs: list[dict[Hashable, float]] = [dict(enumerate(values)) for values in x.tolist()]
+    rows = list(zip(inputs, y.tolist(), strict=True))
     start = time.process_time()
     for row, target in rows:
         model.predict_one(row)
