@@ -1,24 +1,26 @@
-//! Positive definite systems, dense or banded, on one vectorised kernel.
+//! A blocked Cholesky factorisation for large systems, dense or banded. Small systems use nalgebra's.
+//!
+//! It is 2.5 times as fast as nalgebra's at sizes 80 to 250, and 100 times on a lattice's band (the `kernels` benchmark).
 
 use std::ops::Range;
 
 use multiversion::multiversion;
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVectorView};
 
 /// The kernel works on tiles of this many rows and columns.
-pub(crate) const ROWS: usize = 4;
-pub(crate) const COLUMNS: usize = 8;
+const ROWS: usize = 4;
+const COLUMNS: usize = 8;
 
 /// Columns of a matrix: entry `(k, j)` is `values[k * stride + j]`.
 #[derive(Clone, Copy)]
-pub(crate) struct Strided<'a> {
-    pub(crate) values: &'a [f64],
-    pub(crate) stride: usize,
+struct Strided<'a> {
+    values: &'a [f64],
+    stride: usize,
 }
 
 /// The products of the first few columns of `left` with those of `right`, over some rows.
 #[inline(always)]
-pub(crate) fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; COLUMNS]; ROWS] {
+fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; COLUMNS]; ROWS] {
     let mut sums = [[0.0; COLUMNS]; ROWS];
     for k in rows {
         let (a, b) = (
@@ -34,14 +36,10 @@ pub(crate) fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; 
     sums
 }
 
-#[inline(always)]
+/// The dot product of two slices of one length.
+#[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<COLUMNS>(), b.as_chunks::<COLUMNS>());
-    let mut sums = [0.0; COLUMNS];
-    for (a, b) in a.iter().zip(b) {
-        (0..COLUMNS).for_each(|j| sums[j] += a[j] * b[j]);
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    DVectorView::from_slice(a, a.len()).dot(&DVectorView::from_slice(b, b.len()))
 }
 
 #[inline(always)]
@@ -49,32 +47,6 @@ pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
     sum.iter_mut()
         .zip(values)
         .for_each(|(sum, value)| *sum += factor * value);
-}
-
-/// The products of the first `size` columns of a table whose `width` is a whole number of tiles.
-#[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn products(table: &[f64], width: usize, size: usize) -> Symmetric {
-    let mut matrix = Symmetric::zeros(size, size);
-    for batch in table.chunks(64 * width) {
-        let from = |column: usize| Strided {
-            values: &batch[column..],
-            stride: width,
-        };
-        for top in (0..size).step_by(ROWS) {
-            for left in (top / COLUMNS * COLUMNS..size).step_by(COLUMNS) {
-                for (row, sums) in
-                    (top..size).zip(&tile(from(top), from(left), 0..batch.len() / width))
-                {
-                    add_multiple(
-                        &mut matrix.row_mut(row)[left.saturating_sub(row)..],
-                        1.0,
-                        &sums[row.saturating_sub(left)..],
-                    );
-                }
-            }
-        }
-    }
-    matrix
 }
 
 /// The upper triangle of a symmetric matrix that is zero more than `band` places from its diagonal.
@@ -257,47 +229,33 @@ fn invert(factor: &Symmetric, mut take: impl FnMut(usize, &[[f64; COLUMNS]])) {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::gaussian_process::tests::eliminate;
-
     #[test]
-    fn it_agrees_with_elimination_at_any_size_and_band() {
+    fn it_agrees_with_nalgebra_at_any_size_and_band() {
+        use super::{DMatrix, Symmetric};
+
         for (size, band) in (1..30).flat_map(|size| [0, 1, 4, 5, 13, size].map(|band| (size, band)))
         {
-            let entry = |i: usize, j: usize| {
+            let dense = DMatrix::from_fn(size, size, |i, j| {
                 f64::from(i.abs_diff(j) <= band) * ((i * j + i + j) as f64).sin()
                     + f64::from(i == j) * 30.0
-            };
-            let dense: Vec<Vec<f64>> = (0..size)
-                .map(|i| (0..size).map(|j| entry(i, j)).collect())
-                .collect();
-            let mut matrix = Symmetric::zeros(size, band);
-            (0..size).for_each(|i| {
-                matrix
-                    .row_mut(i)
-                    .iter_mut()
-                    .zip(&dense[i][i..])
-                    .for_each(|(own, value)| *own = *value)
             });
-            let (factor, unit) = (
-                matrix.factor().unwrap(),
-                (0..size)
-                    .map(|i| f64::from(i == size / 2))
-                    .collect::<Vec<_>>(),
-            );
-            let (column, log_determinant) = eliminate(dense, unit.clone());
-            assert!(
-                factor
-                    .backward(factor.forward(unit))
-                    .iter()
-                    .zip(&column)
-                    .all(|(a, b)| (a - b).abs() < 1e-14)
-            );
-            assert!((factor.log_determinant() - log_determinant).abs() < 1e-11);
-            assert!(
-                band < size
-                    || (factor.inverse_diagonal()[size / 2] - column[size / 2]).abs() < 1e-14
-            );
+            let mut matrix = Symmetric::zeros(size, band);
+            for i in 0..size {
+                for (entry, j) in matrix.row_mut(i).iter_mut().zip(i..) {
+                    *entry = dense[(i, j)];
+                }
+            }
+            let (factor, expected) = (matrix.factor().unwrap(), dense.cholesky().unwrap());
+            let (inverse, middle) = (expected.inverse(), size / 2);
+            let unit = (0..size).map(|i| f64::from(i == middle)).collect();
+            let column = factor.backward(factor.forward(unit));
+            assert!((0..size).all(|i| (column[i] - inverse[(i, middle)]).abs() < 1e-14));
+            assert!((factor.log_determinant() - expected.ln_determinant()).abs() < 1e-11);
+            if band >= size {
+                let (diagonal, half) = (factor.inverse_diagonal(), factor.inverse());
+                assert!((0..size).all(|i| (diagonal[i] - inverse[(i, i)]).abs() < 1e-14));
+                assert!((half.tr_mul(&half) - inverse).amax() < 1e-14);
+            }
         }
     }
 }

@@ -13,6 +13,7 @@ mod levels;
 mod linear;
 pub mod noise;
 pub mod order;
+mod pooling;
 mod relinearise;
 mod sample;
 mod screening;

@@ -1,8 +1,13 @@
 //! A first estimate of the noise, from what local quadratics leave unexplained.
 
 use crate::sample::{NOISE_FLOOR, Sample};
-use crate::statistics::median;
+use crate::statistics::{mean, median};
 use crate::tree;
+
+/// A window whose variance is this many times the estimate holds a jump or an outlier.
+const TRIM: f64 = 5.0;
+/// The trimmed mean settles in this many passes. After one it is still low, and rough functions take longer to fit.
+const PASSES: usize = 4;
 
 impl Sample {
     /// The sample with [`noise_variance`](Self::noise_variance) estimated afresh from its targets.
@@ -15,11 +20,7 @@ impl Sample {
 
 /// The variance of the noise at weight 1. It errs upwards where the function has fine detail.
 pub fn variance(sample: &Sample) -> f64 {
-    let mut local = if sample.is_surface() {
-        tree::local_variances(sample)
-    } else {
-        Vec::new()
-    };
+    let mut local = tree::local_variances(sample);
     if local.is_empty() {
         let mean = sample.mean();
         let squares: f64 = sample
@@ -30,14 +31,16 @@ pub fn variance(sample: &Sample) -> f64 {
             .sum();
         return (squares / sample.len() as f64).max(NOISE_FLOOR);
     }
-    // A mean that leaves out the windows with a jump in them.
+    // An iterated trimmed mean, started from the median.
     let mut estimate = median(&mut local);
     if estimate <= NOISE_FLOOR {
         // Mostly flat, as rare events are: all the noise is in the few other windows.
-        return (local.iter().sum::<f64>() / local.len() as f64).max(NOISE_FLOOR);
+        return mean(&local).max(NOISE_FLOOR);
     }
-    for _ in 0..4 {
-        let kept = local.iter().filter(|&&variance| variance <= 5.0 * estimate);
+    for _ in 0..PASSES {
+        let kept = local
+            .iter()
+            .filter(|&&variance| variance <= TRIM * estimate);
         estimate = kept.clone().sum::<f64>() / kept.count() as f64;
     }
     estimate.max(NOISE_FLOOR)
@@ -45,14 +48,10 @@ pub fn variance(sample: &Sample) -> f64 {
 
 /// The variance of the noise, heavy tails included: the mean over all windows.
 pub fn total_variance(sample: &Sample) -> f64 {
-    let local = if sample.is_surface() {
-        tree::local_variances(sample)
-    } else {
-        Vec::new()
-    };
+    let local = tree::local_variances(sample);
     if local.is_empty() {
         sample.noise_variance
     } else {
-        local.iter().sum::<f64>() / local.len() as f64
+        mean(&local)
     }
 }

@@ -2,10 +2,12 @@
 //!
 //! Backfitting alone is slow to settle which of several correlated inputs a slope belongs to.
 
+use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+
 use super::view::Residuals;
-use crate::cholesky::{Cholesky, Symmetric, dot};
+use crate::cholesky::{add_multiple, dot};
 use crate::expert::shaped;
-use crate::gaussian_process::{evening, ramp};
+use crate::gaussian_process::{WARP_ROWS, evening, ramp};
 use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::{Shape, Warp};
@@ -14,6 +16,16 @@ use besov_curve::{Shape, Warp};
 const LEAST_SIGNAL: f64 = 6.0;
 /// A slope that is less likely than this to be real is dropped.
 const LEAST_CHANCE: f64 = 0.3;
+/// With a wider slab than this, rounding would decide the fit.
+const MOST_SIGNAL: f64 = 1e11;
+/// A feature of which the others leave less than this share is collinear with them.
+const COLLINEAR: f64 = 1e-9;
+/// A feature with a lower sum of squares is constant but for rounding.
+const CONSTANT: f64 = 1e-24;
+/// The log evidence that a slope gains by having its slab fitted to it.
+const SLAB_COST: f64 = 1.0;
+/// The passes over all slopes, in which correlated inputs settle which of them stays.
+const PASSES: usize = 5;
 
 /// An input, perhaps warped, and the prior variance of its slope over that of the noise.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +38,7 @@ pub(super) struct Slope {
 impl Slope {
     /// Every input as it is, and once more warped if it is crowded.
     pub(super) fn candidates(sample: &Sample) -> Vec<Self> {
-        let few = sample.thinned(256);
+        let few = sample.thinned(WARP_ROWS);
         let mut slopes = Vec::new();
         for input in (0..sample.dimension).filter(|&input| sample.levels(input).is_none()) {
             let mut warps = vec![Warp::Identity, evening(few.column(input).collect())];
@@ -38,6 +50,55 @@ impl Slope {
             }));
         }
         slopes
+    }
+}
+
+/// The ridge system of the active slopes, those with a prior variance, in units of their prior deviations.
+struct Active {
+    /// Each slope's index and prior deviation.
+    members: Vec<(usize, f64)>,
+    factor: Cholesky<f64, Dyn>,
+}
+
+impl Active {
+    fn new(slopes: &[Slope], gram: &[Vec<f64>]) -> Option<Self> {
+        let deviations = slopes.iter().map(|slope| slope.variance.sqrt());
+        let members: Vec<_> = deviations.enumerate().filter(|pair| pair.1 > 0.0).collect();
+        let matrix = DMatrix::from_fn(members.len(), members.len(), |a, b| {
+            let ((i, first), (j, second)) = (members[a], members[b]);
+            first * second * gram[i][j] + f64::from(a == b)
+        });
+        let factor = matrix.cholesky()?;
+        Some(Self { members, factor })
+    }
+
+    /// The active slopes' values, each times its prior deviation.
+    fn scaled(&self, values: &[f64]) -> DVector<f64> {
+        let scaled = self.members.iter().map(|&(i, scale)| scale * values[i]);
+        DVector::from_iterator(self.members.len(), scaled)
+    }
+
+    /// From a column's products with the features, a vector whose square is what the active slopes explain of it.
+    fn explained(&self, products: &[f64]) -> DVector<f64> {
+        let (lower, mut values) = (self.factor.l_dirty(), self.scaled(products));
+        lower.solve_lower_triangular_unchecked_mut(&mut values);
+        values
+    }
+
+    /// Adds a slope, given its row of the Gram matrix. Updating the factor is far cheaper than making it again.
+    fn insert(&mut self, slope: usize, variance: f64, products: &[f64]) {
+        let last = self.members.len();
+        self.members.push((slope, variance.sqrt()));
+        let mut column = self.scaled(products) * variance.sqrt();
+        column[last] += 1.0;
+        self.factor = self.factor.insert_column(last, column);
+    }
+
+    fn remove(&mut self, slope: usize) {
+        if let Some(place) = self.members.iter().position(|member| member.0 == slope) {
+            self.members.remove(place);
+            self.factor = self.factor.remove_column(place);
+        }
     }
 }
 
@@ -109,30 +170,11 @@ impl Linear {
             .collect()
     }
 
-    /// Each value times its slope's prior deviation.
-    fn whitened(&self, values: &[f64]) -> Vec<f64> {
-        values
-            .iter()
-            .zip(&self.slopes)
-            .map(|(value, slope)| value * slope.variance.sqrt())
-            .collect()
-    }
-
-    fn factor(&self) -> Option<Cholesky> {
-        let mut matrix = Symmetric::zeros(self.slopes.len(), self.slopes.len());
-        for (i, (row, slope)) in self.gram.iter().zip(&self.slopes).enumerate() {
-            matrix
-                .row_mut(i)
-                .iter_mut()
-                .zip(&self.whitened(row)[i..])
-                .for_each(|(entry, value)| *entry = value * slope.variance.sqrt());
-            matrix.row_mut(i)[0] += 1.0;
-        }
-        matrix.factor()
-    }
-
     /// Sets each variance in turn so that the slope shrinks as it would under a spike-and-slab prior, given the others.
     pub(super) fn choose(&mut self, residuals: &Residuals) {
+        let Some(mut active) = Active::new(&self.slopes, &self.gram) else {
+            return;
+        };
         let (crosses, rows, count) = (
             self.crosses(residuals),
             residuals.values.len() as f64,
@@ -148,51 +190,59 @@ impl Linear {
         let strength = |i: usize| crosses[i].powi(2) / (self.gram[i][i] + f64::MIN_POSITIVE);
         order.sort_by(|&a, &b| strength(b).total_cmp(&strength(a)));
         let mut chances = vec![0.5; count];
-        for i in order.into_iter().cycle().take(5 * count) {
+        for i in order.into_iter().cycle().take(PASSES * count) {
             (self.slopes[i].variance, chances[i]) = (0.0, 0.0);
-            let Some(factor) = self.factor() else {
-                continue;
-            };
+            active.remove(i);
             let [feature, target] =
-                [&self.gram[i], &crosses].map(|values| factor.forward(self.whitened(values)));
+                [&self.gram[i], &crosses].map(|values| active.explained(values));
             let (spread, cross) = (
-                self.gram[i][i] - dot(&feature, &feature),
-                crosses[i] - dot(&feature, &target),
+                self.gram[i][i] - feature.norm_squared(),
+                crosses[i] - feature.dot(&target),
             );
-            if spread <= 1e-9 * self.gram[i][i] + 1e-24 {
+            if spread <= COLLINEAR * self.gram[i][i] + CONSTANT {
                 continue;
             }
             let (left, explained) = (
-                (squares - dot(&target, &target)).max(f64::MIN_POSITIVE),
+                (squares - target.norm_squared()).max(f64::MIN_POSITIVE),
                 cross * cross / spread,
             );
-            let signal = (explained * (rows - 2.0) / (left - explained).max(1e-10 * left) - 1.0)
-                .clamp(LEAST_SIGNAL, 1e11 * spread / self.gram[i][i]);
+            let signal = (explained * (rows - 2.0) / (left - explained).max(left / MOST_SIGNAL)
+                - 1.0)
+                .clamp(LEAST_SIGNAL, MOST_SIGNAL * spread / self.gram[i][i]);
             let shrink = signal / (1.0 + signal);
             let gain = -0.5
                 * (signal.ln_1p()
                     + (rows - 1.0) * (1.0 - shrink * (explained / left).min(1.0)).ln());
             let others: f64 = chances.iter().sum();
-            let odds = (others + 0.5) / (count as f64 - others) * (gain - 1.0).min(50.0).exp();
-            chances[i] = odds / (1.0 + odds);
+            // The prior odds are those of a beta-binomial law on the number of real slopes.
+            let odds_against = (count as f64 - others) / (others + 0.5) * (SLAB_COST - gain).exp();
+            chances[i] = 1.0 / (1.0 + odds_against);
             if chances[i] > LEAST_CHANCE {
                 self.slopes[i].variance =
                     chances[i] * shrink / (1.0 - chances[i] * shrink) / spread;
+                active.insert(i, self.slopes[i].variance, &self.gram[i]);
             }
         }
     }
 
     pub(super) fn update(&mut self, residuals: &mut Residuals) {
-        let Some(factor) = self.factor() else { return };
-        let new = self
-            .whitened(&factor.backward(factor.forward(self.whitened(&self.crosses(residuals)))));
+        let Some(active) = Active::new(&self.slopes, &self.gram) else {
+            return;
+        };
+        let solved = active
+            .factor
+            .solve(&active.scaled(&self.crosses(residuals)));
+        let mut new = vec![0.0; self.slopes.len()];
+        for (&(i, deviation), value) in active.members.iter().zip(&solved) {
+            new[i] = deviation * value;
+        }
         for ((values, _), (old, new)) in self
             .columns
             .iter()
             .zip(self.coefficients.iter().zip(&new))
             .filter(|(_, (old, new))| old != new)
         {
-            crate::cholesky::add_multiple(&mut residuals.values, old - new, values);
+            add_multiple(&mut residuals.values, old - new, values);
         }
         self.coefficients = new;
         let mean =
@@ -224,5 +274,44 @@ impl Linear {
                 shaped(Shape::Line(ramp(slope.warp, 0.0, coefficient))),
             )
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_updated_factor_is_that_of_the_active_slopes() {
+        let row = |i: usize| (0..4).map(|j| 0.7_f64.powi(i.abs_diff(j) as i32)).collect();
+        let gram: Vec<Vec<f64>> = (0..4).map(row).collect();
+        let slope = |input| Slope {
+            input,
+            warp: Warp::Identity,
+            variance: 0.0,
+        };
+        let mut slopes = [0, 1, 2, 3].map(slope);
+        let mut active = Active::new(&slopes, &gram).unwrap();
+        let changes = [
+            (2, 5.0),
+            (2, 0.0),
+            (3, 1e6),
+            (0, 0.1),
+            (1, 2.0),
+            (1, 3.0),
+            (3, 7.0),
+            (1, 0.0),
+        ];
+        for (i, variance) in changes {
+            slopes[i].variance = variance;
+            active.remove(i);
+            if variance > 0.0 {
+                active.insert(i, variance, &gram[i]);
+            }
+            let fresh = Active::new(&slopes, &gram).unwrap();
+            let [found, expected] =
+                [&active, &fresh].map(|own| own.explained(&[1.0, -2.0, 0.5, 3.0]).norm());
+            assert!((found - expected).abs() < 1e-9);
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::pooling::Pooled;
 use crate::sample::Sample;
 use crate::statistics::median;
 
@@ -60,31 +61,26 @@ impl View {
             part_few(&mut cells, count, sample.seed);
         }
 
-        let mut sums = vec![(0.0, [0.0; 2]); count.min(rows)];
-        for (row, (&cell, weight)) in cells.iter().zip(&sample.weights).enumerate() {
-            let (total, place) = &mut sums[cell as usize];
-            *total += weight;
-            place
-                .iter_mut()
-                .zip(inputs)
-                .for_each(|(sum, &input)| *sum += weight * sample.point(row)[input]);
+        let mut sums = vec![Pooled::EMPTY; count.min(rows)];
+        let (first, last) = (inputs[0], inputs[dimension - 1]);
+        for (row, (&cell, &weight)) in cells.iter().zip(&sample.weights).enumerate() {
+            let point = sample.point(row);
+            sums[cell as usize].add([point[first], point[last]], 0.0, weight);
         }
         let mut pooled = Sample::plain(dimension, Vec::new(), Vec::new()).with_seed(sample.seed);
-        let mut number = |(weight, place): (f64, [f64; 2])| {
-            if weight > 0.0 {
+        let mut number = |cell: Pooled<2>| {
+            if cell.weight() > 0.0 {
                 // Rounding must not unsort tied points.
                 let least = pooled
                     .x
                     .last()
                     .filter(|_| dimension == 1)
                     .map_or(0.0, |&x| x);
-                pooled.x.extend(
-                    place[..dimension]
-                        .iter()
-                        .map(|sum| (sum / weight).clamp(least, 1.0)),
-                );
+                pooled
+                    .x
+                    .extend(cell.point()[..dimension].iter().map(|x| x.max(least)));
                 pooled.y.push(0.0);
-                pooled.weights.push(weight);
+                pooled.weights.push(cell.weight());
             }
             pooled.len().saturating_sub(1) as u32
         };

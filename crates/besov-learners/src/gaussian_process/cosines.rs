@@ -1,14 +1,22 @@
 //! Products of cosines on a box a little larger than the unit cube, so that its faces are not mirrors.
+//!
+//! This is the reduced-rank Gaussian process of Solin and Särkkä (2020), with Neumann boundaries.
 
 use std::f64::consts::PI;
 
 use multiversion::multiversion;
+use nalgebra::DMatrix;
 
 use super::knots::Knot;
 use super::points::Points;
-use super::ridge::Normal;
-use crate::cholesky::{COLUMNS, ROWS, Strided, Symmetric, add_multiple, tile};
+use super::ridge::{Normal, add_products};
+use crate::cholesky::{Symmetric, add_multiple};
 use besov_curve::{Spline, Warp};
+
+/// How finely a sum of cosines is tabulated: pieces for each radian of the fastest, and the fewest in all.
+/// A line can afford more than each axis of a surface, and needs them to follow a warp.
+const LINE_PIECES: (f64, usize) = (2.0, 128);
+const SURFACE_PIECES: (f64, f64) = (0.7, 12.0);
 
 #[derive(Clone, Debug)]
 pub(super) struct Cosines {
@@ -86,9 +94,9 @@ impl Cosines {
     /// A sum of the functions of one input, at places close enough for cubics to join.
     pub(super) fn knots(&self, coefficients: &[f64]) -> Vec<Knot> {
         let (count, fundamental) = (self.counts()[0], self.fundamental(0));
-        let pieces = ((2.0 * fundamental * count as f64) as usize)
+        let pieces = ((LINE_PIECES.0 * fundamental * count as f64) as usize)
             .next_power_of_two()
-            .max(128);
+            .max(LINE_PIECES.1);
         let knot = |i: usize| {
             let at = i as f64 / pieces as f64;
             let (sine, cosine) = (fundamental * (at + self.margins[0])).sin_cos();
@@ -122,14 +130,16 @@ impl Cosines {
         let (mut sides, mut inner) = (vec![0; warps.len()], 1);
         for axis in (0..warps.len()).rev() {
             let fundamental = self.fundamental(axis);
-            let cells = (0.7 * fundamental * counts[axis] as f64).ceil().max(12.0);
+            let cells = (SURFACE_PIECES.0 * fundamental * counts[axis] as f64)
+                .ceil()
+                .max(SURFACE_PIECES.1);
             let side = cells as usize + 3;
             let entry = |index: usize| {
                 let (frequency, at) = (
                     fundamental * (index / side) as f64,
                     ((index % side) as f64 - 1.0) / cells,
                 );
-                // The divisor undoes the B-splines' blur.
+                // Dividing by the cubic B-spline's frequency response makes the spline interpolate.
                 3.0 * (frequency * (at + self.margins[axis])).cos()
                     / (2.0 + (frequency / cells).cos())
             };
@@ -156,7 +166,7 @@ impl Cosines {
 fn multiples(angle: f64, values: &mut [f64]) {
     let cosine = angle.cos();
     let (mut last, mut next) = (cosine, 1.0);
-    // Past the first few, long steps keep the recurrence from waiting on itself.
+    // Chebyshev's recurrence. Past the first few terms it takes long steps, which can run side by side.
     const STEP: usize = 4;
     for value in values.iter_mut().take(2 * STEP) {
         *value = next;
@@ -174,13 +184,11 @@ fn transform(
     points: &Points,
     values: &[f64],
     counts: [usize; 3],
-) -> (Vec<f64>, [usize; 3]) {
-    const BATCH: usize = 32;
-    let (width, height) = (
-        counts[0].next_multiple_of(COLUMNS),
-        (counts[1] * counts[2]).next_multiple_of(ROWS),
-    );
-    let mut sums = vec![0.0; height * width];
+) -> (DMatrix<f64>, [usize; 3]) {
+    /// The cosines of so many points stay in the cache.
+    const BATCH: usize = 128;
+    let (width, height) = (counts[0], counts[1] * counts[2]);
+    let mut sums = DMatrix::zeros(width, height);
     let (mut left, mut right) = (vec![0.0; BATCH * height], vec![0.0; BATCH * width]);
     let (mut second, mut third) = (vec![1.0; counts[1]], vec![1.0; counts[2]]);
     for (batch, values) in points
@@ -200,23 +208,8 @@ fn transform(
                     .for_each(|(product, inner)| *product = value * outer * inner);
             }
         }
-        for top in (0..height).step_by(ROWS) {
-            for column in (0..width).step_by(COLUMNS) {
-                let (left, right) = (
-                    Strided {
-                        values: &left[top..],
-                        stride: height,
-                    },
-                    Strided {
-                        values: &right[column..],
-                        stride: width,
-                    },
-                );
-                for (row, products) in (top..).zip(&tile(left, right, 0..values.len())) {
-                    add_multiple(&mut sums[row * width + column..][..COLUMNS], 1.0, products);
-                }
-            }
-        }
+        let rows = values.len();
+        add_products(&mut sums, &right[..rows * width], &left[..rows * height]);
     }
     (sums, [1, width, width * counts[1]])
 }

@@ -40,7 +40,7 @@ pub(super) struct Filter<const M: usize, const L: usize> {
     amplitudes: [f64; L],
     pub(super) mean: [[f64; L]; M],
     /// How far the state's covariance is below the stationary one. It evolves with no noise term.
-    learnt: [[[f64; L]; M]; M],
+    reduction: [[[f64; L]; M]; M],
 }
 
 impl<const M: usize, const L: usize> Filter<M, L> {
@@ -49,16 +49,16 @@ impl<const M: usize, const L: usize> Filter<M, L> {
         Self {
             amplitudes,
             mean: [[0.0; L]; M],
-            learnt: [[[0.0; L]; M]; M],
+            reduction: [[[0.0; L]; M]; M],
         }
     }
 
     #[inline(always)]
     pub(super) fn advance(&mut self, transition: &[f64; M]) {
         self.mean = carry(transition, &self.mean);
-        let mut half = self.learnt;
+        let mut half = self.reduction;
         for i in 0..M {
-            let row = carry(transition, &self.learnt[i]);
+            let row = carry(transition, &self.reduction[i]);
             for j in 0..M {
                 half[j][i] = row[j];
             }
@@ -66,7 +66,7 @@ impl<const M: usize, const L: usize> Filter<M, L> {
         for i in 0..M {
             let row = carry(transition, &half[i]);
             for j in i..M {
-                (self.learnt[i][j], self.learnt[j][i]) = (row[j], row[j]);
+                (self.reduction[i][j], self.reduction[j][i]) = (row[j], row[j]);
             }
         }
     }
@@ -77,7 +77,7 @@ impl<const M: usize, const L: usize> Filter<M, L> {
         /// By the number of filters that precede each of two states.
         const STATIONARY: [[f64; 3]; 3] =
             [[1.0, 0.5, 0.25], [0.5, 0.5, 0.375], [0.25, 0.375, 0.375]];
-        let mut row = self.learnt[i];
+        let mut row = self.reduction[i];
         for j in 0..M {
             for l in 0..L {
                 row[j][l] = self.amplitudes[l] * STATIONARY[M - 1 - i][M - 1 - j] - row[j][l];
@@ -86,26 +86,26 @@ impl<const M: usize, const L: usize> Filter<M, L> {
         row
     }
 
-    /// Learns a target, and gives the error of its forecast and the variance of that error.
+    /// Learns a target, and gives its innovation, the error of its forecast, and the variance of that.
     #[inline(always)]
     pub(super) fn observe(&mut self, y: f64, noise: f64) -> ([f64; L], [f64; L]) {
         let covariances = self.covariances(0);
-        let (mut surprise, mut variance, mut precision) = ([0.0; L], [0.0; L], [0.0; L]);
+        let (mut innovation, mut variance, mut precision) = ([0.0; L], [0.0; L], [0.0; L]);
         for l in 0..L {
-            surprise[l] = y - self.mean[0][l];
+            innovation[l] = y - self.mean[0][l];
             variance[l] = covariances[0][l].abs() + noise;
             precision[l] = 1.0 / variance[l];
         }
         for i in 0..M {
             for l in 0..L {
-                self.mean[i][l] += covariances[i][l] * surprise[l] * precision[l];
+                self.mean[i][l] += covariances[i][l] * innovation[l] * precision[l];
             }
             for j in 0..M {
                 for l in 0..L {
-                    self.learnt[i][j][l] += covariances[i][l] * covariances[j][l] * precision[l];
+                    self.reduction[i][j][l] += covariances[i][l] * covariances[j][l] * precision[l];
                 }
             }
         }
-        (surprise, variance)
+        (innovation, variance)
     }
 }

@@ -2,6 +2,9 @@
 
 use besov_curve::{Line, Warp};
 
+/// So many cubic pieces follow a warp.
+const WARPED_PIECES: u32 = 64;
+
 /// A function's value at one place, and its slope if it has one.
 pub(super) struct Knot {
     pub(super) at: f64,
@@ -11,7 +14,11 @@ pub(super) struct Knot {
 
 /// The function that is straight in warped units and zero at `root`.
 pub(crate) fn ramp(warp: Warp, root: f64, slope: f64) -> Line {
-    let pieces = if warp == Warp::Identity { 1 } else { 64 };
+    let pieces = if warp == Warp::Identity {
+        1
+    } else {
+        WARPED_PIECES
+    };
     let places = (0..=pieces).map(|i| f64::from(i) / f64::from(pieces));
     join(
         places
@@ -25,7 +32,7 @@ pub(crate) fn ramp(warp: Warp, root: f64, slope: f64) -> Line {
     )
 }
 
-/// Cubics through knots that run from 0 to 1 in warped units. Knots without slopes are joined straight.
+/// Hermite cubics through knots that run from 0 to 1 in warped units. Knots without slopes are joined straight.
 pub(super) fn join(mut knots: Vec<Knot>, warp: Warp) -> Line {
     for knot in &mut knots {
         knot.at = warp.invert(knot.at);

@@ -14,6 +14,12 @@ const REACH: usize = 3;
 const SPAN: usize = 2 * REACH + 1;
 /// The most coefficients. The cost of a solve grows as their square.
 const MOST_NODES: usize = 4400;
+/// More coefficients than this for each point resolve nothing more.
+const NODES_PER_POINT: usize = 3;
+/// One side has at most this many times the nodes of the other.
+const MOST_ASPECT: f64 = 16.0;
+/// The search for the height takes at most this many steps, each of which costs a factorisation.
+const MOST_STEPS: usize = 6;
 type Stencil = [[f64; SPAN]; SPAN];
 
 /// The spectral density is `exp(log_height) * (1 + sum of (length * frequency)^2)^-power`.
@@ -34,8 +40,10 @@ impl Lattice {
         power: i32,
         log_density: impl Fn(f64) -> f64,
     ) -> Option<(f64, Self)> {
-        let count = MOST_NODES.min(3 * points.len()) as f64;
-        let aspect = (lengths[1] / lengths[0]).clamp(1.0 / 16.0, 16.0).sqrt();
+        let count = MOST_NODES.min(NODES_PER_POINT * points.len()) as f64;
+        let aspect = (lengths[1] / lengths[0])
+            .clamp(1.0 / MOST_ASPECT, MOST_ASPECT)
+            .sqrt();
         let sides =
             [aspect, 1.0 / aspect].map(|stretch| ((count.sqrt() * stretch) as usize).max(SPAN));
         let probe = 0.5 * sides[0] as f64;
@@ -65,7 +73,7 @@ impl Lattice {
             (behind, middle) = (middle, behind);
         }
         let step = middle.0 - behind.0;
-        for _ in 0..6 {
+        for _ in 0..MOST_STEPS {
             let ahead = at(middle.0 + step)?;
             if ahead.1 < middle.1 {
                 let slope = (ahead.1 - behind.1) / 2.0;
@@ -200,7 +208,7 @@ impl Lattice {
     }
 }
 
-/// A power of one less the second differences along each axis, each times its coupling.
+/// The stencil of `(I - L)^power`, where `L` is the five-point Laplacian with these weights along the axes.
 fn stencil(couplings: [f64; 2], power: i32) -> Stencil {
     let mut stencil = [[0.0; SPAN]; SPAN];
     stencil[REACH][REACH] = 1.0;

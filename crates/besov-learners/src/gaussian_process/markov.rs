@@ -4,17 +4,32 @@
 //! the state. Order 1 is locally Brownian, and order 2 gives nearly a cubic smoothing spline.
 
 use multiversion::multiversion;
+use nalgebra::DMatrix;
 
 use super::MOST_SIGNAL;
 use super::kalman::{Filter, carry, transition};
 use super::knots::Knot;
 use super::points::{Points, evidence};
-use super::ridge::Normal;
-use crate::cholesky::{COLUMNS, add_multiple, products};
+use super::ridge::{Normal, add_products};
+use crate::cholesky::{Symmetric, add_multiple};
 
 /// One pass of the filter tries this many amplitudes.
-const LANES: usize = COLUMNS;
+const LANES: usize = 8;
 pub(super) const ORDERS: [usize; 3] = [1, 2, 3];
+/// The search starts at a length of twice the range, and shortens it by a factor at each step.
+const FIRST_RATE: f64 = 0.5;
+const RATE_STEP: f64 = 3.0;
+/// It goes on through a dip of this much log evidence, as fine detail may give a second peak.
+const DIP: f64 = 30.0;
+/// The rate is then refined by this factor, which about halves that step.
+const REFINEMENT: f64 = 1.6;
+/// The spacing of the log amplitudes tried in the search, and in the refinement.
+const COARSE: f64 = 0.9;
+const FINE: f64 = 0.6;
+/// Knots are at most half a length apart, and at most this far, so that cubics follow the mean and a warp.
+const WIDEST_GAP: f64 = 1.0 / 32.0;
+/// That adds at most this many knots for each point.
+const KNOTS_PER_POINT: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Markov {
@@ -32,8 +47,9 @@ impl Markov {
             -points.total_weight().ln() - 1.0,
             (MOST_SIGNAL / points.total_weight()).ln(),
         );
+        let gaps = (LANES - 1) as f64;
         let scan = |rate: f64, centre: f64, step: f64| {
-            let first = (centre - 3.5 * step).min(most - 7.0 * step);
+            let first = (centre - gaps / 2.0 * step).min(most - gaps * step);
             let amplitudes = std::array::from_fn(|lane| (first + lane as f64 * step).exp());
             let (lane, found) = peak(&match order {
                 1 => evidences::<1>(points, rate, amplitudes),
@@ -53,35 +69,27 @@ impl Markov {
         let at = |rate: f64| {
             scan(
                 rate,
-                scan(rate, (least + most) / 2.0, (most - least) / 7.0)
+                scan(rate, (least + most) / 2.0, (most - least) / gaps)
                     .1
                     .log_amplitude,
-                0.9,
+                COARSE,
             )
         };
-        let mut best = at(0.5);
+        let mut best = at(FIRST_RATE);
         let mut rate = best.1.rate;
         // Past the points' spacing, signal could not be told from noise.
         while rate < 0.5 * points.len() as f64 {
-            rate *= 3.0;
+            rate *= RATE_STEP;
             let found = at(rate);
-            if found.0 < best.0 - 30.0 {
+            if found.0 < best.0 - DIP {
                 break;
             }
             best = better(best, found);
         }
-        for factor in [1.6, 1.25] {
-            let Self {
-                rate,
-                log_amplitude,
-                ..
-            } = best.1;
-            best = [1.0, factor, 1.0 / factor]
-                .map(|factor| scan(rate * factor, log_amplitude, 0.6))
-                .into_iter()
-                .fold(best, better);
-        }
-        best
+        [1.0, REFINEMENT, 1.0 / REFINEMENT]
+            .map(|factor| scan(best.1.rate * factor, best.1.log_amplitude, FINE))
+            .into_iter()
+            .fold(best, better)
     }
 
     pub(super) fn order(&self) -> usize {
@@ -112,11 +120,15 @@ impl Markov {
             row[size] = y;
         }
         let log_determinant = self.whiten(points, &mut table);
-        let gram = products(&table, width, size + 1);
-        let (crosses, squares) = (
-            (0..size).map(|i| gram.row(i)[size - i]).collect(),
-            gram.row(size)[0],
-        );
+        let mut products = DMatrix::zeros(width, width);
+        add_products(&mut products, &table, &table);
+        let mut gram = Symmetric::zeros(size, size);
+        for i in 0..size {
+            gram.row_mut(i)
+                .copy_from_slice(&products.as_slice()[i * width..][i..size]);
+        }
+        let crosses = (0..size).map(|i| products[(i, size)]).collect();
+        let squares = products[(size, size)];
         Normal::new(gram, crosses, points).correlated(points.scatter + squares, log_determinant)
     }
 
@@ -140,8 +152,8 @@ impl Markov {
     /// The modified Bryson-Frazier smoother, which inverts no matrix.
     fn smooth<const M: usize>(&self, points: &Points) -> Vec<Knot> {
         let widest = (0.5 / self.rate)
-            .clamp(0.25 / points.len() as f64, 1.0)
-            .min(1.0 / 32.0);
+            .max(1.0 / (KNOTS_PER_POINT * points.len() as f64))
+            .min(WIDEST_GAP);
         let mut nodes = vec![(0.0, 0.0, 0.0)];
         for node in (0..points.len())
             .map(|i| (points.x[i], points.y[i], points.weights[i]))
@@ -167,21 +179,22 @@ impl Markov {
                     filter.covariances(i).map(|lanes| lanes[0]),
                 )
             });
-            let ([surprise], [variance]) = filter.observe(y, weight.recip());
-            steps.push((x, transition, outputs, surprise, variance));
+            let ([innovation], [variance]) = filter.observe(y, weight.recip());
+            steps.push((x, transition, outputs, innovation, variance));
             last = x;
         }
 
-        let mut pull = [0.0; M];
+        let mut adjoint = [0.0; M];
         let mut knots = Vec::with_capacity(steps.len());
-        for (x, transition, outputs, surprise, variance) in steps.into_iter().rev() {
-            let along = |covariances: &[f64; M], pull: &[f64; M]| {
-                (0..M).map(|i| covariances[i] * pull[i]).sum::<f64>()
+        for (x, transition, outputs, innovation, variance) in steps.into_iter().rev() {
+            let along = |covariances: &[f64; M], adjoint: &[f64; M]| {
+                (0..M).map(|i| covariances[i] * adjoint[i]).sum::<f64>()
             };
-            pull[0] += (surprise - along(&outputs[0].1, &pull)) / variance;
+            adjoint[0] += (innovation - along(&outputs[0].1, &adjoint)) / variance;
             let [value, next] =
-                outputs.map(|(mean, covariances)| mean + along(&covariances, &pull));
-            pull = std::array::from_fn(|j| (0..=j).map(|i| transition[j - i] * pull[i]).sum());
+                outputs.map(|(mean, covariances)| mean + along(&covariances, &adjoint));
+            adjoint =
+                std::array::from_fn(|j| (0..=j).map(|i| transition[j - i] * adjoint[i]).sum());
             knots.push(Knot {
                 at: x,
                 value,
@@ -229,9 +242,9 @@ fn evidences<const M: usize>(points: &Points, rate: f64, amplitudes: [f64; LANES
         let mut products = [1.0; LANES];
         for (i, transition) in run.zip(&transitions) {
             filter.advance(transition);
-            let (surprise, variance) = filter.observe(points.y[i], points.weights[i].recip());
+            let (innovation, variance) = filter.observe(points.y[i], points.weights[i].recip());
             for l in 0..LANES {
-                squares[l] += surprise[l] * surprise[l] * (1.0 / variance[l]);
+                squares[l] += innovation[l] * innovation[l] * (1.0 / variance[l]);
                 products[l] *= variance[l] * points.weights[i];
             }
         }
@@ -261,11 +274,11 @@ fn whiten<const M: usize>(prior: &Markov, points: &Points, table: &mut [f64]) ->
         );
         for (values, mean) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(&mut means) {
             *mean = carry(&transition, mean);
-            let surprises: [f64; LANES] = std::array::from_fn(|l| values[l] - mean[0][l]);
+            let innovations: [f64; LANES] = std::array::from_fn(|l| values[l] - mean[0][l]);
             mean.iter_mut()
                 .zip(gains)
-                .for_each(|(state, gain)| add_multiple(state, gain, &surprises));
-            *values = surprises.map(|surprise| surprise * scale);
+                .for_each(|(state, gain)| add_multiple(state, gain, &innovations));
+            *values = innovations.map(|innovation| innovation * scale);
         }
     }
     log_determinant

@@ -18,7 +18,7 @@ pub(crate) mod tests;
 
 pub(crate) use self::knots::ramp;
 pub(crate) use self::smoother::{Role, Smoother};
-pub(crate) use self::spread::evening;
+pub(crate) use self::spread::{WARP_ROWS, evening};
 use crate::expert::Expert;
 use crate::sample::Sample;
 use besov_curve::Curve;

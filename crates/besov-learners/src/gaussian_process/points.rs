@@ -1,11 +1,18 @@
 //! The rows as a smoother reads them: centred, warped, and pooled where they are denser than it can resolve.
 
-use crate::sample::Sample;
+use crate::cholesky::dot;
+use crate::pooling::Pooled;
+use crate::sample::{NOISE_FLOOR, Sample};
 use besov_curve::Warp;
 
 /// The most and the fewest cells along a single input.
 const MOST_CELLS: usize = 1 << 14;
 const FEWEST_CELLS: usize = 1 << 7;
+/// Pooling `k` points away adds about `k` noise variances to the scatter. An excess of this many
+/// times the root of `k`, about four standard errors, is signal.
+const CLEAR_SIGNAL: f64 = 6.0;
+/// Keeps the evidence of an exact fit finite.
+const LEAST_NOISE: f64 = NOISE_FLOOR * 1e-2;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Points {
@@ -49,8 +56,8 @@ impl Points {
             } else {
                 sample.noise_variance
             };
-            if lost == 0.0 || coarse.scatter > noise * (lost + 6.0 * lost.sqrt()) {
-                // Signal has just begun to show, so some was lost unseen at the last step.
+            if lost == 0.0 || coarse.scatter > noise * (lost + CLEAR_SIGNAL * lost.sqrt()) {
+                // The test has little power, so the last halving that passed it is undone too.
                 spare = 2;
                 break;
             }
@@ -81,7 +88,7 @@ impl Points {
             .warped(warps)
             .centred();
         }
-        let mut cells = vec![Cell::default(); count];
+        let mut cells = vec![Pooled::EMPTY; count];
         for i in 0..rows {
             let (mut index, mut x) = (0, [0.0; 3]);
             for (axis, warp) in warps.iter().enumerate() {
@@ -97,24 +104,20 @@ impl Points {
         };
         cells
             .iter()
-            .filter(|cell| cell.weight > 0.0)
+            .filter(|cell| cell.weight() > 0.0)
             .for_each(|cell| points.push(cell));
         points.centred()
     }
 
-    fn push(&mut self, cell: &Cell) {
-        self.x.extend(
-            cell.x[..self.dimension]
-                .iter()
-                .map(|sum| (sum / cell.weight).min(1.0)),
-        );
-        self.y.push(cell.y / cell.weight);
-        self.weights.push(cell.weight);
-        self.scatter += (cell.squares - cell.y * cell.y / cell.weight).max(0.0);
+    fn push<const D: usize>(&mut self, cell: &Pooled<D>) {
+        self.x.extend(&cell.point()[..self.dimension]);
+        self.y.push(cell.target());
+        self.weights.push(cell.weight());
+        self.scatter += cell.scatter();
     }
 
     fn centred(mut self) -> Self {
-        let mean = crate::cholesky::dot(&self.y, &self.weights) / self.total_weight();
+        let mean = dot(&self.y, &self.weights) / self.total_weight();
         self.y.iter_mut().for_each(|y| *y -= mean);
         self
     }
@@ -150,26 +153,7 @@ impl Points {
 /// The log marginal likelihood, up to a constant, with the noise variance at its best value.
 /// `squares` and `log_determinant` are those of the rows' covariance over the noise's.
 pub(super) fn evidence(rows: usize, squares: f64, log_determinant: f64) -> f64 {
-    -0.5 * (log_determinant
-        + (rows - 1) as f64 * (squares / rows as f64 + crate::sample::NOISE_FLOOR * 1e-2).ln())
-}
-
-#[derive(Clone, Default)]
-struct Cell {
-    x: [f64; 3],
-    y: f64,
-    squares: f64,
-    weight: f64,
-}
-
-impl Cell {
-    #[inline]
-    fn add(&mut self, x: [f64; 3], y: f64, weight: f64) {
-        (0..3).for_each(|axis| self.x[axis] += weight * x[axis]);
-        self.y += weight * y;
-        self.squares += weight * y * y;
-        self.weight += weight;
-    }
+    -0.5 * (log_determinant + (rows - 1) as f64 * (squares / rows as f64 + LEAST_NOISE).ln())
 }
 
 /// Pools runs of sorted points. Ties are never parted.
@@ -181,11 +165,11 @@ fn runs(x: &[f64], y: &[f64], weights: &[f64], cells: usize) -> Points {
     let (length, width) = (x.len().div_ceil(cells), 2.0 / cells as f64);
     let mut end = 0;
     while end < x.len() {
-        let (start, mut cell) = (end, Cell::default());
+        let (start, mut cell) = (end, Pooled::EMPTY);
         while end < x.len()
             && (end - start < length && x[end] - x[start] < width || x[end] == x[end - 1])
         {
-            cell.add([x[end], 0.0, 0.0], y[end], weights[end]);
+            cell.add([x[end]], y[end], weights[end]);
             end += 1;
         }
         points.push(&cell);

@@ -11,9 +11,33 @@ use besov_curve::Curve;
 use besov_curve::{Shape, Warp};
 
 /// For each order, the log evidence that it gains by having its parameters fitted and not averaged over.
+/// The first pays more, as it also decides whether a term is searched for a jump.
 const MARKOV_COSTS: [f64; 3] = [2.0, 1.0, 1.0];
 /// So many cosines cost little, whatever the points.
 const FEW_COSINES: usize = 200;
+/// The cosines along a single input. Past the most, a Markov prior does as well in linear time.
+const LINE: Limits = Limits {
+    first: 24,
+    smooth: 64,
+    rough: 24,
+};
+/// The first and the most cosines of a surface in two inputs, in three, and of one term of many.
+/// A solve costs their cube, and a table tries many terms.
+const SURFACE: (usize, usize) = (80, 600);
+const VOLUME: (usize, usize) = (180, 600);
+const TERM: (usize, usize) = (80, 250);
+/// Fewer points cannot show a season.
+const SEASON_POINTS: usize = 24;
+/// A lattice is tried if the strongest cosine left out has this much signal over its noise,
+/// and the spectrum falls with a lower power than that of a nearly analytic function.
+const UNRESOLVED: f64 = 0.15;
+const ANALYTIC: f64 = 6.0;
+/// The log evidence that a lattice gains by having its parameters fitted.
+const LATTICE_COST: f64 = 2.0;
+/// A surface whose spectrum falls with a lower power than this may hold a jump or a kink.
+const KINKED: f64 = 4.0;
+/// An input with less variance than this is constant but for rounding.
+const CONSTANT: f64 = 1e-24;
 
 #[derive(Clone, Debug)]
 pub(super) enum Prior {
@@ -35,17 +59,13 @@ impl Prior {
         if points.len() <= 2 {
             return found;
         }
-        let limits = Limits {
-            smooth: 64,
-            rough: 24,
-        };
         let trends_and_seasons = || {
             let trends = besov_parallel::map(markov::ORDERS.len(), |i| {
                 Markov::search(points, markov::ORDERS[i])
             });
             let trends: [_; markov::ORDERS.len()] = std::array::from_fn(|i| trends[i]);
             let (evidence, trend) = markov::best(trends);
-            let has_room = with_seasons && points.len() >= 24;
+            let has_room = with_seasons && points.len() >= SEASON_POINTS;
             (
                 trends,
                 has_room
@@ -53,9 +73,8 @@ impl Prior {
                     .flatten(),
             )
         };
-        let ((trends, seasonal), spectral) = besov_parallel::join(trends_and_seasons, || {
-            Spectral::search(points, limits, noise)
-        });
+        let ((trends, seasonal), spectral) =
+            besov_parallel::join(trends_and_seasons, || Spectral::search(points, LINE, noise));
 
         found.extend(
             trends
@@ -73,8 +92,14 @@ impl Prior {
     /// For two or three inputs. Without `in_full`, detail is given up for speed.
     pub(super) fn across(points: &Points, noise: f64, in_full: bool) -> Found {
         let has_lattice = in_full && points.dimension == 2;
-        let smooth = if in_full { 600 } else { 250 }.min(FEW_COSINES + 2 * points.len());
+        let (first, most) = match (in_full, points.dimension) {
+            (false, _) => TERM,
+            (true, 2) => SURFACE,
+            (true, _) => VOLUME,
+        };
+        let smooth = most.min(FEW_COSINES + 2 * points.len());
         let limits = Limits {
+            first,
             smooth,
             rough: if points.dimension == 2 {
                 FEW_COSINES
@@ -88,15 +113,17 @@ impl Prior {
             return Vec::new();
         };
         let mut found = Vec::new();
-        // The cosines ran out before the signal did, and it is not analytic.
-        if has_lattice && spectral.omitted > 0.15 && spectral.power() < 6.0 {
+        if has_lattice && spectral.omitted > UNRESOLVED && spectral.power() < ANALYTIC {
+            // The nearer of the two powers that the lattice's stencil allows.
             let power = if spectral.power() < 2.5 { 2 } else { 3 };
             let lengths =
                 [0, 1].map(|axis| (spectral.length(axis) / f64::from(power).sqrt()).min(1.0));
             let lattice = Lattice::search(points, lengths, power, |frequency| {
                 spectral.log_density([frequency, 0.0, 0.0])
             });
-            found.extend(lattice.map(|(evidence, prior)| (evidence - 2.0, Self::Lattice(prior))));
+            found.extend(
+                lattice.map(|(evidence, prior)| (evidence - LATTICE_COST, Self::Lattice(prior))),
+            );
         }
         found.push((evidence, Self::Spectral(spectral)));
         found
@@ -107,15 +134,17 @@ impl Prior {
         match self {
             Self::Straight(_) | Self::Seasonal(_) => false,
             Self::Markov(prior) => prior.order() == 1,
-            Self::Spectral(prior) => prior.basis.margins.len() > 1 && prior.power() < 4.0,
+            Self::Spectral(prior) => prior.basis.margins.len() > 1 && prior.power() < KINKED,
             Self::Lattice(_) => true,
         }
     }
 
     /// The cells along each of several axes into which rows can be pooled at no loss.
     pub(super) fn cells(&self) -> usize {
+        /// Cells for each half period of the fastest cosine, and the fewest in all.
+        const CELLS: (usize, usize) = (5, 40);
         match self {
-            Self::Spectral(prior) => 5 * prior.basis.longest().max(8),
+            Self::Spectral(prior) => (CELLS.0 * prior.basis.longest()).max(CELLS.1),
             _ => usize::MAX,
         }
     }
@@ -164,7 +193,7 @@ fn moments(points: &Points) -> (f64, f64, f64) {
 /// The straight line of most evidence.
 fn straight(points: &Points) -> (f64, Prior) {
     let (_, spread, cross) = moments(points);
-    if spread < 1e-24 * points.total_weight() {
+    if spread < CONSTANT * points.total_weight() {
         return (f64::MIN, Prior::Straight(0.0));
     }
     let (squares, explained) = (points.squares(), cross * cross / spread);

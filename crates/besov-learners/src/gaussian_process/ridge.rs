@@ -1,4 +1,6 @@
-//! Ridge regression with a prior variance for each coefficient, and the climb to the variances of most evidence.
+//! Ridge regression with a prior variance for each coefficient, and the variances that maximise the marginal likelihood.
+
+use nalgebra::{DMatrix, DMatrixView, DVector, Dyn};
 
 use super::MOST_SIGNAL;
 use super::points::{Points, evidence};
@@ -6,6 +8,16 @@ use crate::cholesky::{Cholesky, Symmetric, dot};
 
 /// A coefficient whose prior variance is below this share of its noise is left out.
 const NEGLIGIBLE: f64 = 1e-3;
+/// A smaller share of the sum of squares than this is lost to rounding.
+const ROUNDING: f64 = 1e-13;
+/// The climb stops once a step gains less log evidence than this, or promises less than half of it.
+const TOLERANCE: f64 = 0.1;
+/// Levenberg-Marquardt damping: its first value, and its factors after a step that succeeds and one that fails.
+const FIRST_DAMPING: f64 = 0.1;
+const RELAX: f64 = 0.25;
+const TIGHTEN: f64 = 8.0;
+/// The climb also stops after this many failed steps in a row.
+const MOST_FAILURES: usize = 4;
 
 /// The normal equations of some functions on some points.
 pub(super) struct Normal {
@@ -30,6 +42,15 @@ pub(super) struct Posterior {
 
 /// A belief about a parameter before any rows are seen: its mean and its deviation.
 pub(super) type Belief = (f64, f64);
+
+/// Adds the outer products of the rows of two tables, whose widths are the sides of `sums`.
+pub(super) fn add_products(sums: &mut DMatrix<f64>, left: &[f64], right: &[f64]) {
+    let (height, width) = sums.shape();
+    let rows = left.len() / height;
+    let left = DMatrixView::<f64>::from_slice(left, height, rows);
+    let right = DMatrixView::<f64, Dyn, Dyn>::from_slice_with_strides(right, rows, width, width, 1);
+    sums.gemm(1.0, &left, &right, 1.0);
+}
 
 impl Normal {
     pub(super) fn new(gram: Symmetric, crosses: Vec<f64>, points: &Points) -> Self {
@@ -78,7 +99,7 @@ impl Normal {
                 .collect(),
         );
         let squares = (self.squares - dot(&half, &half))
-            .max(1e-13 * self.squares)
+            .max(ROUNDING * self.squares)
             .max(f64::MIN_POSITIVE);
         let evidence = evidence(
             self.rows,
@@ -119,23 +140,27 @@ impl Normal {
                 .sum::<f64>();
             Some(posterior)
         };
-        let (mut best, mut damping) = (at(parameters)?, 0.1);
+        let (mut best, mut damping) = (at(parameters)?, FIRST_DAMPING);
         for _ in 0..steps {
             let (mut gradient, mut curvature) =
                 best.derivatives(parameters, self.rows, &log_variances);
             for (i, (mean, deviation)) in beliefs.iter().enumerate() {
                 gradient[i] -= (parameters[i] - mean) / deviation.powi(2);
-                curvature.row_mut(i)[0] += deviation.powi(-2);
+                curvature[(i, i)] += deviation.powi(-2);
             }
             let before = best.evidence;
-            for _ in 0..4 {
-                let mut damped = curvature.clone();
-                (0..beliefs.len()).for_each(|i| damped.row_mut(i)[0] += damping);
-                let Some(factor) = damped.factor() else { break };
-                let step = factor.backward(factor.forward(gradient.clone()));
-                if dot(&step, &gradient) < 0.05 {
+            for _ in 0..MOST_FAILURES {
+                let damped = &curvature
+                    + DMatrix::from_diagonal_element(beliefs.len(), beliefs.len(), damping);
+                let Some(factor) = damped.cholesky() else {
+                    break;
+                };
+                let step = factor.solve(&gradient);
+                let promise = step.dot(&gradient);
+                if promise < TOLERANCE / 2.0 {
                     break;
                 }
+                // No parameter moves by more than its prior deviation.
                 let length = step
                     .iter()
                     .zip(beliefs)
@@ -147,12 +172,12 @@ impl Normal {
                     .map(|(p, step)| p + step / length)
                     .collect();
                 if let Some(found) = at(&next).filter(|found| found.evidence > before) {
-                    (best, *parameters, damping) = (found, next, damping / 4.0);
+                    (best, *parameters, damping) = (found, next, RELAX * damping);
                     break;
                 }
-                damping = (8.0 * damping).max(dot(&step, &gradient) / dot(&step, &step) * length);
+                damping = (TIGHTEN * damping).max(promise / step.norm_squared() * length);
             }
-            if best.evidence < before + 0.1 {
+            if best.evidence < before + TOLERANCE {
                 break;
             }
         }
@@ -177,17 +202,20 @@ impl Posterior {
         parameters: &[f64],
         rows: usize,
         log_variances: impl Fn(&[f64]) -> Vec<f64>,
-    ) -> (Vec<f64>, Symmetric) {
+    ) -> (DVector<f64>, DMatrix<f64>) {
+        /// The step of the finite differences.
         const NUDGE: f64 = 1e-5;
         let (base, variances) = (log_variances(parameters), self.factor.inverse_diagonal());
-        let pulls: Vec<f64> = self
+        // The derivative of the evidence in each log variance.
+        let scores: Vec<f64> = self
             .means
             .iter()
             .zip(variances)
             .map(|(mean, variance)| 0.5 * (mean * mean / self.noise + variance - 1.0))
             .collect();
-        let (mut gradient, mut directions) = (Vec::new(), Vec::new());
-        for i in 0..parameters.len() {
+        let (size, count) = (self.active.len(), parameters.len());
+        let (mut gradient, mut moves, mut solved) = (DVector::zeros(count), Vec::new(), Vec::new());
+        for i in 0..count {
             let mut nudged = parameters.to_vec();
             nudged[i] += NUDGE;
             let nudged = log_variances(&nudged);
@@ -196,26 +224,21 @@ impl Posterior {
                 .iter()
                 .map(|&(j, _)| (nudged[j] - base[j]) / NUDGE)
                 .collect();
-            gradient.push(dot(&slopes, &pulls));
+            gradient[i] = dot(&slopes, &scores);
             let moved: Vec<f64> = slopes
                 .iter()
                 .zip(&self.means)
                 .map(|(slope, mean)| slope * mean)
                 .collect();
-            directions.push((
-                dot(&moved, &self.means),
-                self.factor.forward(moved.clone()),
-                moved,
-            ));
+            moves.extend_from_slice(&moved);
+            solved.extend(self.factor.forward(moved));
         }
-        let mut information = Symmetric::zeros(parameters.len(), parameters.len());
-        for (i, a) in directions.iter().enumerate() {
-            for (entry, b) in information.row_mut(i).iter_mut().zip(&directions[i..]) {
-                *entry = 0.5
-                    * (dot(&a.2, &b.2) - dot(&a.1, &b.1) - a.0 * b.0 / (rows as f64 * self.noise))
-                    / self.noise;
-            }
-        }
-        (gradient, information)
+        let [moves, solved] =
+            [moves, solved].map(|columns| DMatrix::from_vec(size, count, columns));
+        let mut information = moves.tr_mul(&moves) - solved.tr_mul(&solved);
+        // The variance of the noise is profiled out, which takes a part of the information with it.
+        let shared = moves.tr_mul(&DVector::from_column_slice(&self.means));
+        information.ger(-1.0 / (rows as f64 * self.noise), &shared, &shared, 1.0);
+        (gradient, information * (0.5 / self.noise))
     }
 }

@@ -9,14 +9,29 @@ use super::points::Points;
 use super::ridge::{Belief, Normal};
 use crate::cholesky::dot;
 
+/// Enough for a day, a week and a year, each with a sharp shape.
 const MOST_SEASONS: usize = 3;
 const MOST_HARMONICS: usize = 12;
 /// The most harmonics times drifts of a season.
 const MOST_WAVES: usize = 40;
 /// A season is refined if, with the trend as it was, it loses less log evidence than this.
-const HOPE: f64 = 6.0;
+const SHORTFALL: f64 = 6.0;
 /// For each season: the log variance of its first harmonic, how fast later ones fall, and the log share of drift.
 const BELIEFS: [Belief; 3] = [(0.0, 8.0), (3.0, 2.5), (-4.0, 4.0)];
+/// Where the climb starts for the last two of those.
+const FIRST_FALL: f64 = 2.0;
+const FIRST_DRIFT: f64 = -4.0;
+const NEWTON_STEPS: usize = 10;
+/// The variance of a drift falls as this power of its frequency.
+const DRIFT_FALL: f64 = 3.0;
+/// A season has at most this many drifts for each of its cycles, or they would reach the next harmonic.
+const DRIFTS_PER_CYCLE: f64 = 0.7;
+/// The periodogram's peak may be any harmonic up to this one.
+const MOST_OVERTONE: usize = 3;
+/// The trend and a new season are refined in turn at most this many times.
+const REFINEMENTS: usize = 2;
+/// The pieces in which seasons are tabulated: one for each radian, and at least these.
+const FEWEST_PIECES: f64 = 64.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Season {
@@ -38,7 +53,7 @@ impl Seasonal {
     /// Adds seasons to a trend of known evidence for as long as they raise it.
     pub(super) fn search(points: &Points, trend: Markov, mut evidence: f64) -> Option<(f64, Self)> {
         let mut gaps: Vec<f64> = points.x.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        // On evenly spaced points, higher frequencies are aliases of lower ones.
+        // On evenly spaced points, frequencies above Nyquist's are aliases. The slack keeps that one in.
         let highest =
             1.001 * PI / crate::statistics::median(&mut gaps).max(0.5 / points.len() as f64);
         // The prior on a frequency is spread over as many as the points can tell apart.
@@ -64,14 +79,14 @@ impl Seasonal {
                 });
                 next.parameters.extend([
                     (points.rows as f64 / points.total_weight()).ln(),
-                    2.0,
-                    -4.0,
+                    FIRST_FALL,
+                    FIRST_DRIFT,
                 ]);
                 let (found, coefficients) = next.climb(points)?;
                 Some((found - cost * next.seasons.len() as f64, coefficients, next))
             };
-            // The peak may be an overtone.
-            let tries = (1..=3)
+            // A fundamental must have two cycles in the range.
+            let tries = (1..=MOST_OVERTONE)
                 .filter(|&k| peak > 4.0 * PI * k as f64)
                 .filter_map(|k| with(peak / k as f64, 3.max(2 * k), 2));
             let Some((mut found, mut coefficients, mut next)) =
@@ -79,10 +94,10 @@ impl Seasonal {
             else {
                 break;
             };
-            if found < evidence - HOPE {
+            if found < evidence - SHORTFALL {
                 break;
             }
-            for _ in 0..2 {
+            for _ in 0..REFINEMENTS {
                 let mut refined = next.refined(points, &coefficients, highest);
                 let Some((higher, new)) = refined.climb(points) else {
                     break;
@@ -103,8 +118,8 @@ impl Seasonal {
         (!best.seasons.is_empty()).then_some((evidence, best))
     }
 
-    /// The noise where the last season acts, over the noise in all. It explains the change from
-    /// `before` to `after`. Where the noise is uneven, a season that follows it seems this many times surer than it is.
+    /// White's sandwich variance of the last season over its plain one, from the points without and with it taken out.
+    /// Under uneven noise, the season's evidence is overstated by this factor.
     fn noise_ratio(&self, before: &Points, after: &Points) -> f64 {
         let [before, after] = [before, after].map(|points| self.trend.innovations(points));
         let (mut joint, mut season) = (0.0, 0.0);
@@ -134,15 +149,19 @@ impl Seasonal {
             let [height, fall, drift] =
                 [0, 1, 2].map(|k| self.parameters[self.parameters.len() - 3 + k]);
             let signal = height + points.total_weight().ln();
+            // How many terms of a power law stand above the noise.
             let wanted = |log_signal: f64, fall: f64| {
-                (log_signal.max(0.0) / fall.max(0.5)).exp().min(64.0) as usize + 1
+                (log_signal.max(0.0) / fall.max(0.5))
+                    .exp()
+                    .min(MOST_WAVES as f64) as usize
+                    + 1
             };
             season.harmonics = wanted(signal, fall)
                 .min(MOST_HARMONICS)
                 .min((highest / season.frequency) as usize)
                 .max(1);
-            let most =
-                ((season.frequency / (2.0 * PI) * 0.7) as usize).min(MOST_WAVES / season.harmonics);
+            let most = ((season.frequency / (2.0 * PI) * DRIFTS_PER_CYCLE) as usize)
+                .min(MOST_WAVES / season.harmonics);
             season.drifts = wanted(signal + drift, 2.0).min(most).max(2);
         }
         next
@@ -172,7 +191,8 @@ impl Seasonal {
         {
             for harmonic in 1..=season.harmonics {
                 let steady = own[0] - own[1] * (harmonic as f64).ln();
-                let drifting = (1..season.drifts).map(|k| steady + own[2] - 3.0 * (k as f64).ln());
+                let drifting =
+                    (1..season.drifts).map(|k| steady + own[2] - DRIFT_FALL * (k as f64).ln());
                 logs.extend(
                     [steady]
                         .into_iter()
@@ -195,7 +215,7 @@ impl Seasonal {
         let found = normal.climb(
             &mut parameters,
             &BELIEFS.repeat(self.seasons.len()),
-            10,
+            NEWTON_STEPS,
             |p| self.log_variances(p),
         )?;
         self.parameters = parameters;
@@ -230,7 +250,7 @@ impl Seasonal {
             .iter()
             .map(|season| (season.frequency * season.harmonics as f64).max(3.0 * season.frequency));
         let (pieces, mut sum) = (
-            finest.fold(64.0, f64::max) as usize,
+            finest.fold(FEWEST_PIECES, f64::max) as usize,
             self.sum(&coefficients),
         );
         let knot = |at: f64| {

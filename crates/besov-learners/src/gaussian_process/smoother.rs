@@ -1,4 +1,4 @@
-//! A mixture of Gaussian priors, each weighted by its evidence.
+//! Bayesian model averaging over Gaussian priors, each weighted by its evidence.
 
 use super::points::{Points, evidence};
 use super::prior::Prior;
@@ -12,6 +12,9 @@ const LEAST_WEIGHT: f64 = 0.03;
 
 /// A prior within this much log evidence of the best is not ruled out.
 const PLAUSIBLE: f64 = 4.0;
+
+/// For tuning, rows are pooled on a grid with these sides in two and in three inputs. It is finer than any basis.
+const GRID_SIDES: [usize; 2] = [160, 32];
 
 /// What a smoother is tuned for.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,8 +54,7 @@ impl Smoother {
     pub(crate) fn tuned(sample: &Sample, role: Role) -> Self {
         let (cells, line) = match sample.dimension {
             1 => Points::resolved(sample),
-            2 => (160, Points::default()),
-            _ => (32, Points::default()),
+            dimension => (GRID_SIDES[dimension - 2], Points::default()),
         };
         let doubt = if let Role::Term { doubt } = role {
             doubt

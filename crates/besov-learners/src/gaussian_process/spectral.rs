@@ -1,7 +1,7 @@
 //! Stationary priors given by their spectrum: from rough Matérn to squared exponential, with a length for each axis.
 
 use super::cosines::Cosines;
-use super::points::Points;
+use super::points::{Points, evidence};
 use super::ridge::{Belief, Posterior};
 
 /// A cosine is left out if its prior variance is below this share of its noise.
@@ -12,10 +12,34 @@ const MARGINS: (f64, f64) = (3.5, 11.0);
 const ROUGH: f64 = 3.0;
 /// The most cosines along one axis.
 const LONGEST: usize = 96;
+/// The basis grows by this factor in each of a few rounds.
+const GROWTH: f64 = 2.5;
+const MOST_ROUNDS: usize = 5;
+/// A round that gains less log evidence than this is the last.
+const LEAST_GAIN: f64 = 2.0;
+/// The lengths from which the search starts: first, and again if it has missed fine detail.
+const BROAD: f64 = 0.15;
+const FINE: f64 = 0.03;
+/// A fit that leaves this many times the local estimate of the noise has missed fine detail.
+const MISSED: f64 = 1.5;
+/// The prior on the height, the power, the product's share and the interactions' share, and then on each log length.
+const SHAPE_BELIEFS: [Belief; 4] = [(0.0, 8.0), (2.0, 1.5), (0.0, 2.0), (0.0, 3.0)];
+const LENGTH_BELIEF: Belief = (-1.5, 1.5);
+/// The lowest power, at which a function of one input is already rougher than Brownian motion.
+const LEAST_POWER: f64 = 0.75;
+/// How fast the margins narrow as the cut rises above [`FAINT`], and their least and greatest width.
+const NARROWING: f64 = 0.3;
+const WIDTHS: (f64, f64) = (0.02, 1.0);
+/// Far above the frequency of any cosine. It keeps counts from overflowing.
+const FARTHEST: f64 = 1e4;
+/// The most Newton steps in a round. A large basis starts near its optimum, and gets half.
+const NEWTON_STEPS: usize = 12;
+const LARGE: usize = 256;
 
-/// The most cosines in all. A rough function is better left to another family.
+/// The cosines to start with, and the most in all. A rough function is better left to another family.
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
+    pub(super) first: usize,
     pub(super) smooth: usize,
     pub(super) rough: usize,
 }
@@ -36,14 +60,14 @@ struct Spectrum<'a>(&'a [f64]);
 
 impl Spectrum<'_> {
     fn beliefs(dimension: usize) -> Vec<Belief> {
-        let mut beliefs = vec![(0.0, 8.0), (2.0, 1.5), (0.0, 2.0), (0.0, 3.0)];
-        beliefs.resize(4 + dimension, (-1.5, 1.5));
+        let mut beliefs = SHAPE_BELIEFS.to_vec();
+        beliefs.resize(4 + dimension, LENGTH_BELIEF);
         beliefs
     }
 
     /// The density falls as the square of the frequency to this power.
     fn power(self) -> f64 {
-        0.75 + self.0[1].exp()
+        LEAST_POWER + self.0[1].exp()
     }
 
     /// The log of the density, as a function of the angular frequencies.
@@ -104,16 +128,17 @@ impl Spectrum<'_> {
     /// Also gives the signal over the noise at the cut.
     fn basis(self, weight: f64, most: usize) -> (Cosines, f64) {
         let dimension = self.0.len() - 4;
-        let mut log_level = (FAINT / weight).ln().min(self.0[0] - 3.0);
+        let mut log_level = (FAINT / weight).ln();
         let faint = log_level;
         loop {
             let reaches: Vec<f64> = (0..dimension)
-                .map(|axis| self.reach(axis, log_level).min(1e4))
+                .map(|axis| self.reach(axis, log_level).min(FARTHEST))
                 .collect();
             // Wide margins make the cosines redundant, which a tight budget cannot afford.
-            let turn = MARGINS.0 + (MARGINS.1 - MARGINS.0) * (0.3 * (faint - log_level)).exp();
+            let turn =
+                MARGINS.0 + (MARGINS.1 - MARGINS.0) * (NARROWING * (faint - log_level)).exp();
             let margin = |axis: usize| {
-                (turn / (reaches[axis] * self.reach(axis, faint)).sqrt()).clamp(0.02, 1.0)
+                (turn / (reaches[axis] * self.reach(axis, faint)).sqrt()).clamp(WIDTHS.0, WIDTHS.1)
             };
             let margins = (0..dimension).map(margin).collect();
             let mut basis = Cosines {
@@ -145,6 +170,7 @@ impl Spectrum<'_> {
                     return (basis, log_level.exp() * weight);
                 }
             }
+            // Too many: raise the cut, in steps that shrink as it nears the top of the spectrum.
             log_level += 0.1 + 0.02 * (self.0[0] - log_level).abs();
         }
     }
@@ -152,12 +178,11 @@ impl Spectrum<'_> {
 
 impl Spectral {
     /// The prior that best explains the points, and its evidence.
-    /// `noise` is a local estimate of the noise: a fit that leaves much more has missed fine detail.
+    /// `noise` is a local estimate of the noise's variance.
     pub(super) fn search(points: &Points, limits: Limits, noise: f64) -> Option<(f64, Self)> {
-        let first = [24, 80, 180][points.dimension - 1];
-        let mut best = Self::grow(points, 0.15, first.min(limits.smooth), limits)?;
-        if best.0.noise > 1.5 * noise && best.1.omitted < 1.0 {
-            best = Self::grow(points, 0.03, limits.smooth / 2, limits)
+        let mut best = Self::grow(points, BROAD, limits.first, limits)?;
+        if best.0.noise > MISSED * noise && best.1.omitted < 1.0 {
+            best = Self::grow(points, FINE, limits.smooth / 2, limits)
                 .filter(|fine| fine.0.evidence > best.0.evidence)
                 .unwrap_or(best);
         }
@@ -172,20 +197,21 @@ impl Spectral {
         limits: Limits,
     ) -> Option<(Posterior, Self)> {
         let (weight, beliefs) = (points.total_weight(), Spectrum::beliefs(points.dimension));
+        // The first guess is a signal of a few times the variance of the noise.
         let height = (4.0 * points.rows as f64 / weight).ln()
             + points.dimension as f64 * (3.0 * length).ln();
         let mut parameters = vec![height, 1.0, 0.0, 0.0];
         parameters.resize(beliefs.len(), length.ln());
         let mut best: Option<(Posterior, Self)> = None;
+        let flat = evidence(points.rows, points.squares(), 0.0);
         let mut last_rounds = 0;
-        for _ in 0..5 {
-            // No axis is written off before it has had a cosine to show itself in.
-            let mut hedged = parameters.clone();
-            hedged[4..]
-                .iter_mut()
-                .for_each(|log_length| *log_length = log_length.min(0.0));
-            let basis = Spectrum(&hedged).basis(weight, size).0;
-            let steps = if basis.waves.len() > 256 { 6 } else { 12 };
+        for _ in 0..MOST_ROUNDS {
+            let basis = Spectrum(&parameters).basis(weight, size).0;
+            let steps = if basis.waves.len() > LARGE {
+                NEWTON_STEPS / 2
+            } else {
+                NEWTON_STEPS
+            };
             let Some(found) = basis
                 .normal(points)
                 .climb(&mut parameters, &beliefs, steps, |p| {
@@ -199,6 +225,8 @@ impl Spectral {
                 .map_or(f64::INFINITY, |best| found.evidence - best.0.evidence);
             let omitted = Spectrum(&parameters).basis(weight, size).1;
 
+            // A larger basis will not help a spectrum that explains the points worse than a constant.
+            let is_hopeless = found.evidence < flat;
             if gain > 0.0 {
                 best = Some((
                     found,
@@ -214,12 +242,14 @@ impl Spectral {
             } else {
                 limits.smooth
             };
-            // In three inputs the largest basis is still tight, so it is chosen twice.
+            // In three inputs even the largest basis leaves signal out, so it gets a second round
+            // in which its cosines are selected by the spectrum that it has just fitted.
             last_rounds += usize::from(size >= most);
-            if gain < 2.0 || last_rounds > usize::from(points.dimension == 3) {
+            if is_hopeless || gain < LEAST_GAIN || last_rounds > usize::from(points.dimension == 3)
+            {
                 break;
             }
-            size = (size * 5 / 2).min(most.max(size));
+            size = ((GROWTH * size as f64) as usize).min(most.max(size));
         }
         best
     }

@@ -5,20 +5,22 @@ use besov_curve::Warp;
 
 /// The log likelihood, per value, by which a warp must beat even spacing.
 const CLEAR_GAIN: f64 = 0.1;
+/// The log likelihood, in all, that a warp gains by having its centre and its scale fitted.
+const FITTING_COST: f64 = 2.0;
+/// This many rows show how an input is spread.
+pub(crate) const WARP_ROWS: usize = 256;
+/// With fewer distinct values, the quartiles mean little.
+const FEWEST_VALUES: usize = 8;
+/// A warp is scored at this many quantiles.
+const PROBES: usize = 16;
+/// The scales tried, in interquartile ranges.
+const SCALES: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
 
 /// The sets of warps worth trying. The first changes nothing.
 pub(super) fn candidates(sample: &Sample) -> Vec<Vec<Warp>> {
-    let few = sample.thinned(256);
-    let column = |axis: usize| {
-        few.x
-            .iter()
-            .skip(axis)
-            .step_by(few.dimension)
-            .copied()
-            .collect()
-    };
+    let few = sample.thinned(WARP_ROWS);
     let warps: Vec<Warp> = (0..sample.dimension)
-        .map(|axis| evening(column(axis)))
+        .map(|axis| evening(few.column(axis).collect()))
         .collect();
     let mut candidates = vec![vec![Warp::Identity; sample.dimension], warps];
     candidates.dedup();
@@ -30,12 +32,14 @@ pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
     values.sort_unstable_by(f64::total_cmp);
     values.dedup();
     let count = values.len();
-    if count < 8 {
+    if count < FEWEST_VALUES {
         return Warp::Identity;
     }
-    let probes: Vec<f64> = (0..16).map(|i| values[(2 * i + 1) * count / 32]).collect();
-    let bulk = (values[3 * count / 4] - values[count / 4]).max(1e-30);
-    let mut best = (CLEAR_GAIN + 2.0 / count as f64, Warp::Identity);
+    let probes: Vec<f64> = (0..PROBES)
+        .map(|i| values[(2 * i + 1) * count / (2 * PROBES)])
+        .collect();
+    let interquartile = (values[3 * count / 4] - values[count / 4]).max(1e-30);
+    let mut best = (CLEAR_GAIN + FITTING_COST / count as f64, Warp::Identity);
     for centre in [
         0.0,
         values[count / 4],
@@ -43,8 +47,8 @@ pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
         values[3 * count / 4],
         1.0,
     ] {
-        for scale in [1.0, 0.5, 0.25, 0.125] {
-            let warp = Warp::around(centre, scale * bulk);
+        for scale in SCALES {
+            let warp = Warp::around(centre, scale * interquartile);
             // The slope is a density on the unit interval, so this is a log likelihood.
             let fit = probes.iter().map(|&x| warp.slope(x).ln()).sum::<f64>() / probes.len() as f64;
             if fit > best.0 {

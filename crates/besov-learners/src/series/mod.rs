@@ -8,6 +8,7 @@ use wavelets::{Basis, Filter, Kind, Periodized};
 
 use crate::expert::Expert;
 use crate::order::shuffled;
+use crate::pooling::Pooled;
 use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::MAX_TENSOR_AXES;
@@ -29,6 +30,18 @@ const UPDATES_PER_ROW: usize = 14;
 const MOST_UPDATES: usize = 1 << 15;
 /// The most functions on the finest level.
 const MOST_FUNCTIONS: usize = 1 << 16;
+/// The shifted bases of the quick expert, and of the thorough one.
+const QUICK_SHIFTS: usize = 2;
+const THOROUGH_SHIFTS: usize = 8;
+/// A function of the finest level is learnt from about this many rounds.
+const ROUNDS_PER_FUNCTION: usize = 4;
+/// About the updates that a round takes, from which the depth is first guessed.
+const UPDATES_PER_ROUND: usize = 32;
+/// A bound on the series that no standardised target comes near.
+const BOUND: f64 = 100.0;
+/// At round `t`, the variance of the residuals is a mean over the last `FIRST_WINDOW + t / FORGETTING` rounds.
+const FIRST_WINDOW: f64 = 4.0;
+const FORGETTING: f64 = 8.0;
 
 /// A wavelet series whose coefficients the paper's Algorithm 1 learns in one pass, for up to three inputs.
 ///
@@ -50,7 +63,7 @@ pub struct SeriesExpert {
 }
 
 impl SeriesExpert {
-    /// The series expert of the standard pool. It has two shifts, and pools neighbouring rows so
+    /// The quick series expert. It has two shifts, and pools neighbouring rows so
     /// that it costs a few milliseconds at most: under a microsecond a row on all but small tables.
     pub fn new() -> Self {
         Self::default()
@@ -63,14 +76,19 @@ impl SeriesExpert {
 
     fn curve(&self, sample: &Sample) -> Result<Curve, Error> {
         let (dimension, basis) = (sample.dimension, basis(sample.dimension)?);
-        let depth_for =
-            |rounds: usize| (rounds / 4).clamp(1, MOST_FUNCTIONS).ilog2() / dimension as u32;
+        let depth_for = |rounds: usize| {
+            (rounds / ROUNDS_PER_FUNCTION)
+                .clamp(1, MOST_FUNCTIONS)
+                .ilog2()
+                / dimension as u32
+        };
         let (shifts, rounds) = if self.thorough {
-            (8, sample.len())
+            (THOROUGH_SHIFTS, sample.len())
         } else {
-            let updates = (UPDATES_PER_ROW * sample.len()).min(MOST_UPDATES) / 2;
-            let active = (depth_for(updates / 32) as usize + 1) * basis.max_active(Kind::Wavelet);
-            (2, (updates / active).clamp(1, sample.len()))
+            let updates = (UPDATES_PER_ROW * sample.len()).min(MOST_UPDATES) / QUICK_SHIFTS;
+            let active = (depth_for(updates / UPDATES_PER_ROUND) as usize + 1)
+                * basis.max_active(Kind::Wavelet);
+            (QUICK_SHIFTS, (updates / active).clamp(1, sample.len()))
         };
         let (depth, rows) = (
             depth_for(rounds),
@@ -136,17 +154,12 @@ type Point = [f64; MAX_TENSOR_AXES];
 /// The weighted means of `count` runs of neighbours.
 fn pooled(sample: &Sample, count: usize) -> Vec<(Point, f64)> {
     let mean = |run: usize| {
-        let (mut point, mut target, mut total) = (Point::default(), 0.0, 0.0);
+        let mut pooled = Pooled::EMPTY;
         for i in run * sample.len() / count..(run + 1) * sample.len() / count {
-            let weight = sample.weights[i];
-            point
-                .iter_mut()
-                .zip(sample.point(i))
-                .for_each(|(sum, x)| *sum += weight * x);
-            target += weight * sample.y[i];
-            total += weight;
+            let point = std::array::from_fn(|axis| *sample.point(i).get(axis).unwrap_or(&0.0));
+            pooled.add(point, sample.y[i], sample.weights[i]);
         }
-        (point.map(|sum| sum / total), target / total)
+        (pooled.point(), pooled.target())
     };
     (0..count).map(mean).collect()
 }
@@ -166,7 +179,7 @@ impl Shifted {
             let height = (f64::from(level) * basis.dimension() as f64 / 2.0).exp2();
             // With the same wealth for every coefficient, the fine ones add noise that no number of rows removes.
             let wealth = WEALTH / (height * height);
-            Ok(Block::new(basis.count(kind, level)?, 100.0 / height)
+            Ok(Block::new(basis.count(kind, level)?, BOUND / height)
                 .wealth(wealth)
                 .scale(height * PEAK_SHARE * basis.constants(kind).sup_norm))
         };
@@ -219,7 +232,8 @@ impl Shifted {
             let slope = (self.learner.dot(&self.features)? - target) / variance.sqrt().max(1e-9);
             self.learner.update_linear(slope, &self.features)?;
             self.learner.accumulate(round * round)?;
-            variance *= 1.0 + (slope.abs().min(DEVIATIONS).powi(2) - 1.0) * 8.0 / (round + 32.0);
+            variance *= 1.0
+                + (slope.abs().min(DEVIATIONS).powi(2) - 1.0) / (FIRST_WINDOW + round / FORGETTING);
         }
         Ok(())
     }

@@ -33,6 +33,7 @@ pub(super) fn choose<const D: usize>(
     })
 }
 
+/// The axis along which the means of slices depart most from a line, if an F test finds that clear.
 fn most_bent<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
     let starts: [f64; D] = std::array::from_fn(|axis| cell.low[axis].max(0.0));
     let scales: [f64; D] = std::array::from_fn(|axis| SLICES as f64 / 2.0 / cell.radius(axis));

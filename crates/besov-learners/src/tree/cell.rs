@@ -34,9 +34,10 @@ pub(super) struct Cell<const D: usize> {
 impl<const D: usize> Cell<D> {
     /// The root of tree `index` of an odd `count`.
     ///
-    /// The shifts form a lattice of multiples of `1 / count`. Doubling only permutes it, so the
+    /// The shifts form a Korobov lattice of multiples of `1 / count`. Doubling only permutes it, so the
     /// trees' edges are evenly spread at every level. The offsets keep edges off round numbers.
     pub(super) fn root(index: usize, count: usize) -> Self {
+        // The generators that spread the shifts most evenly.
         let step: usize = match (count, D) {
             (21, 2) => 8,
             (21, _) => 4,

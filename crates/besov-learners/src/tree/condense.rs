@@ -1,98 +1,83 @@
 //! With one coordinate and many rows, most runs of neighbours say no more than their mean.
-//! Standing in for them with it makes the trees many times quicker, and jumps keep their rows.
+//! Pooling those runs makes the trees many times quicker, while the runs near a jump keep their rows.
+
+use std::ops::Range;
 
 use super::cell::Row;
+use crate::pooling::Pooled;
 use crate::sample::Sample;
 
-/// A run is kept whole if it departs from a line by this many standard errors.
+/// A run keeps its rows if its mean departs from a line by this many standard errors.
 const DEPARTURE: f64 = 3.5;
-
-#[derive(Clone, Copy, Default)]
-struct Run {
-    weight: f64,
-    x: f64,
-    y: f64,
-    /// Weighted sums of products about the means.
-    xx: f64,
-    xy: f64,
-    yy: f64,
-}
-
-impl Run {
-    fn of(sample: &Sample, rows: std::ops::Range<usize>) -> Self {
-        let (x, y, weights) = (
-            &sample.x[rows.clone()],
-            &sample.y[rows.clone()],
-            &sample.weights[rows],
-        );
-        let mut sums = Self::default();
-        for ((next_x, next_y), weight) in x.iter().zip(y).zip(weights) {
-            let (dx, dy) = (next_x - x[0], next_y - y[0]);
-            sums.weight += weight;
-            sums.x += weight * dx;
-            sums.y += weight * dy;
-            sums.xx += weight * dx * dx;
-            sums.xy += weight * dx * dy;
-            sums.yy += weight * dy * dy;
-        }
-        let (dx, dy) = (sums.x / sums.weight, sums.y / sums.weight);
-        Self {
-            weight: sums.weight,
-            x: (x[0] + dx).min(x[x.len() - 1]),
-            y: y[0] + dy,
-            xx: sums.xx - dx * sums.x,
-            xy: sums.xy - dx * sums.y,
-            yy: sums.yy - dy * sums.y,
-        }
-    }
-
-    /// Whether this run of `size` rows lies, within the noise, on the line through its neighbours' means.
-    fn is_straight(&self, before: &Self, after: &Self, size: usize, noise: f64) -> bool {
-        let span = (after.x - before.x).max(f64::MIN_POSITIVE);
-        let (slope, share) = ((after.y - before.y) / span, (self.x - before.x) / span);
-        let bend = self.y - before.y - share * (after.y - before.y);
-        let bend_variance = 1.0 / self.weight
-            + (1.0 - share).powi(2) / before.weight
-            + share.powi(2) / after.weight;
-        let scatter = self.yy - 2.0 * slope * self.xy + slope * slope * self.xx;
-        bend * bend <= DEPARTURE * DEPARTURE * noise * bend_variance
-            && scatter <= noise * (size as f64 + 1.3 * DEPARTURE * (2.0 * size as f64).sqrt())
-    }
-}
+/// The same for its scatter about that line, whose chi-squared law has a longer tail.
+const SCATTER: f64 = 4.55;
+/// A run has the root of the number of rows over this, so runs narrow faster than a fit's detail does.
+const RUNS_PER_ROOT: usize = 12;
+/// Shorter runs save less than they cost.
+const SHORTEST_RUN: usize = 4;
+/// A thread takes this many runs at a time.
+const BLOCK: usize = 1 << 10;
 
 /// The sample's rows, with each run that is straight, as are its neighbours, replaced by its mean.
 pub(super) fn rows(sample: &Sample) -> Vec<Row<1>> {
-    let size = sample.len().isqrt() / 12;
-    if size < 4 {
+    let size = sample.len().isqrt() / RUNS_PER_ROOT;
+    if size < SHORTEST_RUN {
         return Row::all(sample);
     }
     let range = |run: usize| run * size..sample.len().min((run + 1) * size);
-    let mut runs = vec![Run::default(); sample.len().div_ceil(size)];
-    besov_parallel::blocks(&mut runs, 1 << 10, |start, block| {
-        (start..)
-            .zip(block)
-            .for_each(|(i, run)| *run = Run::of(sample, range(i)))
+    let count = sample.len().div_ceil(size);
+    let mut means = vec![Row::of(sample, 0); count];
+    besov_parallel::blocks(&mut means, BLOCK, |start, block| {
+        for (run, own) in (start..).zip(block) {
+            *own = mean(sample, range(run));
+        }
     });
-    let inner = runs
-        .windows(3)
-        .map(|three| three[1].is_straight(&three[0], &three[2], size, sample.noise_variance));
-    // The runs at the two ends are always kept.
-    let straight: Vec<bool> = [false, false]
-        .into_iter()
-        .chain(inner)
-        .chain([false, false])
-        .collect();
+    // The runs at the two ends have no line to lie on.
+    let mut straight = vec![false; count];
+    besov_parallel::blocks(&mut straight[1..count - 1], BLOCK, |start, block| {
+        for (run, own) in (start + 1..).zip(block) {
+            *own = is_straight(
+                sample,
+                range(run),
+                [run - 1, run, run + 1].map(|i| means[i]),
+            );
+        }
+    });
     let mut rows = Vec::new();
-    for (index, (run, around)) in runs.iter().zip(straight.windows(3)).enumerate() {
-        if around == [true; 3] {
-            rows.push(Row {
-                x: [run.x],
-                y: run.y,
-                weight: run.weight,
-            });
+    for (run, &mean) in means.iter().enumerate() {
+        if straight[run] && straight[run - 1] && straight[run + 1] {
+            rows.push(mean);
         } else {
-            rows.extend(range(index).map(|i| Row::of(sample, i)));
+            rows.extend(range(run).map(|i| Row::of(sample, i)));
         }
     }
     rows
+}
+
+fn mean(sample: &Sample, rows: Range<usize>) -> Row<1> {
+    let mut pooled = Pooled::EMPTY;
+    for i in rows.clone() {
+        pooled.add([sample.x[i]], sample.y[i], sample.weights[i]);
+    }
+    // Rounding must not unsort tied rows.
+    let (first, last) = (sample.x[rows.start], sample.x[rows.end - 1]);
+    Row {
+        x: pooled.point().map(|x| x.max(first).min(last)),
+        y: pooled.target(),
+        weight: pooled.weight(),
+    }
+}
+
+/// Whether some rows lie, within the noise, on the line through the means of the runs on either side.
+fn is_straight(sample: &Sample, rows: Range<usize>, [before, own, after]: [Row<1>; 3]) -> bool {
+    let (size, noise) = (rows.len() as f64, sample.noise_variance);
+    let span = (after.x[0] - before.x[0]).max(f64::MIN_POSITIVE);
+    let (slope, share) = ((after.y - before.y) / span, (own.x[0] - before.x[0]) / span);
+    let bend = own.y - before.y - share * (after.y - before.y);
+    let bend_variance =
+        1.0 / own.weight + (1.0 - share).powi(2) / before.weight + share.powi(2) / after.weight;
+    let residual = |i: usize| sample.y[i] - own.y - slope * (sample.x[i] - own.x[0]);
+    let scatter: f64 = rows.map(|i| sample.weights[i] * residual(i).powi(2)).sum();
+    bend * bend <= DEPARTURE * DEPARTURE * noise * bend_variance
+        && scatter <= noise * (size + SCATTER * (2.0 * size).sqrt())
 }

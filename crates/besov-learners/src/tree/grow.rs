@@ -12,6 +12,10 @@ const RIDGE: f64 = 1.5;
 const DETAIL: f64 = 1.5;
 /// The halves of a cell with more rows than this are worth a thread each.
 const SHARED: usize = 1 << 15;
+/// With one coordinate, summing this many rows costs about as much as adding the halves' sums. It doubles with each further one.
+const DIRECT_ROWS: usize = 64;
+/// A cell is small up to this many rows, or up to the root of all the rows over this, if that is more.
+const SMALL: usize = 8;
 
 pub(super) struct Node {
     /// Where this cell's polynomials lie in [`Tree::polynomials`].
@@ -57,8 +61,8 @@ pub(super) struct Grower<'a, const D: usize> {
 
 impl<'a, const D: usize> Grower<'a, D> {
     pub(super) fn grow(prior: &'a Prior, noise: f64, rows: &mut [Row<D>], root: Cell<D>) -> Tree {
-        let direct = 64 << (D - 1);
-        let lazy = (rows.len().isqrt() / 8).clamp(8, direct);
+        let direct = DIRECT_ROWS << (D - 1);
+        let lazy = (rows.len().isqrt() / SMALL).clamp(SMALL, direct);
         let grower = Self {
             prior,
             noise,
@@ -216,22 +220,19 @@ impl<'a, const D: usize> Grower<'a, D> {
         terms.iter().take_while(|&&terms| terms <= most).count()
     }
 
-    /// Whether the rows just regressed on depart from a plane by more than noise would.
+    /// Whether the rows just regressed on depart from a plane, or if few from a constant, by a chi-squared test.
     fn has_detail(&self, rows: &[Row<D>]) -> bool {
-        let up_to = &self.regression.table.up_to;
-        let terms = up_to[self.degree(rows.len())];
-        let flat = if rows.len() > 8 * D {
-            up_to[1].min(terms)
+        /// With fewer rows than this for each coordinate, a plane could hide a jump.
+        const PLANE_ROWS: usize = 8;
+        let terms = if rows.len() > PLANE_ROWS * D {
+            self.regression.table.up_to[self.degree(rows.len()).min(1)]
         } else {
             1
         };
-        let (flat_gains, curved_gains) = self.regression.gains[..terms].split_at(flat);
         let squares: f64 = rows.iter().map(|row| row.weight * row.y * row.y).sum();
-        let exceeds = |sum: f64, count: usize| {
-            sum > self.noise * (count as f64 + DETAIL * (2.0 * count as f64).sqrt())
-        };
-        exceeds(squares - flat_gains.iter().sum::<f64>(), rows.len() - flat)
-            || exceeds(curved_gains.iter().sum(), terms - flat)
+        let left = squares - self.regression.gains[..terms].iter().sum::<f64>();
+        let freedom = (rows.len() - terms) as f64;
+        left > self.noise * (freedom + DETAIL * (2.0 * freedom).sqrt())
     }
 
     /// Fits the cell just summed. Gives it as a leaf, with its evidence.

@@ -20,6 +20,18 @@ use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::MAX_TENSOR_AXES;
 
+/// The shifted trees of a rough fit. Counts are odd: see [`Cell::root`].
+const FEW_TREES: usize = 3;
+/// The trees of a fit that is only judged, until the rows are so many that a few serve.
+const TRIAL_TREES: usize = 5;
+const MANY_ROWS: usize = 1 << 17;
+/// The axes are stretched on this many rows, by this factor at a time, at most so many times.
+const STRETCH_ROWS: usize = 1 << 13;
+const STRETCH: f64 = 4.0;
+const MOST_STRETCHES: usize = 4;
+/// The log evidence that a stretch must gain, or luck would choose it.
+const CLEAR_GAIN: f64 = 2.0;
+
 /// Experts that are sharp at jumps and spikes, for up to three inputs.
 ///
 /// Each averages, over several shifted dyadic trees, over all ways to prune a tree and over the
@@ -56,7 +68,7 @@ impl TreeExperts {
 
     /// A quick fit that shows only clear detail, with polynomials up to this degree.
     pub(crate) fn sketch(sample: &Sample, max_degree: usize) -> Curve {
-        let curves = Self::new().forest(sample, 3, max_degree, &[alone(SPARSE)]);
+        let curves = Self::new().forest(sample, FEW_TREES, max_degree, &[alone(SPARSE)]);
         Curve::blend(curves.into_iter().map(|curve| (1.0, curve)))
     }
 
@@ -91,12 +103,22 @@ impl TreeExperts {
         let prior = Prior::new(sample.dimension, usize::MAX, self.stretch);
         let of = |index| match sample.dimension {
             2 => {
-                grow::<2>(&prior, sample, &Row::all(sample), Cell::root(index, 3)).evidence
-                    [BALANCED]
+                grow::<2>(
+                    &prior,
+                    sample,
+                    &Row::all(sample),
+                    Cell::root(index, FEW_TREES),
+                )
+                .evidence[BALANCED]
             }
             _ => {
-                grow::<3>(&prior, sample, &Row::all(sample), Cell::root(index, 3)).evidence
-                    [BALANCED]
+                grow::<3>(
+                    &prior,
+                    sample,
+                    &Row::all(sample),
+                    Cell::root(index, FEW_TREES),
+                )
+                .evidence[BALANCED]
             }
         };
         besov_parallel::map(2, of).iter().sum::<f64>() / 2.0
@@ -133,7 +155,11 @@ impl Expert for TreeExperts {
         if !self.accepts(sample) {
             return vec![Curve::constant(sample.mean()); VARIANTS];
         }
-        let count = if sample.len() < 1 << 17 { 5 } else { 3 };
+        let count = if sample.len() < MANY_ROWS {
+            TRIAL_TREES
+        } else {
+            FEW_TREES
+        };
         self.forest(
             sample,
             count,
@@ -148,19 +174,20 @@ impl Expert for TreeExperts {
 
     /// Stretches each axis in turn for as long as that explains the rows clearly better.
     fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
+        // Only ratios matter, so with two axes one is enough.
         let axes = match sample.dimension {
             2 => 1,
             3 => 3,
             _ => return None,
         };
-        let sample = sample.thinned(1 << 13);
+        let sample = sample.thinned(STRETCH_ROWS);
         let (mut best, mut evidence) = (self.clone(), self.evidence(&sample));
-        for (axis, factor) in (0..axes).flat_map(|axis| [(axis, 4.0), (axis, 0.25)]) {
-            for _ in 0..4 {
+        for (axis, factor) in (0..axes).flat_map(|axis| [(axis, STRETCH), (axis, 1.0 / STRETCH)]) {
+            for _ in 0..MOST_STRETCHES {
                 let mut next = best.clone();
                 next.stretch[axis] *= factor;
                 let found = next.evidence(&sample);
-                if found < evidence + 2.0 {
+                if found < evidence + CLEAR_GAIN {
                     break;
                 }
                 (best, evidence) = (next, found);
@@ -174,6 +201,7 @@ impl Expert for TreeExperts {
         if !self.accepts(sample) {
             return Curve::constant(sample.mean() * weights.iter().sum::<f64>());
         }
+        // Shifts must cover a plane or a volume, so surfaces get more trees while those are cheap.
         let count = match (sample.dimension, sample.len()) {
             (1, _) => 13,
             (_, ..20_000) => 21,

@@ -11,6 +11,8 @@ use besov_curve::MAX_TENSOR_AXES;
 
 /// The highest degree, which is that for one coordinate.
 pub(super) const MAX_DEGREE: usize = 9;
+/// The highest degree in each dimension, at which a polynomial has 10, 21 and 35 terms.
+const DEGREES: [usize; MAX_TENSOR_AXES] = [MAX_DEGREE, 5, 4];
 /// The most terms of a polynomial, and the most monomials of twice its degree, in any dimension.
 pub(super) const MAX_TERMS: usize = 36;
 pub(super) const MAX_MOMENTS: usize = 165;
@@ -40,8 +42,7 @@ impl Monomials {
     pub(super) fn of(dimension: usize) -> &'static Self {
         static TABLES: [OnceLock<Monomials>; MAX_TENSOR_AXES] =
             [const { OnceLock::new() }; MAX_TENSOR_AXES];
-        TABLES[dimension - 1]
-            .get_or_init(|| Self::new(dimension, [MAX_DEGREE, 5, 4][dimension - 1]))
+        TABLES[dimension - 1].get_or_init(|| Self::new(dimension, DEGREES[dimension - 1]))
     }
 
     fn new(dimension: usize, max_degree: usize) -> Self {

@@ -1,10 +1,14 @@
 //! Ridge regression in one cell, for every degree at once.
+//!
+//! It has its own factorisation, as it must pass over collinear terms and give the gain of each term.
 
 use multiversion::multiversion;
 
 use super::cell::{Cell, Row};
 use super::monomials::{MAX_MOMENTS, MAX_TERMS, Monomials};
 
+/// A term of which the earlier ones leave less than this share is collinear with them, and is left out.
+const COLLINEAR: f64 = 1e-11;
 const LANES: usize = 4;
 /// Rows are summed this many at a time.
 const BLOCK: usize = 32;
@@ -122,8 +126,7 @@ fn factor<const N: usize>(regression: &mut Regression, terms: usize, ridge: f64)
             reduced = std::array::from_fn(|i| reduced[i] - share * earlier[i]);
         }
         row = reduced;
-        // A term that the earlier ones explain to within rounding is left out.
-        let known = row[k] > 1e-11 * sums.moments[usize::from(table.product[k][k])];
+        let known = row[k] > COLLINEAR * sums.moments[usize::from(table.product[k][k])];
         let (pivot, inverse) = if known {
             (row[k], row[k].recip())
         } else {
@@ -150,7 +153,8 @@ fn accumulate<const D: usize>(
     moments: &mut [f64],
     cross: &mut [f64],
 ) {
-    let frame: [_; D] = std::array::from_fn(|axis| (cell.centre(axis), cell.radius(axis).recip()));
+    let scaling: [_; D] =
+        std::array::from_fn(|axis| (cell.centre(axis), cell.radius(axis).recip()));
     let (mut local, mut targets) = ([Block::default(); D], Block::default());
     let total = |lanes: [f64; LANES]| (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
     for block in rows.chunks(BLOCK) {
@@ -158,7 +162,8 @@ fn accumulate<const D: usize>(
         columns[0][groups - 1] = [0.0; LANES];
         for (i, row) in block.iter().enumerate() {
             for axis in 0..D {
-                local[axis][i / LANES][i % LANES] = (row.x[axis] - frame[axis].0) * frame[axis].1;
+                local[axis][i / LANES][i % LANES] =
+                    (row.x[axis] - scaling[axis].0) * scaling[axis].1;
             }
             (
                 targets[i / LANES][i % LANES],

@@ -4,11 +4,14 @@ use super::cell::{Cell, Row};
 use super::regression::Regression;
 use crate::sample::Sample;
 
+/// So many windows give the variance to within a few percent.
 const MOST_WINDOWS: usize = 1 << 11;
 
 /// The residual variance of a quadratic on each of many small windows of neighbours.
+/// There are none unless the sample is a surface with enough rows for a window.
 pub(crate) fn local_variances(sample: &Sample) -> Vec<f64> {
     match sample.dimension {
+        _ if !sample.is_surface() => Vec::new(),
         1 => window_variances::<1>(sample),
         2 => window_variances::<2>(sample),
         _ => window_variances::<3>(sample),

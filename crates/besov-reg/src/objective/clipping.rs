@@ -1,15 +1,17 @@
 //! A second sample for the experts: residuals clipped around a first fit, and rows weighted by their local noise.
+//!
+//! Least squares on it is one step of Huber's M-estimator, by the method of pseudo-observations.
 
 use besov_learners::statistics::{median, ranked};
 use besov_learners::{Curve, Sample, noise};
 
 use super::local_scale::LocalScale;
 use super::neighbours;
-use super::skew::lean;
+use super::skew::asymmetry;
 
 /// The margins tried, in local scales. A scale is about two thirds of a Gaussian deviation.
 const MARGINS: [f64; 7] = [1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0];
-/// The first fit sees no target more than this many deviations beyond what its neighbours bear out.
+/// The first fit sees no target more than this many deviations outside the range of its neighbours.
 const LEEWAY: f64 = 1.2;
 /// Neighbours that are this many local scales from the first fit show that it is wrong there.
 const MISFIT: f64 = 5.0;
@@ -18,7 +20,13 @@ const LEAST_UNCLIPPED: f64 = 0.6;
 /// Clipping and weighting are tried where they should divide the variance by more than this.
 const WORTHWHILE: f64 = 1.15;
 /// This many rows are enough to show that the noise needs no second sample.
-const GLANCE: usize = 1 << 14;
+const SCREENING_ROWS: usize = 1 << 14;
+/// The shape of the noise is read from at most this many rows.
+const SHAPE_ROWS: usize = 1 << 17;
+/// There is no noise if nine in ten local scales are below this share of the first estimate, which then measured only misfit.
+const NOISELESS: f64 = 0.02;
+/// Targets are winsorised again while that leaves less than this share of the noise's variance.
+const STILL_FALLING: f64 = 0.5;
 
 pub(crate) type FirstFit<'a> = &'a (dyn Fn(&Sample) -> Curve + Sync);
 
@@ -36,13 +44,13 @@ impl<'a> Treatment<'a> {
     /// The treatment and the treated sample, unless the noise is light-tailed and even.
     pub(crate) fn choose(sample: &Sample, first_fit: FirstFit<'a>) -> Option<(Self, Sample)> {
         let diagnose = |noise: &Noise| {
-            let margin = best_margin(&noise.shape);
+            let margin = best_margin(&noise.standardised);
             let is_uneven = is_uneven(&noise.scales);
             let mean_scale = mean_power(&noise.scales, 1);
             // With no noise, the residuals are all misfit, and lie where the rows matter most.
             let is_noisy = noise.has_common_outliers
                 || ranked(&mut noise.scales.clone(), noise.scales.len() * 9 / 10)
-                    > 0.02 * sample.noise_variance().sqrt();
+                    > NOISELESS * sample.noise_variance().sqrt();
             (is_noisy && (margin.is_some() || is_uneven)).then_some(Self {
                 first_fit,
                 margin,
@@ -50,8 +58,8 @@ impl<'a> Treatment<'a> {
                 mean_scale,
             })
         };
-        if sample.len() > 2 * GLANCE {
-            diagnose(&Noise::of(&sample.thinned(GLANCE), first_fit))?;
+        if sample.len() > 2 * SCREENING_ROWS {
+            diagnose(&Noise::of(&sample.thinned(SCREENING_ROWS), first_fit))?;
         }
         let noise = Noise::of(sample, first_fit);
         diagnose(&noise).map(|treatment| (treatment, treatment.treat(sample.clone(), &noise)))
@@ -84,6 +92,10 @@ impl<'a> Treatment<'a> {
 pub(crate) fn around(sample: &Sample, pilot: &[f64]) -> Option<(Sample, f64)> {
     /// Three Gaussian deviations, in median sizes.
     const MARGIN: f64 = 4.5;
+    /// Clipping must leave less than this share of the sum of squares.
+    const MOST_LEFT: f64 = 0.85;
+    /// A margin this wide, for standardised targets, comes from a pilot that has broken down.
+    const WIDEST: f64 = 1e9;
     let size = |i: usize| (sample.targets()[i] - pilot[i]).abs() * sample.weights()[i].sqrt();
     let mut sizes: Vec<f64> = (0..sample.len()).map(size).collect();
     let margin = MARGIN * median(&mut sizes);
@@ -93,11 +105,13 @@ pub(crate) fn around(sample: &Sample, pilot: &[f64]) -> Option<(Sample, f64)> {
             .map(|size| size.min(limit).powi(2))
             .sum::<f64>()
     };
-    (margin > 0.0 && margin < 1e9 && energy(margin) < 0.85 * energy(f64::INFINITY)).then(|| {
-        let clip = |i: usize, y: f64| y + (pilot[i] - y) * (1.0 - margin / size(i)).max(0.0);
-        let clipped = sample.clone().map_targets(clip);
-        (clipped.with_estimated_noise(), margin)
-    })
+    (margin > 0.0 && margin < WIDEST && energy(margin) < MOST_LEFT * energy(f64::INFINITY)).then(
+        || {
+            let clip = |i: usize, y: f64| y + (pilot[i] - y) * (1.0 - margin / size(i)).max(0.0);
+            let clipped = sample.clone().map_targets(clip);
+            (clipped.with_estimated_noise(), margin)
+        },
+    )
 }
 
 /// What the residuals of a first fit show.
@@ -106,62 +120,63 @@ struct Noise {
     centres: Vec<f64>,
     scales: Vec<f64>,
     /// Some rows' residuals, each over its scale.
-    shape: Vec<f64>,
+    standardised: Vec<f64>,
     has_common_outliers: bool,
 }
 
 impl Noise {
     fn of(sample: &Sample, first_fit: FirstFit) -> Self {
-        let witnesses = neighbours::witnesses(sample);
-        let ranges = neighbours::ranges(sample, witnesses);
+        let quorum = neighbours::quorum(sample);
+        let ranges = neighbours::ranges(sample, quorum);
         let (mut centres, mut residuals, mut scales) =
-            fit_tamed(sample, sample.clone(), &ranges, first_fit);
+            fit_winsorised(sample, sample.clone(), &ranges, first_fit);
         if is_uneven(&scales) {
             // A fit that took the noise for even has followed it where it is large.
             let weighted = weigh(sample.clone(), &scales).with_estimated_noise();
-            (centres, residuals, scales) = fit_tamed(sample, weighted, &ranges, first_fit);
+            (centres, residuals, scales) = fit_winsorised(sample, weighted, &ranges, first_fit);
         }
 
-        // Where its neighbours bear a row out against the first fit, the fit is at fault and not the row.
+        // Where a row and its neighbours all depart from the first fit, the fit is wrong and not the row.
         // Only on a line are neighbours close enough for their targets to say so; elsewhere their residuals must.
         let on_line = sample.dimension() == 1;
         let ranges = if on_line {
             ranges
         } else {
-            neighbours::ranges(&residuals, witnesses)
+            neighbours::ranges(&residuals, quorum)
         };
         for (i, (centre, (low, high))) in centres.iter_mut().zip(ranges).enumerate() {
-            let borne_out = if on_line {
+            let supported = if on_line {
                 sample.targets()[i].clamp(low, high) - *centre
             } else {
                 residuals.targets()[i].clamp(low, high)
             };
-            if borne_out.abs() > MISFIT * scales[i] {
-                *centre += borne_out;
+            if supported.abs() > MISFIT * scales[i] {
+                *centre += supported;
             }
         }
         let standard =
             |i: usize| (sample.targets()[i] - centres[i]) * sample.weights()[i].sqrt() / scales[i];
         let singles = (0..sample.len()).filter(|&i| sample.count(i) == 1.0);
-        let shape: Vec<f64> = singles
-            .step_by(sample.len().div_ceil(8 * GLANCE))
+        let standardised: Vec<f64> = singles
+            .step_by(sample.len().div_ceil(SHAPE_ROWS))
             .map(standard)
             .collect();
         Self {
             centres,
             scales,
-            shape,
-            has_common_outliers: witnesses > 2,
+            standardised,
+            has_common_outliers: quorum > neighbours::LEAST_QUORUM,
         }
     }
 
     /// Dividing by the share left unclipped makes this a Newton step on Huber's loss.
     fn clip(&self, sample: &Sample, margin: f64) -> Sample {
-        let slope = unclipped(&self.shape, margin).max(LEAST_UNCLIPPED);
+        let slope = unclipped(&self.standardised, margin).max(LEAST_UNCLIPPED);
         let clip = |z: f64| z.clamp(-margin, margin) / slope;
-        // Clipping skewed noise moves its mean, which is put back as far as the move is significant.
-        let lost: Vec<f64> = self.shape.iter().map(|&z| z - clip(z)).collect();
-        let shift = mean_power(&lost, 1) * (1.0 - lean(lost.iter().copied()).powi(-2)).max(0.0);
+        // Clipping skewed noise moves its mean, which is put back as far as the move is significant (garrote shrinkage).
+        let lost: Vec<f64> = self.standardised.iter().map(|&z| z - clip(z)).collect();
+        let shift =
+            mean_power(&lost, 1) * (1.0 - asymmetry(lost.iter().copied()).powi(-2)).max(0.0);
         sample.clone().map_targets(|i, y| {
             let z = (y - self.centres[i]) / self.scales[i];
             // The mean of a pooled cell has lighter tails than a row, and is only kept within the margin.
@@ -175,28 +190,28 @@ impl Noise {
     }
 }
 
-/// A first fit of `tamed`, once its outliers are pulled in: left as they are, they would become spikes.
+/// A first fit of `winsorised`, with each target kept near its neighbours' range, as an outlier would become a spike.
 /// Gives its value, the sample's residual and the local scale at each point.
-fn fit_tamed(
+fn fit_winsorised(
     sample: &Sample,
-    mut tamed: Sample,
+    mut winsorised: Sample,
     ranges: &[(f64, f64)],
     first_fit: FirstFit,
 ) -> (Vec<f64>, Sample, Vec<f64>) {
     loop {
-        let (before, weights) = (tamed.noise_variance(), tamed.weights().to_vec());
-        tamed = tamed.map_targets(|i, y| {
+        let (before, weights) = (winsorised.noise_variance(), winsorised.weights().to_vec());
+        winsorised = winsorised.map_targets(|i, y| {
             let margin = LEEWAY * (before / weights[i]).sqrt();
             y.clamp(ranges[i].0 - margin, ranges[i].1 + margin)
         });
         // Common outliers inflate the estimate of the noise, and with it the leeway.
-        let variance = noise::variance(&tamed);
-        if variance > 0.5 * before {
+        let variance = noise::variance(&winsorised);
+        if variance > STILL_FALLING * before {
             break;
         }
-        tamed = tamed.with_noise_variance(variance);
+        winsorised = winsorised.with_noise_variance(variance);
     }
-    let mut centres = first_fit(&tamed).values(sample.points(), sample.dimension());
+    let mut centres = first_fit(&winsorised).values(sample.points(), sample.dimension());
     // A broken expert is reported by name when it forecasts.
     centres
         .iter_mut()
@@ -221,21 +236,21 @@ fn mean_power(values: &[f64], power: i32) -> f64 {
     values.iter().map(|value| value.powi(power)).sum::<f64>() / values.len() as f64
 }
 
-fn unclipped(shape: &[f64], margin: f64) -> f64 {
-    shape.iter().filter(|z| z.abs() < margin).count() as f64 / shape.len() as f64
+fn unclipped(standardised: &[f64], margin: f64) -> f64 {
+    standardised.iter().filter(|z| z.abs() < margin).count() as f64 / standardised.len() as f64
 }
 
 /// The margin at which a mean of clipped noise varies least, if that is clearly less than with none.
-fn best_margin(shape: &[f64]) -> Option<f64> {
+fn best_margin(standardised: &[f64]) -> Option<f64> {
     let squares = |margin: f64| {
-        shape
+        standardised
             .iter()
             .map(|z| z.abs().min(margin).powi(2))
             .sum::<f64>()
     };
     let slopes = MARGINS
         .into_iter()
-        .map(|margin| (margin, unclipped(shape, margin)));
+        .map(|margin| (margin, unclipped(standardised, margin)));
     let variances = slopes
         .filter(|pair| pair.1 >= LEAST_UNCLIPPED)
         .map(|(margin, slope)| (margin, squares(margin) / (slope * slope)));

@@ -7,8 +7,21 @@ use super::neighbours;
 
 /// Residuals beyond this many add little to a scale or a quantile.
 const MOST_RESIDUALS: usize = 1 << 15;
-/// A residual this many times larger than its neighbours bear out is an outlier.
+/// A residual this many times larger than the top of its neighbours' range is an outlier.
 const OUTLIER: f64 = 6.0;
+/// What is added to a size before its logarithm is taken: shares of the median size and of the mean,
+/// which serves when most residuals are zero, and a floor for when all are.
+const OFFSET: (f64, f64, f64) = (0.15, 0.02, 1e-12);
+/// The noise is even if its log scale has less variance than this: about 10% either way.
+const EVEN: f64 = 0.01;
+/// The offset of the second fit, in local scales.
+const LOCAL_OFFSET: f64 = 0.5;
+/// The Newton step divides by at least this, so that many zero residuals cannot make it overshoot.
+const LEAST_SLOPE: f64 = 0.5;
+/// The log of a noisy size varies by more than this. Less is a run of equal sizes, which should not be followed.
+const LEAST_VARIANCE: f64 = 0.1;
+/// Log scales are kept within this of zero, so that their powers stay finite.
+const LOG_LIMIT: f64 = 50.0;
 
 /// The typical size of a single row's residual at each point, at weight 1.
 #[derive(Clone, Debug)]
@@ -49,21 +62,21 @@ pub(crate) fn representative(residuals: &Sample) -> Sample {
 }
 
 fn scale(log: f64) -> f64 {
-    log.clamp(-50.0, 50.0).exp()
+    log.clamp(-LOG_LIMIT, LOG_LIMIT).exp()
 }
 
-/// Regresses the log of the residuals' sizes, whose own noise is the same everywhere.
+/// Regresses the log of the residuals' sizes, whose own noise is the same everywhere (Harvey's method).
 fn log_scale(residuals: &Sample) -> Curve {
     let sizes = sizes(residuals);
     // An offset tames the logarithm's long lower tail, but also flattens the fit where the noise is least.
-    let offset = 0.15 * median(&mut sizes.clone()) + 0.02 * mean(&sizes) + 1e-12;
+    let offset = OFFSET.0 * median(&mut sizes.clone()) + OFFSET.1 * mean(&sizes) + OFFSET.2;
     let first = regress(
         residuals,
         sizes.iter().map(|size| (size + offset).ln()).collect(),
     );
     let logs = first.values(residuals.points(), residuals.dimension());
     let level = mean(&logs);
-    if logs.iter().map(|log| (log - level).powi(2)).sum::<f64>() < 0.01 * logs.len() as f64 {
+    if logs.iter().map(|log| (log - level).powi(2)).sum::<f64>() < EVEN * logs.len() as f64 {
         return first;
     }
 
@@ -73,14 +86,17 @@ fn log_scale(residuals: &Sample) -> Curve {
         .zip(&logs)
         .map(|(size, &log)| size / scale(log))
         .collect();
-    let scores: Vec<f64> = ratios.iter().map(|ratio| (ratio + 0.5).ln()).collect();
+    let scores: Vec<f64> = ratios
+        .iter()
+        .map(|ratio| (ratio + LOCAL_OFFSET).ln())
+        .collect();
     let slope = mean(
         &ratios
             .iter()
-            .map(|ratio| ratio / (ratio + 0.5))
+            .map(|ratio| ratio / (ratio + LOCAL_OFFSET))
             .collect::<Vec<_>>(),
     )
-    .max(0.5);
+    .max(LEAST_SLOPE);
     let centre = mean(&scores);
     regress(
         residuals,
@@ -94,7 +110,7 @@ fn log_scale(residuals: &Sample) -> Curve {
 /// The sizes of the residuals. An outlier says nothing of the scale around it, and is capped.
 fn sizes(residuals: &Sample) -> Vec<f64> {
     let sizes = residuals.clone().map_targets(|_, residual| residual.abs());
-    let ranges = neighbours::ranges(&sizes, neighbours::witnesses(&sizes));
+    let ranges = neighbours::ranges(&sizes, neighbours::quorum(&sizes));
     let capped = |(size, (_, high)): (&f64, (f64, f64))| size.min(OUTLIER * high);
     sizes.targets().iter().zip(ranges).map(capped).collect()
 }
@@ -103,7 +119,7 @@ fn sizes(residuals: &Sample) -> Vec<f64> {
 fn regress(points: &Sample, y: Vec<f64>) -> Curve {
     let level = mean(&y);
     let sample = points.clone().map_targets(|i, _| y[i] - level);
-    let variance = noise::variance(&sample).max(0.1);
+    let variance = noise::variance(&sample).max(LEAST_VARIANCE);
     let shape = sketch(&sample.with_noise_variance(variance), 2);
     Curve::blend([(1.0, shape), (level, Curve::constant(1.0))]).compact()
 }

@@ -1,16 +1,17 @@
 //! Rows too far from their neighbours to be anything but a fault, such as a misplaced decimal point.
+//! They are found as in a Hampel filter, by their distance from a running median.
 //!
 //! Clipping needs a first fit to clip around. These rows would ruin that fit, so they go first.
 
 use besov_learners::Sample;
 use besov_learners::statistics::{median, range, ranked};
 
-use super::neighbours::FEWEST;
+use super::neighbours::{FEWEST, PROBES, REACH};
 
 /// An outlier departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
 const FACTOR: f64 = 8.0;
-/// The neighbours on each side.
-const REACH: usize = 3;
+/// What is usual is the largest departure once one in so many, and at least two, are set aside.
+const SET_ASIDE: usize = 50;
 
 /// The sample without its outliers.
 pub(crate) fn screen(sample: Sample) -> Sample {
@@ -31,10 +32,10 @@ fn without_outliers(sample: &Sample) -> Option<Sample> {
     }
     let departure = |i: usize| (y[i] - median(&mut neighbours(i, count).map(|j| y[j]))).abs();
     let mut departures: Vec<f64> = (0..count)
-        .step_by(count.div_ceil(1 << 13))
+        .step_by(count.div_ceil(PROBES))
         .map(departure)
         .collect();
-    let rank = departures.len() - 1 - (departures.len() / 50).max(2);
+    let rank = departures.len() - 1 - (departures.len() / SET_ASIDE).max(2);
     let mut usual = ranked(&mut departures, rank);
     if usual == 0.0 {
         // A target that is nearly always the same, such as a rare event: what recurs is signal.
@@ -53,9 +54,10 @@ fn without_outliers(sample: &Sample) -> Option<Sample> {
             <= 1
     };
     // Signal would raise the departures around it as well.
-    let unrest = |i: usize| ranked(&mut neighbours(i, count).map(departure), 2 * REACH - 2);
+    let local_departure =
+        |i: usize| ranked(&mut neighbours(i, count).map(departure), 2 * REACH - 2);
     let mut is_outlier = besov_parallel::collect(count, |i| {
-        stands_apart(i, limit) && stands_apart(i, FACTOR * unrest(i))
+        stands_apart(i, limit) && stands_apart(i, FACTOR * local_departure(i))
     });
     if sample.dimension() > 1 && is_outlier.contains(&true) {
         // Neighbours in Z-order may all lie across an edge, so the target must also be unlike any other.
