@@ -43,7 +43,8 @@ const CLEAR_GAIN: f64 = 2.0;
 /// let x: Vec<f64> = (0..200).map(|i| f64::from(i) / 199.0).collect();
 /// let y = x.iter().map(|&x| f64::from(x > 0.39)).collect();
 /// let curves = TreeExperts::new().learn(&Sample::new(1, x, y)?);
-/// assert!(curves[0].at(&[0.38]) < 0.01 && curves[0].at(&[0.40]) > 0.99);
+/// assert_eq!(TreeExperts::new().names()[2], "trees, steps");
+/// assert!(curves[2].at(&[0.385]) < 0.01 && curves[2].at(&[0.395]) > 0.99);
 /// # Ok::<(), besov_learners::Error>(())
 /// ```
 #[derive(Clone, Debug)]
