@@ -113,6 +113,7 @@ impl State {
             &other.settings.categories,
         )?;
         let settings = &self.settings;
+        settings.assumptions.agree(&other.settings.assumptions)?;
         self.engine.merge(&engine, Recipe { settings, pool })?;
         self.settings.missing_inputs |= other.settings.missing_inputs;
         self.schema = schema.or_else(|| other.schema.clone());

@@ -33,6 +33,7 @@ macro_rules! sections {
 
 sections! {
     b"SETS" settings: Settings,
+    b"ASSM" assumptions: Assumptions,
     b"COLS" columns: Schema,
     b"attr" attributes: BTreeMap<String, String>,
     b"ROWS" store: Store<'a>,
@@ -62,6 +63,14 @@ wire! {
         pub is_predict_only: bool,
     }
     pub enum Preset { Default, Averaged, Paper, Online }
+    pub struct Assumptions {
+        pub correlated_noise: bool,
+        pub min_scales: BTreeMap<usize, f64>,
+        pub quantile: Option<f64>,
+        pub increasing: BTreeSet<usize>,
+        pub decreasing: BTreeSet<usize>,
+        pub periods: BTreeMap<usize, f64>,
+    }
 
     pub struct Schema { pub inputs: Vec<Column>, pub target: Column }
     pub struct Column { pub name: String, pub kind: Kind, pub levels: Vec<String> }

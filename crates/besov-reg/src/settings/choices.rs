@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::assumptions::Assumptions;
 use super::bounds::Bounds;
 use super::grids::Grids;
 use super::preset::Preset;
@@ -31,6 +32,7 @@ pub struct Settings {
     pub(crate) missing_inputs: bool,
     pub(crate) categories: BTreeSet<usize>,
     pub(crate) times: BTreeSet<usize>,
+    pub(crate) assumptions: Assumptions,
 }
 
 impl Default for Settings {
@@ -46,6 +48,7 @@ impl Default for Settings {
             missing_inputs: false,
             categories: BTreeSet::new(),
             times: BTreeSet::new(),
+            assumptions: Assumptions::default(),
         }
     }
 }
@@ -113,6 +116,75 @@ impl Settings {
     pub fn times(mut self, inputs: impl IntoIterator<Item = usize>) -> Self {
         self.times = inputs.into_iter().collect();
         self
+    }
+
+    /// Whether the noise is correlated from row to row along the first input, and so is not to be
+    /// followed. By default rows are taken to be independent.
+    pub fn correlated_noise(mut self, is_correlated: bool) -> Self {
+        self.assumptions.correlated_noise = is_correlated;
+        self
+    }
+
+    /// Waves along this input that are shorter than `span`, in its own units, are noise. By default none is.
+    pub fn min_scale(mut self, input: usize, span: f64) -> Self {
+        self.assumptions.min_scales.insert(input, span);
+        self
+    }
+
+    /// Fits this quantile of the target, strictly between 0 and 1, in place of its mean.
+    pub fn quantile(mut self, level: f64) -> Self {
+        self.assumptions.quantile = Some(level);
+        self
+    }
+
+    /// The inputs, counted from 0, along which the prediction never falls, whatever the others are.
+    /// By default there are none.
+    pub fn increasing(mut self, inputs: impl IntoIterator<Item = usize>) -> Self {
+        self.assumptions.increasing = inputs.into_iter().collect();
+        self
+    }
+
+    /// As [`increasing`](Self::increasing), for those along which it never rises.
+    pub fn decreasing(mut self, inputs: impl IntoIterator<Item = usize>) -> Self {
+        self.assumptions.decreasing = inputs.into_iter().collect();
+        self
+    }
+
+    /// The function repeats along this input with this period, in its own units, as an angle or
+    /// an hour does. By default no input is cyclic.
+    pub fn cyclic(mut self, input: usize, period: f64) -> Self {
+        self.assumptions.periods.insert(input, period);
+        self
+    }
+
+    /// Whether [`correlated_noise`](Self::correlated_noise) is assumed.
+    pub fn has_correlated_noise(&self) -> bool {
+        self.assumptions.correlated_noise
+    }
+
+    /// An input's [`min_scale`](Self::min_scale), if it has one.
+    pub fn min_scale_of(&self, input: usize) -> Option<f64> {
+        self.assumptions.min_scales.get(&input).copied()
+    }
+
+    /// The [`quantile`](Self::quantile) that is fitted, unless the mean is.
+    pub fn quantile_level(&self) -> Option<f64> {
+        self.assumptions.quantile
+    }
+
+    /// Whether an input is one of the [`increasing`](Self::increasing).
+    pub fn is_increasing(&self, input: usize) -> bool {
+        self.assumptions.increasing.contains(&input)
+    }
+
+    /// Whether an input is one of the [`decreasing`](Self::decreasing).
+    pub fn is_decreasing(&self, input: usize) -> bool {
+        self.assumptions.decreasing.contains(&input)
+    }
+
+    /// An input's period, if it is [`cyclic`](Self::cyclic).
+    pub fn period_of(&self, input: usize) -> Option<f64> {
+        self.assumptions.periods.get(&input).copied()
     }
 
     /// Whether [`missing_inputs`](Self::missing_inputs) are allowed.
@@ -191,6 +263,10 @@ impl Settings {
                 "an input that is no category",
                 input,
             ));
+        }
+        self.assumptions.check(inputs, &self.categories)?;
+        if let Some(feature) = self.assumptions.first() {
+            self.refuse(self.preset != Preset::Default, feature)?;
         }
         if self.expected_rows == Some(0) {
             return Err(Error::setting("the expected row count", "at least 1", 0));

@@ -1,11 +1,13 @@
 //! What a user may choose before learning.
 
+mod assumptions;
 mod bounds;
 mod choices;
 mod grids;
 mod preset;
 mod stored;
 
+pub(crate) use self::assumptions::Assumptions;
 pub use self::bounds::Bounds;
 pub(crate) use self::bounds::growth;
 pub use self::choices::Settings;

@@ -37,6 +37,12 @@ enum Extra {
     MissingInputs,
     Category(usize),
     Time(usize),
+    CorrelatedNoise,
+    MinScale(usize, f64),
+    Quantile(f64),
+    Increasing(usize),
+    Decreasing(usize),
+    Cyclic(usize, f64),
 }
 
 impl Serialize for Settings {
@@ -44,6 +50,23 @@ impl Serialize for Settings {
         let mut extras = Vec::from_iter(self.missing_inputs.then_some(Extra::MissingInputs));
         extras.extend(self.categories.iter().copied().map(Extra::Category));
         extras.extend(self.times.iter().copied().map(Extra::Time));
+        let assumed = &self.assumptions;
+        extras.extend(assumed.correlated_noise.then_some(Extra::CorrelatedNoise));
+        extras.extend(
+            assumed
+                .min_scales
+                .iter()
+                .map(|(&input, &span)| Extra::MinScale(input, span)),
+        );
+        extras.extend(assumed.quantile.map(Extra::Quantile));
+        extras.extend(assumed.increasing.iter().copied().map(Extra::Increasing));
+        extras.extend(assumed.decreasing.iter().copied().map(Extra::Decreasing));
+        extras.extend(
+            assumed
+                .periods
+                .iter()
+                .map(|(&input, &period)| Extra::Cyclic(input, period)),
+        );
         let stored = Stored {
             preset: match (self.preset, &extras[..]) {
                 (Preset::Default, []) => Estimator::Default,
@@ -82,10 +105,17 @@ impl<'de> Deserialize<'de> for Settings {
             ..Self::default()
         };
         for extra in extras {
+            let assumed = &mut settings.assumptions;
             match extra {
                 Extra::MissingInputs => settings.missing_inputs = true,
                 Extra::Category(input) => settings.categories.extend([input]),
                 Extra::Time(input) => settings.times.extend([input]),
+                Extra::CorrelatedNoise => assumed.correlated_noise = true,
+                Extra::MinScale(input, span) => assumed.min_scales.extend([(input, span)]),
+                Extra::Quantile(level) => assumed.quantile = Some(level),
+                Extra::Increasing(input) => assumed.increasing.extend([input]),
+                Extra::Decreasing(input) => assumed.decreasing.extend([input]),
+                Extra::Cyclic(input, period) => assumed.periods.extend([(input, period)]),
             }
         }
         Ok(settings)

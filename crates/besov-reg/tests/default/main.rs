@@ -1,6 +1,7 @@
 //! The `default` preset, as a user meets it.
 
 mod accuracy;
+mod assumptions;
 mod edge_cases;
 mod intervals;
 mod invariance;

@@ -76,6 +76,9 @@ fn later_settings_and_columns_round_trip_by_name_and_by_position() {
         let plain = Settings::new().preset(preset).seed(9);
         assert_round_trips(&plain);
         assert_round_trips(&plain.clone().missing_inputs(true));
+        let noisy = plain.clone().correlated_noise(true).min_scale(1, 0.3);
+        assert_round_trips(&noisy.quantile(0.1).cyclic(4, 360.0));
+        assert_round_trips(&plain.clone().increasing([0, 3]).decreasing([2]));
         assert_round_trips(&plain.categories([0, 700]).times([2]));
     }
     for kind in [Kind::Number, Kind::Time, Kind::Category, Kind::Binary] {

@@ -4,7 +4,7 @@ use super::wired::{Wired, same_fields, same_variants};
 use crate::data::{Column, Kind, Schema};
 use crate::error::{Error, damaged};
 use crate::format::{v1, v2};
-use crate::settings::{Bounds, Grids, Preset, Settings, StartValues};
+use crate::settings::{Assumptions, Bounds, Grids, Preset, Settings, StartValues};
 use crate::state::State;
 
 pub(super) fn save(state: &State) -> Result<v2::Settings, Error> {
@@ -26,7 +26,10 @@ pub(super) fn save(state: &State) -> Result<v2::Settings, Error> {
     })
 }
 
-pub(super) fn load(wire: v2::Settings) -> Result<Settings, Error> {
+pub(super) fn load(
+    wire: v2::Settings,
+    assumed: Option<v2::Assumptions>,
+) -> Result<Settings, Error> {
     Ok(Settings {
         preset: Wired::load(wire.preset)?,
         seed: wire.seed,
@@ -42,10 +45,12 @@ pub(super) fn load(wire: v2::Settings) -> Result<Settings, Error> {
         missing_inputs: wire.missing_inputs,
         categories: wire.categories,
         times: wire.times,
+        assumptions: Option::load(assumed)?.unwrap_or_default(),
     })
 }
 
 same_variants!(Preset as v2::Preset { Default, Averaged, Paper, Online });
+same_fields!(Assumptions as v2::Assumptions { correlated_noise, min_scales, quantile, increasing, decreasing, periods });
 same_variants!(StartValues as v1::StartValues { Zero, Shared, Separate });
 same_fields!(Grids as v1::Grids { thinned, start_levels, margins, thresholds, max_depth; start_values });
 same_variants!(Kind as v2::Kind { Number, Time, Category, Binary });

@@ -16,12 +16,14 @@ use crate::engine::batch::Batch;
 use crate::engine::online::Online;
 use crate::error::Error;
 use crate::model::Model;
-use crate::settings::Settings;
+use crate::settings::{Assumptions, Settings};
 use crate::state::State;
 
 pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::File<'a>, Error> {
+    let assumed = Some(&state.settings.assumptions).filter(|&all| *all != Assumptions::default());
     let mut file = v2::File {
         settings: Some(choices::save(state)?),
+        assumptions: assumed.map(Wired::save).transpose()?,
         columns: state.schema.save()?,
         attributes: Some(state.attributes.clone()).filter(|all| !all.is_empty()),
         ..v2::File::default()
@@ -55,7 +57,7 @@ pub(super) fn load(mut file: v2::File) -> Result<(State, Option<Model>), Error> 
     let wire = needed(file.settings, "settings")?;
     let (inputs, rows_outside_box, is_predict_only) =
         (wire.inputs, wire.rows_outside_box, wire.is_predict_only);
-    let settings = choices::load(wire)?;
+    let settings = choices::load(wire, file.assumptions)?;
     let store = needed(file.store, "rows").map(|store| load_store(store, &settings));
     let engine = match (file.averaged, file.paper, file.online) {
         (Some(run), ..) => AnyEngine::Averaged(Box::new(runs::load(run, store?)?)),
