@@ -13,13 +13,14 @@ use crate::root;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Each library's package, and the name by which code imports it.
-const LIBRARIES: [(&str, &str); 11] = [
+const LIBRARIES: [(&str, &str); 12] = [
     ("besov-wavelets", "wavelets"),
     ("experts", "experts"),
     ("besov-ocl", "ocl"),
     ("concentration", "concentration"),
     ("besov-parallel", "besov_parallel"),
     ("besov-curve", "besov_curve"),
+    ("besov-format", "besov_format"),
     ("besov-learners", "besov_learners"),
     ("besov-online", "besov_online"),
     ("besov-reg", "besov_reg"),

@@ -1,6 +1,8 @@
 //! Everything that can go wrong, by cause.
 
-use crate::limits::{FORMAT, MAX_INPUTS};
+use besov_format::FORMAT;
+
+use crate::limits::MAX_INPUTS;
 
 /// Why a call was refused. A refused call leaves the regressor as it was.
 #[derive(Debug, thiserror::Error)]
@@ -155,6 +157,21 @@ pub enum Error {
     /// A model file could not be read or written.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+}
+
+impl From<besov_format::Error> for Error {
+    fn from(error: besov_format::Error) -> Self {
+        use besov_format::Error as File;
+        match error {
+            File::NotAModel => Self::NotAModel,
+            File::Damaged(reason) => Self::Damaged(reason),
+            File::NewerFormat(format) => Self::NewerFormat(format),
+            File::NewerSection(tag) => Self::NewerSection(tag),
+            File::TooLarge(bytes) => Self::ModelTooLarge(bytes),
+            File::CustomCurve => Self::CustomPool,
+            File::Io(error) => Self::Io(error),
+        }
+    }
 }
 
 impl From<besov_online::Error> for Error {

@@ -19,6 +19,7 @@ mod settings;
 mod state;
 
 pub use besov_curve::Curve;
+pub use besov_format::write_atomically;
 pub use besov_learners::{
     AdditiveExperts, BoostedExpert, Expert, Folds, KernelExpert, RidgeExpert, Sample, SeriesExpert,
     SmoothExperts, TreeExperts, Validation,
@@ -27,7 +28,6 @@ pub use besov_online::Guarantee;
 pub use data::{Column, Kind, Rows, Schema};
 pub use engine::{Certificate, Pool};
 pub use error::Error;
-pub use format::write_atomically;
 pub use limits::{MAX_INPUTS, MAX_MODEL_BYTES, MAX_VALUE};
 pub use model::{Effects, Summary};
 pub use objective::link::{Family, Link};

@@ -7,10 +7,7 @@ pub const MAX_INPUTS: usize = 1024;
 pub const MAX_VALUE: f64 = 1e150;
 
 /// The largest size of a model file: 16 GiB.
-pub const MAX_MODEL_BYTES: u64 = 16 << 30;
-
-/// The latest format of the model file, which is the one written.
-pub(crate) const FORMAT: u32 = 2;
+pub const MAX_MODEL_BYTES: u64 = besov_format::MAX_BYTES;
 
 /// Whether a number can be an input or a target.
 pub(crate) fn usable(value: f64) -> bool {

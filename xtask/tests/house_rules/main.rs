@@ -9,8 +9,6 @@ use imports::Imports;
 
 /// A crate that passes this has a second job.
 const MOST_LINES: usize = 9000;
-/// `besov-reg` has one, its file format. Until that is a crate, it may grow this far.
-const MOST_LINES_OF_THE_ESTIMATOR: usize = 9600;
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -82,12 +80,11 @@ fn no_crate_is_too_long() {
             .iter()
             .map(|file| file.1.lines().count())
             .sum();
-        let most = if package.ends_with("besov-reg") {
-            MOST_LINES_OF_THE_ESTIMATOR
-        } else {
-            MOST_LINES
-        };
-        assert!(lines <= most, "{} has {lines} lines", package.display());
+        assert!(
+            lines <= MOST_LINES,
+            "{} has {lines} lines",
+            package.display()
+        );
     }
 }
 

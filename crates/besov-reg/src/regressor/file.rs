@@ -5,9 +5,11 @@ use std::io::{Read, Write};
 use std::path::Path;
 use std::sync::OnceLock;
 
+use besov_format::write_atomically;
+
 use super::Regressor;
 use crate::error::Error;
-use crate::format::{self, write_atomically};
+use crate::format;
 
 impl Regressor {
     /// Writes the model file. If that fails or is cut short, a file already at `path` stays whole.
@@ -58,7 +60,7 @@ impl Regressor {
     /// # Errors
     /// As [`load`](Self::load).
     pub fn read(source: impl Read) -> Result<Self, Error> {
-        Self::from_bytes(&format::read(source)?)
+        Self::from_bytes(&besov_format::read(source)?)
     }
 
     fn write(&self, out: &mut dyn Write) -> Result<(), Error> {

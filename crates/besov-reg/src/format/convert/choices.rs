@@ -1,9 +1,10 @@
 //! The settings and the columns.
 
+use besov_format::{v1, v2};
+
 use super::wired::{Wired, same_fields, same_variants};
 use crate::data::{Column, Kind, Schema};
 use crate::error::{Error, damaged};
-use crate::format::{v1, v2};
 use crate::settings::{Assumptions, Bounds, Grids, Preset, Settings, StartValues};
 use crate::state::State;
 

@@ -1,15 +1,14 @@
 //! Between the wire types of format 2 and the types in memory. What is loaded here is checked afterwards.
 
 mod choices;
-mod curves;
 mod models;
 mod runs;
 mod wired;
 
+use besov_format::v2;
 use besov_online::Learner;
 
 use self::wired::{Wired, needed};
-use super::v2;
 use crate::data::Store;
 use crate::engine::AnyEngine;
 use crate::engine::batch::Batch;

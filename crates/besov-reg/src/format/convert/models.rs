@@ -2,12 +2,14 @@
 
 use std::sync::OnceLock;
 
+use besov_curve::Curve;
+use besov_format::{v1, v2};
+
 use super::wired::{Wired, needed, same_fields, same_variants};
 use crate::data::calendar::Cycle;
 use crate::data::encoding::{Axis, Reading};
 use crate::data::{Encoding, Scaling};
 use crate::error::Error;
-use crate::format::{v1, v2};
 use crate::model::effects::Effect;
 use crate::model::extrapolation::Extrapolation;
 use crate::model::{Effects, Function, Model, Spread, Summary, Unit};
@@ -67,6 +69,18 @@ same_fields!(Effect as v2::Effect { inputs; curve });
 same_fields!(Summary as v1::Summary {
     rows, rows_outside_box, points, input_box, depth, noise, error, clipping, wild_rows, terms, weights
 });
+
+impl Wired for Curve {
+    type Wire = v2::Curve;
+
+    fn save(&self) -> Result<v2::Curve, Error> {
+        Ok(self.try_into()?)
+    }
+
+    fn load(wire: v2::Curve) -> Result<Self, Error> {
+        Ok(wire.try_into()?)
+    }
+}
 
 impl Wired for Extrapolation {
     type Wire = Vec<v1::Range>;

@@ -1,5 +1,6 @@
 //! The runs of the `averaged` and `paper` presets.
 
+use besov_format::{transcode, v1, v2};
 use experts::Boa;
 use ocl::{ClippedLearner, FreeGrad};
 
@@ -14,8 +15,6 @@ use crate::engine::paper::stage::{Expansion, PaperStage, Units};
 use crate::engine::pool::{Member, Treated};
 use crate::engine::staged::{Run, Stage};
 use crate::error::Error;
-use crate::format::sections::transcode;
-use crate::format::{v1, v2};
 use crate::settings::Clipping;
 
 type WireRun<S> = v2::Run<<S as Wired>::Wire, <<S as Stage>::Finished as Wired>::Wire>;
@@ -76,13 +75,13 @@ impl Wired for Weigher {
 
     fn save(&self) -> Result<v1::Boa, Error> {
         match self {
-            Self::Standard(boa) => transcode(boa),
+            Self::Standard(boa) => Ok(transcode(boa)?),
             Self::Custom(_) => Err(Error::CustomPool),
         }
     }
 
     fn load(wire: v1::Boa) -> Result<Self, Error> {
-        transcode::<Boa>(&wire).map(Self::Standard)
+        Ok(Self::Standard(transcode::<Boa>(&wire)?))
     }
 }
 
@@ -90,11 +89,11 @@ impl Wired for ClippedLearner {
     type Wire = v1::ClippedLearner;
 
     fn save(&self) -> Result<v1::ClippedLearner, Error> {
-        transcode(self)
+        Ok(transcode(self)?)
     }
 
     fn load(wire: v1::ClippedLearner) -> Result<Self, Error> {
-        transcode(&wire)
+        Ok(transcode(&wire)?)
     }
 }
 

@@ -3,7 +3,11 @@
 use std::io::{self, BufWriter, Read, Write};
 
 use crate::error::{Error, damaged};
-use crate::limits::{FORMAT, MAX_MODEL_BYTES};
+
+/// The latest format, which is the one written.
+pub const FORMAT: u32 = 2;
+/// The largest size of a file: 16 GiB.
+pub const MAX_BYTES: u64 = 16 << 30;
 
 /// The first byte is not text, and the last two show a transfer that changed line endings.
 const MAGIC: [u8; 8] = *b"\x89BESOV\r\n";
@@ -11,7 +15,10 @@ const HEADER_BYTES: usize = 20;
 const CHECKSUM_BYTES: usize = 4;
 
 /// The bytes of a model file. What does not start as one is refused after its header.
-pub(crate) fn read(mut source: impl Read) -> Result<Vec<u8>, Error> {
+///
+/// # Errors
+/// If the header is not that of a file which this release reads, or `source` fails.
+pub fn read(mut source: impl Read) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     let mut start = source.by_ref().take(HEADER_BYTES as u64);
     start.read_to_end(&mut bytes)?;
@@ -89,8 +96,8 @@ fn header(bytes: &[u8]) -> Result<(u32, u64), Error> {
 
 fn file_size(payload: u64) -> Result<u64, Error> {
     let size = payload.saturating_add((HEADER_BYTES + CHECKSUM_BYTES) as u64);
-    if size > MAX_MODEL_BYTES {
-        Err(Error::ModelTooLarge(size))
+    if size > MAX_BYTES {
+        Err(Error::TooLarge(size))
     } else {
         Ok(size)
     }

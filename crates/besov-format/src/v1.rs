@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-/// Declares wire types, which are plain data that all of `format` can see.
+/// Declares wire types, which are plain data.
 macro_rules! wire {
-    ($($item:item)*) => { $(#[derive(Clone, serde::Serialize, serde::Deserialize)] $item)* };
+    ($($item:item)*) => { $(#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)] $item)* };
 }
 pub(super) use wire;
 
-pub(super) type Range = (f64, f64);
+pub type Range = (f64, f64);
 
 wire! {
     pub struct File { pub state: State, pub fit: Option<Fit> }

@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::envelope::{self, Payload};
-use crate::error::{Error, damaged, intact};
+use crate::error::{Error, damaged};
 
 pub(super) type Tag = [u8; 4];
 
@@ -63,7 +63,9 @@ impl<'a> Sections<'a> {
         while !payload.is_empty() {
             let (tag, (body, rest)) =
                 first(payload).ok_or_else(|| damaged("a section is cut short"))?;
-            intact(bodies.insert(tag, body).is_none(), "repeat of a section")?;
+            if bodies.insert(tag, body).is_some() {
+                return Err(damaged("invalid repeat of a section"));
+            }
             payload = rest;
         }
         Ok(Self(bodies))
@@ -92,6 +94,9 @@ pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
 
 /// Between a frozen copy of another crate's state and that crate's own type, whose fields are
 /// private. Those crates promise to load what they once saved, and check it as they do.
-pub(super) fn transcode<T: DeserializeOwned>(value: &impl Serialize) -> Result<T, Error> {
+///
+/// # Errors
+/// If the other type refuses the value.
+pub fn transcode<T: DeserializeOwned>(value: &impl Serialize) -> Result<T, Error> {
     decode(&postcard::to_allocvec(value).map_err(damaged)?)
 }

@@ -1,14 +1,45 @@
-//! Curves and their shapes.
+//! Between curves and their wire types.
 
 use besov_curve::{
     Cells, Curve, Feature, Forest, Grid, Kernel, Line, Node, Patch, Shape, Spline, Term, Warp,
 };
 
-use super::wired::Wired;
-use crate::error::{Error, damaged, intact};
-use crate::format::{v1, v2};
+use crate::error::{Error, damaged};
+use crate::{v1, v2};
 
-impl Wired for Curve {
+impl TryFrom<&Curve> for v2::Curve {
+    type Error = Error;
+
+    fn try_from(curve: &Curve) -> Result<Self, Error> {
+        curve.save()
+    }
+}
+
+impl TryFrom<v2::Curve> for Curve {
+    type Error = Error;
+
+    fn try_from(wire: v2::Curve) -> Result<Self, Error> {
+        Self::load(wire)
+    }
+}
+
+/// A part of a curve, which has a wire type.
+trait Part: Sized {
+    type Wire;
+
+    fn save(&self) -> Result<Self::Wire, Error>;
+    fn load(wire: Self::Wire) -> Result<Self, Error>;
+}
+
+fn save_all<T: Part>(parts: &[T]) -> Result<Vec<T::Wire>, Error> {
+    parts.iter().map(T::save).collect()
+}
+
+fn load_all<T: Part>(wires: Vec<T::Wire>) -> Result<Vec<T>, Error> {
+    wires.into_iter().map(T::load).collect()
+}
+
+impl Part for Curve {
     type Wire = v2::Curve;
 
     fn save(&self) -> Result<v2::Curve, Error> {
@@ -16,7 +47,7 @@ impl Wired for Curve {
             Ok(v2::Term {
                 weight: term.weight(),
                 coordinates: term.coordinates().to_vec(),
-                shape: term.shape().ok_or(Error::CustomPool)?.save()?,
+                shape: term.shape().ok_or(Error::CustomCurve)?.save()?,
             })
         };
         Ok(v2::Curve {
@@ -33,7 +64,9 @@ impl Wired for Curve {
         let mut parts = vec![(1.0, Self::constant(wire.constant))];
         for term in wire.terms {
             let shape = Shape::load(term.shape)?;
-            intact(shape.dimension() == term.coordinates.len(), "curve")?;
+            if shape.dimension() != term.coordinates.len() {
+                return Err(damaged("invalid curve"));
+            }
             let curve = Self::from_shape(shape).map_err(damaged)?;
             parts.push((term.weight, curve.reading(&term.coordinates)));
         }
@@ -41,7 +74,7 @@ impl Wired for Curve {
     }
 }
 
-impl Wired for Shape {
+impl Part for Shape {
     type Wire = v2::Shape;
 
     fn save(&self) -> Result<v2::Shape, Error> {
@@ -49,7 +82,7 @@ impl Wired for Shape {
             Self::Line(line) => v2::Shape::Line(line.save()?),
             Self::Cells(cells) => {
                 let (dimension, degree, patches, leaves) = cells.parts();
-                let (patches, leaves) = (patches.to_vec().save()?, leaves.to_vec());
+                let (patches, leaves) = (save_all(patches)?, leaves.to_vec());
                 v2::Shape::Cells(v1::Cells {
                     dimension,
                     degree,
@@ -67,7 +100,7 @@ impl Wired for Shape {
             Self::Spline(spline) => {
                 let (warps, sides, coefficients) = spline.parts();
                 v2::Shape::Spline(v1::Spline {
-                    warps: warps.to_vec().save()?,
+                    warps: save_all(warps)?,
                     sides: sides.to_vec(),
                     coefficients: coefficients.to_vec(),
                 })
@@ -75,42 +108,38 @@ impl Wired for Shape {
             Self::Forest(forest) => {
                 let (features, roots, nodes) = forest.parts();
                 v2::Shape::Forest(v2::Forest {
-                    features: features.to_vec().save()?,
+                    features: save_all(features)?,
                     roots: roots.to_vec(),
-                    nodes: nodes.to_vec().save()?,
+                    nodes: save_all(nodes)?,
                 })
             }
             Self::Kernel(kernel) => {
                 let (features, centres, weights) = kernel.parts();
                 v2::Shape::Kernel(v2::Kernel {
-                    features: features.to_vec().save()?,
+                    features: save_all(features)?,
                     centres: centres.to_vec(),
                     weights: weights.to_vec(),
                 })
             }
-            _ => return Err(Error::CustomPool),
+            _ => return Err(Error::CustomCurve),
         })
     }
 
     fn load(wire: v2::Shape) -> Result<Self, Error> {
         Ok(match wire {
-            v2::Shape::Line(line) => Self::Line(Wired::load(line)?),
+            v2::Shape::Line(line) => Self::Line(Line::load(line)?),
             v2::Shape::Forest(v2::Forest {
                 features,
                 roots,
                 nodes,
-            }) => Self::Forest(Forest::new(
-                Wired::load(features)?,
-                roots,
-                Wired::load(nodes)?,
-            )),
+            }) => Self::Forest(Forest::new(load_all(features)?, roots, load_all(nodes)?)),
             v2::Shape::Kernel(v2::Kernel {
                 features,
                 centres,
                 weights,
-            }) => Self::Kernel(Kernel::new(Wired::load(features)?, centres, weights)),
+            }) => Self::Kernel(Kernel::new(load_all(features)?, centres, weights)),
             v2::Shape::Cells(cells) => {
-                let patches = Wired::load(cells.patches)?;
+                let patches = load_all(cells.patches)?;
                 Self::Cells(Cells::new(
                     cells.dimension,
                     cells.degree,
@@ -120,14 +149,14 @@ impl Wired for Shape {
             }
             v2::Shape::Grid(grid) => Self::Grid(Grid::new(grid.sides, grid.values)),
             v2::Shape::Spline(spline) => {
-                let warps = Wired::load(spline.warps)?;
+                let warps = load_all(spline.warps)?;
                 Self::Spline(Spline::new(warps, spline.sides, spline.coefficients))
             }
         })
     }
 }
 
-impl Wired for Line {
+impl Part for Line {
     type Wire = v1::Line;
 
     fn save(&self) -> Result<v1::Line, Error> {
@@ -144,7 +173,7 @@ impl Wired for Line {
     }
 }
 
-impl Wired for Feature {
+impl Part for Feature {
     type Wire = v2::Feature;
 
     fn save(&self) -> Result<v2::Feature, Error> {
@@ -156,11 +185,11 @@ impl Wired for Feature {
     }
 
     fn load(wire: v2::Feature) -> Result<Self, Error> {
-        Ok(Self::new(wire.axis, Wired::load(wire.line)?))
+        Ok(Self::new(wire.axis, Line::load(wire.line)?))
     }
 }
 
-impl Wired for Node {
+impl Part for Node {
     type Wire = v2::Node;
 
     fn save(&self) -> Result<v2::Node, Error> {
@@ -198,7 +227,7 @@ impl Wired for Node {
     }
 }
 
-impl Wired for Patch {
+impl Part for Patch {
     type Wire = v1::Patch;
 
     fn save(&self) -> Result<v1::Patch, Error> {
@@ -216,7 +245,7 @@ impl Wired for Patch {
     }
 }
 
-impl Wired for Warp {
+impl Part for Warp {
     type Wire = v1::Warp;
 
     fn save(&self) -> Result<v1::Warp, Error> {
@@ -233,7 +262,7 @@ impl Wired for Warp {
                 low,
                 span,
             }),
-            _ => Err(Error::CustomPool),
+            _ => Err(Error::CustomCurve),
         }
     }
 

@@ -13,17 +13,17 @@ use crate::error::Error;
 /// Declares the sections of a file, each with its tag.
 macro_rules! sections {
     ($($tag:literal $name:ident: $body:ty,)*) => {
-        #[derive(Default)]
+        #[derive(Debug, Default)]
         pub struct File<'a> { $(pub $name: Option<$body>,)* }
 
         impl File<'_> {
-            pub fn parse(payload: &[u8]) -> Result<Self, Error> {
+            pub(crate) fn parse(payload: &[u8]) -> Result<Self, Error> {
                 let mut sections = Sections::split(payload)?;
                 let file = Self { $($name: sections.take($tag)?,)* };
                 sections.finish().map(|()| file)
             }
 
-            pub fn sections(&self) -> Vec<(Tag, &dyn Body)> {
+            pub(crate) fn sections(&self) -> Vec<(Tag, &dyn Body)> {
                 let all = [$(self.$name.as_ref().map(|body| (*$tag, body as &dyn Body)),)*];
                 all.into_iter().flatten().collect()
             }
