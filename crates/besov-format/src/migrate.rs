@@ -159,6 +159,7 @@ fn store(old: v1::Store) -> v2::Store<'static> {
         ranges: old.ranges,
         single: old.single.into(),
         weights: Default::default(),
+        groups: Default::default(),
         thinning: old.thinning,
         coin: old.coin,
         capacity: old.capacity,

@@ -81,6 +81,7 @@ wire! {
         pub ranges: Vec<Range>,
         pub single: Cow<'a, [f64]>,
         pub weights: Cow<'a, [f64]>,
+        pub groups: Cow<'a, [u64]>,
         pub pooled: Cow<'a, [f64]>,
         pub thinning: u32,
         pub coin: u64,

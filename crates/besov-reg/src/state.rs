@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use crate::data::{Column, Kind, Row, Rows, Schema};
 use crate::engine::{AnyEngine, Pool, Recipe};
 use crate::error::{Error, damaged, intact, same};
-use crate::settings::Settings;
+use crate::settings::{Preset, Settings};
 
 #[derive(Clone, Debug)]
 pub(crate) struct State {
@@ -59,6 +59,10 @@ impl State {
         self.can_learn()?;
         let settings = &self.settings;
         rows.check(self.inputs, settings.missing_inputs)?;
+        settings.refuse(
+            rows.has_groups() && settings.preset != Preset::Default,
+            "groups",
+        )?;
         self.engine
             .get_mut()
             .learn(rows, Recipe { settings, pool })?;

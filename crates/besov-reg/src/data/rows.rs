@@ -19,6 +19,7 @@ pub struct Rows<'a> {
     x: &'a [f64],
     y: &'a [f64],
     weights: Option<&'a [f64]>,
+    groups: Option<&'a [u64]>,
     is_unordered: bool,
 }
 
@@ -28,6 +29,7 @@ pub(crate) struct Row<'a> {
     pub(crate) x: &'a [f64],
     pub(crate) y: f64,
     pub(crate) weight: f64,
+    pub(crate) group: u64,
 }
 
 impl<'a> Rows<'a> {
@@ -37,6 +39,7 @@ impl<'a> Rows<'a> {
             x,
             y,
             weights: None,
+            groups: None,
             is_unordered: false,
         }
     }
@@ -45,6 +48,17 @@ impl<'a> Rows<'a> {
     pub fn weights(mut self, weights: &'a [f64]) -> Self {
         self.weights = Some(weights);
         self
+    }
+
+    /// A label for each row. Rows with one label share noise, as a patient's readings do, in this call
+    /// and across calls. The function is then that of a new group. Label 0, the default, is no group.
+    pub fn groups(mut self, labels: &'a [u64]) -> Self {
+        self.groups = Some(labels);
+        self
+    }
+
+    pub(crate) fn has_groups(&self) -> bool {
+        self.groups.is_some()
     }
 
     /// Says that their order means nothing. The `averaged` and `paper` presets then shuffle them.
@@ -63,16 +77,20 @@ impl<'a> Rows<'a> {
             let value = self.y[row];
             return Err(Error::BadTarget { row, value });
         }
-        let Some(weights) = self.weights else {
-            return Ok(());
-        };
-        if weights.len() != self.y.len() {
-            return Err(Error::Length {
-                what: "weights",
-                expected: self.y.len(),
-                found: weights.len(),
-            });
+        for (what, length) in [
+            ("weights", self.weights.map(<[f64]>::len)),
+            ("groups", self.groups.map(<[u64]>::len)),
+        ] {
+            let expected = self.y.len();
+            if let Some(found) = length.filter(|&found| found != expected) {
+                return Err(Error::Length {
+                    what,
+                    expected,
+                    found,
+                });
+            }
         }
+        let weights = self.weights.unwrap_or_default();
         match weights
             .iter()
             .position(|weight| !(0.0..=MAX_VALUE).contains(weight))
@@ -90,7 +108,13 @@ impl<'a> Rows<'a> {
         let inputs = (self.x.len() / self.y.len().max(1)).max(1);
         let row = move |(index, (x, &y))| {
             let weight = self.weights.map_or(1.0, |weights| weights[index]);
-            Row { x, y, weight }
+            let group = self.groups.map_or(0, |groups| groups[index]);
+            Row {
+                x,
+                y,
+                weight,
+                group,
+            }
         };
         let rows = self.x.chunks_exact(inputs).zip(self.y).enumerate().map(row);
         rows.filter(|row| row.weight > 0.0 && row.x.iter().any(|x| !x.is_nan()))

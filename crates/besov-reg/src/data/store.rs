@@ -24,6 +24,8 @@ pub(crate) struct Store {
     pub(crate) single: Vec<f64>,
     /// The weights of the first of those rows. The others have weight 1.
     pub(crate) weights: Vec<f64>,
+    /// The groups of the first of those rows. The others are in none.
+    pub(crate) groups: Vec<u64>,
     /// The mean inputs, the mean target, the row count and the total weight of each cell.
     pub(crate) pooled: Vec<f64>,
     pub(crate) can_pool: bool,
@@ -49,6 +51,7 @@ impl Store {
             ranges: vec![(f64::INFINITY, f64::NEG_INFINITY); inputs],
             single: Vec::new(),
             weights: Vec::new(),
+            groups: Vec::new(),
             pooled: Vec::new(),
             can_pool: Self::can_pool(inputs, settings),
             thinning: 0,
@@ -96,7 +99,13 @@ impl Store {
             }
         };
         let (x, y) = (&values[..inputs], values[inputs]);
-        let row = Row { x, y, weight };
+        let group = self.groups.get(index).copied().unwrap_or(0);
+        let row = Row {
+            x,
+            y,
+            weight,
+            group,
+        };
         Point { row, count }
     }
 
@@ -153,19 +162,29 @@ impl Store {
 
     /// Drops every point, and keeps their number and their box.
     pub(crate) fn clear(&mut self) {
-        (self.single, self.weights, self.pooled) = Default::default();
+        (self.single, self.weights, self.groups, self.pooled) = Default::default();
     }
 
     /// Keeps a row single with probability `2^-halvings`.
     #[inline]
-    fn admit(&mut self, Row { x, y, weight }: Row, halvings: u32) {
+    fn admit(&mut self, row: Row, halvings: u32) {
+        let Row {
+            x,
+            y,
+            weight,
+            group,
+        } = row;
         if halvings == 0 || self.toss().leading_zeros() >= halvings {
             if weight != 1.0 {
                 self.weights.resize(self.singles(), 1.0);
                 self.weights.push(weight);
             }
+            if group != 0 {
+                self.groups.resize(self.singles(), 0);
+                self.groups.push(group);
+            }
             self.single.extend(x.iter().copied().chain([y]));
-        } else if self.can_pool && !x.iter().any(|x| x.is_nan()) {
+        } else if self.can_pool && group == 0 && !x.iter().any(|x| x.is_nan()) {
             self.pooled
                 .extend(x.iter().copied().chain([y, 1.0, weight]));
         }
@@ -185,6 +204,7 @@ impl Store {
             ranges: self.ranges.clone(),
             single: std::mem::take(&mut self.single),
             weights: std::mem::take(&mut self.weights),
+            groups: std::mem::take(&mut self.groups),
             pooled: Vec::new(),
             ..*self
         };
@@ -239,6 +259,7 @@ impl Store {
         intact(capacities.contains(&self.capacity), "capacity")?;
         intact(self.single.len().is_multiple_of(inputs + 1), "rows")?;
         intact(self.weights.len() <= self.singles(), "weights")?;
+        intact(self.groups.len() <= self.singles(), "groups")?;
         let whole = self.pooled.len().is_multiple_of(inputs + 3);
         intact(
             whole && (self.can_pool || self.pooled.is_empty()),
@@ -285,6 +306,7 @@ mod tests {
                 x: &[a, b],
                 y,
                 weight,
+                group: 0,
             });
         }
         store.merge(&other);

@@ -1,10 +1,6 @@
 //! What the experts are asked to fit, and how they are judged. Experts only do weighted least
 //! squares, so all that depends on the shape of the noise is here. It knows no particular expert.
 
-pub(crate) mod clipping;
 pub(crate) mod link;
-pub(crate) mod local_scale;
-mod neighbours;
-pub(crate) mod outliers;
-mod skew;
-pub(crate) mod trimming;
+
+pub(crate) use besov_noise::{clipping, local_scale, outliers, trimming};

@@ -111,7 +111,12 @@ impl<S: Stage> Run<S> {
             }
             None => self.tally.note(y),
         }
-        self.store.push(Row { x, y, weight: 1.0 });
+        self.store.push(Row {
+            x,
+            y,
+            weight: 1.0,
+            group: 0,
+        });
         self.recent.extend(x.iter().copied().chain([y]));
         self.forget();
         Ok(())

@@ -83,6 +83,7 @@ fn save_store(store: &Store) -> v2::Store<'_> {
         ranges: store.ranges.clone(),
         single: store.single[..].into(),
         weights: store.weights[..].into(),
+        groups: store.groups[..].into(),
         pooled: store.pooled[..].into(),
         thinning: store.thinning,
         coin: store.coin,
@@ -94,6 +95,7 @@ fn load_store(wire: v2::Store, settings: &Settings) -> Store {
     Store {
         can_pool: Store::can_pool(wire.ranges.len(), settings),
         weights: wire.weights.into_owned(),
+        groups: wire.groups.into_owned(),
         rows: wire.rows,
         ranges: wire.ranges,
         single: wire.single.into_owned(),

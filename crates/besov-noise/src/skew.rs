@@ -7,7 +7,7 @@ const ONE_SIDED_CHANCE: f64 = 2.0;
 const ONE_SIDED: f64 = 0.75;
 
 /// The squared self-normalised sum of some values, scaled so that above 1 they are not symmetric about zero.
-pub(super) fn asymmetry(values: impl Iterator<Item = f64>) -> f64 {
+pub(crate) fn asymmetry(values: impl Iterator<Item = f64>) -> f64 {
     let (sum, mass, squares) = values.fold(
         (0.0, 0.0, f64::MIN_POSITIVE),
         |(sum, mass, squares), value| (sum + value, mass + value.abs(), squares + value * value),

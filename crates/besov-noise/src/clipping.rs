@@ -2,12 +2,14 @@
 //!
 //! Least squares on it is one step of Huber's M-estimator, by the method of pseudo-observations.
 
+use std::fmt;
+
 use besov_learners::statistics::{median, ranked};
 use besov_learners::{Curve, Sample, noise};
 
-use super::local_scale::LocalScale;
-use super::neighbours;
-use super::skew::asymmetry;
+use crate::local_scale::LocalScale;
+use crate::neighbours;
+use crate::skew::asymmetry;
 
 /// The margins tried, in local scales. A scale is about two thirds of a Gaussian deviation.
 const MARGINS: [f64; 7] = [1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0];
@@ -28,11 +30,12 @@ const NOISELESS: f64 = 0.02;
 /// Targets are winsorised again while that leaves less than this share of the noise's variance.
 const STILL_FALLING: f64 = 0.5;
 
-pub(crate) type FirstFit<'a> = &'a (dyn Fn(&Sample) -> Curve + Sync);
+/// A quick fit to clip around.
+pub type FirstFit<'a> = &'a (dyn Fn(&Sample) -> Curve + Sync);
 
 /// What the noise calls for.
 #[derive(Clone, Copy)]
-pub(crate) struct Treatment<'a> {
+pub struct Treatment<'a> {
     first_fit: FirstFit<'a>,
     /// In local scales.
     margin: Option<f64>,
@@ -40,9 +43,15 @@ pub(crate) struct Treatment<'a> {
     mean_scale: f64,
 }
 
+impl fmt::Debug for Treatment<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Treatment").finish_non_exhaustive()
+    }
+}
+
 impl<'a> Treatment<'a> {
     /// The treatment and the treated sample, unless the noise is light-tailed and even.
-    pub(crate) fn choose(sample: &Sample, first_fit: FirstFit<'a>) -> Option<(Self, Sample)> {
+    pub fn choose(sample: &Sample, first_fit: FirstFit<'a>) -> Option<(Self, Sample)> {
         let diagnose = |noise: &Noise| {
             let margin = best_margin(&noise.standardised);
             let is_uneven = is_uneven(&noise.scales);
@@ -66,7 +75,7 @@ impl<'a> Treatment<'a> {
     }
 
     /// Treats a part of the sample with a first fit of its own, so that it holds no trace of the other rows.
-    pub(crate) fn apply(&self, sample: Sample) -> Sample {
+    pub fn apply(&self, sample: Sample) -> Sample {
         let noise = Noise::of(&sample, self.first_fit);
         self.treat(sample, &noise)
     }
@@ -82,14 +91,14 @@ impl<'a> Treatment<'a> {
     }
 
     /// The mean size past which a residual is clipped, if any is.
-    pub(crate) fn margin(&self) -> Option<f64> {
+    pub fn margin(&self) -> Option<f64> {
         self.margin.map(|margin| margin * self.mean_scale)
     }
 }
 
 /// The sample with its residuals from `pilot` clipped at three Gaussian deviations, and that margin,
 /// unless it would change little. This plain rule is for the `averaged` preset, whose last blend is a ready pilot.
-pub(crate) fn around(sample: &Sample, pilot: &[f64]) -> Option<(Sample, f64)> {
+pub fn around(sample: &Sample, pilot: &[f64]) -> Option<(Sample, f64)> {
     /// Three Gaussian deviations, in median sizes.
     const MARGIN: f64 = 4.5;
     /// Clipping must leave less than this share of the sum of squares.

@@ -3,7 +3,7 @@
 use besov_learners::Sample;
 use besov_learners::statistics::{median, range};
 
-use super::skew::asymmetry;
+use crate::skew::asymmetry;
 
 /// The first margin tried, in median residuals: about four Gaussian deviations.
 const FIRST_MARGIN: f64 = 6.0;
@@ -14,7 +14,7 @@ const LEAST_RESIDUAL: f64 = 1e-9;
 ///
 /// The margin doubles until what is cut off looks like symmetric noise. So skewed noise keeps its
 /// mean, and a spike that some experts miss still counts against them.
-pub(crate) fn trimmed(forecasts: &[Vec<f64>], validation: &Sample) -> Sample {
+pub fn trimmed(forecasts: &[Vec<f64>], validation: &Sample) -> Sample {
     let count = forecasts.len() as f64;
     let (mut centres, mut excesses, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
     for (i, (y, weight)) in validation

@@ -5,21 +5,21 @@ use besov_learners::Sample;
 use besov_learners::statistics::median;
 
 /// With fewer points, nothing shows what is usual.
-pub(super) const FEWEST: usize = 10;
+pub(crate) const FEWEST: usize = 10;
 /// The fewest and the most neighbours that must reach a value. One alone may be an outlier itself.
-pub(super) const LEAST_QUORUM: usize = 2;
+pub(crate) const LEAST_QUORUM: usize = 2;
 const MOST_QUORUM: usize = 6;
 /// The number of outliers that may be expected to have enough others beside them.
 const CHANCE: f64 = 0.1;
 /// The fewest neighbours on each side.
-pub(super) const REACH: usize = 3;
+pub(crate) const REACH: usize = 3;
 /// So many points show what is usual.
-pub(super) const PROBES: usize = 1 << 13;
+pub(crate) const PROBES: usize = 1 << 13;
 /// A target counts as an outlier if it lies this many widths outside its range.
 const WIDTHS: f64 = 3.0;
 
 /// How many neighbours must reach a target for it to be believed: two, or more where outliers are so common that they come together.
-pub(super) fn quorum(sample: &Sample) -> usize {
+pub(crate) fn quorum(sample: &Sample) -> usize {
     let few = (0..sample.len()).step_by(sample.len().div_ceil(PROBES));
     let ranges: Vec<_> = few
         .map(|i| (sample.targets()[i], around(sample, i, LEAST_QUORUM)))
@@ -46,7 +46,7 @@ pub(super) fn quorum(sample: &Sample) -> usize {
 }
 
 /// For each point, the lowest and the highest target that so many of its neighbours reach.
-pub(super) fn ranges(sample: &Sample, quorum: usize) -> Vec<(f64, f64)> {
+pub(crate) fn ranges(sample: &Sample, quorum: usize) -> Vec<(f64, f64)> {
     besov_parallel::collect(sample.len(), |i| around(sample, i, quorum))
 }
 

@@ -3,7 +3,7 @@
 use besov_learners::statistics::{mean, median};
 use besov_learners::{Curve, Sample, noise, sketch};
 
-use super::neighbours;
+use crate::neighbours;
 
 /// Residuals beyond this many add little to a scale or a quantile.
 const MOST_RESIDUALS: usize = 1 << 15;
@@ -25,23 +25,25 @@ const LOG_LIMIT: f64 = 50.0;
 
 /// The typical size of a single row's residual at each point, at weight 1.
 #[derive(Clone, Debug)]
-pub(crate) struct LocalScale {
-    pub(crate) log: Curve,
+pub struct LocalScale {
+    /// Its logarithm.
+    pub log: Curve,
 }
 
 impl LocalScale {
     /// From a sample whose targets are residuals.
-    pub(crate) fn learn(residuals: &Sample) -> Self {
+    pub fn learn(residuals: &Sample) -> Self {
         let log = log_scale(&representative(residuals));
         Self { log }
     }
 
-    pub(crate) fn at(&self, point: &[f64]) -> f64 {
+    /// The scale at a point.
+    pub fn at(&self, point: &[f64]) -> f64 {
         scale(self.log.at(point))
     }
 
     /// The scale at each point of a sample.
-    pub(crate) fn on(&self, sample: &Sample) -> Vec<f64> {
+    pub fn on(&self, sample: &Sample) -> Vec<f64> {
         let logs = self.log.values(sample.points(), sample.dimension());
         logs.into_iter().map(scale).collect()
     }
@@ -49,7 +51,7 @@ impl LocalScale {
 
 /// The residuals of single rows, brought to weight 1. A pooled cell's does not show the noise of
 /// one row, so it stands in only if there is no other.
-pub(crate) fn of_single_rows(residuals: &Sample) -> Sample {
+pub fn of_single_rows(residuals: &Sample) -> Sample {
     let singles = residuals.filter(|i| residuals.count(i) == 1.0);
     let singles = singles.as_ref().unwrap_or(residuals);
     let scaled = |i: usize, residual: f64| residual * singles.weights()[i].sqrt();
@@ -57,7 +59,7 @@ pub(crate) fn of_single_rows(residuals: &Sample) -> Sample {
 }
 
 /// Enough of the residuals to show their distribution.
-pub(crate) fn representative(residuals: &Sample) -> Sample {
+pub fn representative(residuals: &Sample) -> Sample {
     of_single_rows(residuals).thinned(MOST_RESIDUALS)
 }
 

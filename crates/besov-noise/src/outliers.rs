@@ -6,7 +6,7 @@
 use besov_learners::Sample;
 use besov_learners::statistics::{median, range, ranked};
 
-use super::neighbours::{FEWEST, PROBES, REACH};
+use crate::neighbours::{FEWEST, PROBES, REACH};
 
 /// An outlier departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
 const FACTOR: f64 = 8.0;
@@ -14,13 +14,13 @@ const FACTOR: f64 = 8.0;
 const SET_ASIDE: usize = 50;
 
 /// The sample without its outliers.
-pub(crate) fn screen(sample: Sample) -> Sample {
+pub fn screen(sample: Sample) -> Sample {
     without_outliers(&sample).unwrap_or(sample)
 }
 
 /// The range of the targets so far, widened by its width on each side. An online learner takes a target
 /// beyond it to lie at the edge: BOA's rate never rises again after the largest loss that it has seen.
-pub(crate) fn plausible((low, high): (f64, f64)) -> (f64, f64) {
+pub fn plausible((low, high): (f64, f64)) -> (f64, f64) {
     (low - (high - low), high + (high - low))
 }
 
