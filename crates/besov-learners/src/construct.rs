@@ -76,6 +76,31 @@ impl Sample {
         Ok(Self { counts, ..self })
     }
 
+    /// The sample with a [`group`](Self::group) for each of its points, or 0 for none.
+    ///
+    /// # Errors
+    /// Unless there is one label for each point.
+    pub fn with_groups(self, groups: Vec<u64>) -> Result<Self, Error> {
+        let (expected, found) = (self.len(), groups.len());
+        match found == expected {
+            true => Ok(Self { groups, ..self }),
+            false => Err(Error::Length {
+                what: "groups",
+                expected,
+                found,
+            }),
+        }
+    }
+
+    /// Undoes [`with_responses`](Self::with_responses), for targets that no longer follow from them.
+    #[must_use]
+    pub fn without_responses(self) -> Self {
+        Self {
+            relinearise: None,
+            ..self
+        }
+    }
+
     /// Says that the targets and weights are working ones: a Newton step on some other loss of these
     /// `responses`, which are the same points with their own targets and weights.
     ///

@@ -1,9 +1,12 @@
 //! Cross-validation: which points are held out, and when.
 
+use std::collections::HashMap;
+
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
+use crate::order::shuffled;
 use crate::sample::Sample;
 
 /// No more folds are played once this many rows have been held out. A table's experts cost more,
@@ -39,6 +42,7 @@ impl Folds {
             rng.set_stream(start as u64);
             block.shuffle(&mut rng);
         });
+        folds.hold_groups_together(sample);
         let enough = if sample.is_table() {
             ENOUGH_OF_A_TABLE
         } else {
@@ -46,6 +50,27 @@ impl Folds {
         };
         folds.played = folds.played.min((enough * folds.played).div_ceil(points));
         folds
+    }
+
+    /// Deals the groups in turn, if there are enough for every fold to have two.
+    fn hold_groups_together(&mut self, sample: &Sample) {
+        let mut labels: Vec<u64> = sample
+            .groups
+            .iter()
+            .copied()
+            .filter(|&label| label != 0)
+            .collect();
+        labels.sort_unstable();
+        labels.dedup();
+        if labels.len() >= 2 * self.played {
+            let folds: HashMap<u64, usize> =
+                shuffled(labels, sample.seed).into_iter().zip(0..).collect();
+            for (label, group) in self.labels.iter_mut().zip(&sample.groups) {
+                *label = folds
+                    .get(group)
+                    .map_or(*label, |turn| (turn % self.played) as u8);
+            }
+        }
     }
 
     /// Points dealt in turn into so many folds, all of which are played.

@@ -3,7 +3,6 @@
 mod additive;
 mod binning;
 mod boosting;
-mod cholesky;
 mod construct;
 mod error;
 mod expert;
@@ -13,17 +12,16 @@ mod levels;
 mod linear;
 pub mod noise;
 pub mod order;
-mod pooling;
 mod relinearise;
 mod sample;
 mod screening;
 mod series;
 mod sketch;
-pub mod statistics;
 mod tree;
 
 pub use additive::AdditiveExperts;
 pub use besov_curve::Curve;
+pub use besov_kriging::statistics;
 pub use boosting::BoostedExpert;
 pub use error::Error;
 pub use expert::{Expert, Validation};

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use besov_curve::MAX_TENSOR_AXES;
+pub(crate) use besov_kriging::NOISE_FLOOR;
+use besov_kriging::Observations;
 
 use crate::relinearise::Relinearise;
 
 /// A category of up to this many levels can be cut apart like a number.
 const MOST_TENSOR_LEVELS: usize = 16;
-/// Below this share of the target's variance, sums of squares are lost to rounding.
-pub(crate) const NOISE_FLOOR: f64 = 1e-11;
 
 /// Weighted points of the unit cube with standardised targets, for an [`Expert`](crate::Expert) to learn.
 ///
@@ -32,6 +32,8 @@ pub struct Sample {
     pub(crate) weights: Vec<f64>,
     /// Empty if every point is one row.
     pub(crate) counts: Vec<f64>,
+    /// Empty if no point is in a group.
+    pub(crate) groups: Vec<u64>,
     pub(crate) inputs: Arc<[usize]>,
     pub(crate) levels: Arc<[usize]>,
     pub(crate) relinearise: Option<Relinearise>,
@@ -49,6 +51,7 @@ impl Sample {
             weights: vec![1.0; y.len()],
             y,
             counts: Vec::new(),
+            groups: Vec::new(),
             inputs: (0..dimension).collect(),
             levels: Arc::default(),
             relinearise: None,
@@ -122,6 +125,11 @@ impl Sample {
     /// The number of rows that were pooled into a point. Its weight includes them.
     pub fn count(&self, index: usize) -> f64 {
         self.counts.get(index).copied().unwrap_or(1.0)
+    }
+
+    /// The label of the points that share noise with this one, if any may. They are held out together.
+    pub fn group(&self, index: usize) -> Option<u64> {
+        self.groups.get(index).copied().filter(|&label| label != 0)
     }
 
     /// A first, positive estimate of the variance of the noise at weight 1.
@@ -217,6 +225,16 @@ impl Sample {
         self.subset(&indices)
     }
 
+    pub(crate) fn observations(&self) -> Observations<'_> {
+        Observations {
+            dimension: self.dimension,
+            x: &self.x,
+            y: &self.y,
+            weights: &self.weights,
+            noise_variance: self.noise_variance,
+        }
+    }
+
     /// The same rows in these coordinates alone, at least one. They keep their order.
     pub(crate) fn project(&self, coordinates: &[usize]) -> Self {
         let points = self.x.chunks_exact(self.dimension);
@@ -234,6 +252,7 @@ impl Sample {
             y: self.y.clone(),
             weights: self.weights.clone(),
             counts: self.counts.clone(),
+            groups: self.groups.clone(),
             inputs: pick(&self.inputs),
             levels: pick(&self.levels),
             relinearise: self.relinearise.clone(),
@@ -265,6 +284,10 @@ impl Sample {
             y: pick(&self.y),
             weights: pick(&self.weights),
             counts: pick(&self.counts),
+            groups: indices
+                .iter()
+                .map_while(|&i| self.groups.get(i).copied())
+                .collect(),
             inputs: self.inputs.clone(),
             levels: self.levels.clone(),
             relinearise: self.relinearise.as_ref().map(|old| Relinearise {

@@ -1,12 +1,12 @@
 //! Trees in place of a smooth term, as far as they predict it better: they keep jumps and spikes sharp.
 
 use super::backfit::{Backfit, Term};
-use crate::cholesky::{add_multiple, dot};
 use crate::expert::Expert;
 use crate::folds::Folds;
 use crate::sample::Sample;
 use crate::tree::TreeExperts;
 use besov_curve::Curve;
+use besov_kriging::cholesky::{add_multiple, dot};
 
 const FOLDS: u8 = 4;
 /// Trees that earn less of a term than this are not worth their time.

@@ -5,12 +5,13 @@
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
 use super::view::Residuals;
-use crate::cholesky::{add_multiple, dot};
 use crate::expert::shaped;
-use crate::gaussian_process::{WARP_ROWS, evening, ramp};
+use crate::gaussian_process::{WARP_ROWS, evening};
 use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::{Shape, Warp};
+use besov_kriging::cholesky::{add_multiple, dot};
+use besov_kriging::ramp;
 
 /// The slab is at least this many times as wide, in variance, as the noise of a slope.
 const LEAST_SIGNAL: f64 = 6.0;

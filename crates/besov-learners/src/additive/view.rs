@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::pooling::Pooled;
 use crate::sample::Sample;
 use crate::statistics::median;
+use besov_kriging::Pooled;
 
 /// The fewest cells along one input, and along each of two. Fewer rows than cells are not pooled.
 const CELLS: [usize; 2] = [4096, 64];

@@ -1,30 +1,15 @@
 //! Smooth experts: posterior means under Gaussian priors whose smoothness is chosen by marginal likelihood.
 
-mod cosines;
-mod kalman;
-mod knots;
-mod lattice;
-mod markov;
-mod periodogram;
-mod points;
-mod prior;
-mod ridge;
-mod seasons;
 mod smoother;
-mod spectral;
 mod spread;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use self::knots::ramp;
 pub(crate) use self::smoother::{Role, Smoother};
 pub(crate) use self::spread::{WARP_ROWS, evening};
 use crate::expert::Expert;
 use crate::sample::Sample;
 use besov_curve::Curve;
-
-/// A prior variance is at most this many times that of the mean of the noise, or rounding would decide the fit.
-const MOST_SIGNAL: f64 = 1e13;
 
 /// Experts for functions that are about equally smooth everywhere, for up to three inputs.
 ///

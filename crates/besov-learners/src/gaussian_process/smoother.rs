@@ -1,8 +1,9 @@
 //! Bayesian model averaging over Gaussian priors, each weighted by its evidence.
 
-use super::points::{Points, evidence};
-use super::prior::Prior;
+use besov_kriging::{Points, Prior};
+
 use super::spread;
+use crate::expert::shaped;
 use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::Warp;
@@ -53,7 +54,7 @@ impl Smoother {
 
     pub(crate) fn tuned(sample: &Sample, role: Role) -> Self {
         let (cells, line) = match sample.dimension {
-            1 => Points::resolved(sample),
+            1 => Points::resolved(&sample.observations()),
             dimension => (GRID_SIDES[dimension - 2], Points::default()),
         };
         let doubt = if let Role::Term { doubt } = role {
@@ -67,14 +68,14 @@ impl Smoother {
             let points = if sample.dimension == 1 {
                 line.clone().warped(warps)
             } else {
-                Points::on_grid(sample, warps, cells)
+                Points::on_grid(&sample.observations(), warps, cells)
             };
             let priors = if sample.dimension == 1 {
                 Prior::along(&points, noise, index == 0)
             } else {
                 Prior::across(&points, noise, role == Role::Whole)
             };
-            let flat = evidence(points.rows, points.squares(), 0.0) + doubt;
+            let flat = points.flat_evidence() + doubt;
             priors
                 .into_iter()
                 .map(|(evidence, prior)| (evidence - flat, warps, prior))
@@ -136,14 +137,13 @@ impl Smoother {
         for parts in self.parts.chunk_by(|a, b| a.warps == b.warps) {
             let warps = &parts[0].warps;
             let points = match sample.dimension {
-                1 => Points::along(sample, self.cells).warped(warps),
-                _ => Points::on_grid(sample, warps, self.cells),
+                1 => Points::along(&sample.observations(), self.cells).warped(warps),
+                _ => Points::on_grid(&sample.observations(), warps, self.cells),
             };
-            curves.extend(
-                parts
-                    .iter()
-                    .map(|part| (part.weight, part.prior.fit(&points, warps))),
-            );
+            for part in parts {
+                let shapes = part.prior.fit(&points, warps).into_iter();
+                curves.extend(shapes.map(|shape| (part.weight, shaped(shape))));
+            }
         }
         Curve::blend(curves).compact()
     }

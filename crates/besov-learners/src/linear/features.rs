@@ -4,9 +4,10 @@ use besov_curve::{Curve, Feature, Line, Shape, Warp};
 use nalgebra::DMatrix;
 
 use crate::expert::shaped;
-use crate::gaussian_process::{evening, ramp};
+use crate::gaussian_process::evening;
 use crate::levels;
 use crate::sample::Sample;
+use besov_kriging::ramp;
 
 /// The most indicators of one category, and of all together.
 const MOST_LEVELS: usize = 64;

@@ -9,8 +9,8 @@ use rand::seq::index;
 use rand_chacha::ChaCha8Rng;
 
 use super::features::Features;
-use crate::cholesky::Symmetric;
 use crate::sample::Sample;
+use besov_kriging::cholesky::Symmetric;
 
 const BATCH: usize = 224;
 /// The batches are drawn from this many rows.

@@ -2,9 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::cholesky::Symmetric;
 use crate::folds::Folds;
 use crate::sample::Sample;
+use besov_kriging::cholesky::Symmetric;
 
 /// Rows are tabulated this many at a time.
 const BLOCK: usize = 512;

@@ -8,11 +8,11 @@ use wavelets::{Basis, Filter, Kind, Periodized};
 
 use crate::expert::Expert;
 use crate::order::shuffled;
-use crate::pooling::Pooled;
 use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::MAX_TENSOR_AXES;
 use besov_curve::{Grid, Shape};
+use besov_kriging::Pooled;
 
 /// The basis or a coefficient's learner refused something, which only a sample that is not accepted can cause.
 type Error = Box<dyn std::error::Error + Send + Sync>;

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::cell::Row;
-use crate::pooling::Pooled;
 use crate::sample::Sample;
+use besov_kriging::Pooled;
 
 /// A run keeps its rows if its mean departs from a line by this many standard errors.
 const DEPARTURE: f64 = 3.5;

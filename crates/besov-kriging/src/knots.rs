@@ -6,14 +6,14 @@ use besov_curve::{Line, Warp};
 const WARPED_PIECES: u32 = 64;
 
 /// A function's value at one place, and its slope if it has one.
-pub(super) struct Knot {
-    pub(super) at: f64,
-    pub(super) value: f64,
-    pub(super) slope: Option<f64>,
+pub(crate) struct Knot {
+    pub(crate) at: f64,
+    pub(crate) value: f64,
+    pub(crate) slope: Option<f64>,
 }
 
 /// The function that is straight in warped units and zero at `root`.
-pub(crate) fn ramp(warp: Warp, root: f64, slope: f64) -> Line {
+pub fn ramp(warp: Warp, root: f64, slope: f64) -> Line {
     let pieces = if warp == Warp::Identity {
         1
     } else {
@@ -33,7 +33,7 @@ pub(crate) fn ramp(warp: Warp, root: f64, slope: f64) -> Line {
 }
 
 /// Hermite cubics through knots that run from 0 to 1 in warped units. Knots without slopes are joined straight.
-pub(super) fn join(mut knots: Vec<Knot>, warp: Warp) -> Line {
+pub(crate) fn join(mut knots: Vec<Knot>, warp: Warp) -> Line {
     for knot in &mut knots {
         knot.at = warp.invert(knot.at);
         knot.slope = knot.slope.map(|slope| slope * warp.slope(knot.at));

@@ -1,13 +1,11 @@
 //! The families of priors, and the best of each for some points.
 
-use super::knots::{join, ramp};
-use super::lattice::Lattice;
-use super::markov::{self, Markov};
-use super::points::{Points, evidence};
-use super::seasons::Seasonal;
-use super::spectral::{Limits, Spectral};
-use crate::expert::shaped;
-use besov_curve::Curve;
+use crate::knots::{join, ramp};
+use crate::lattice::Lattice;
+use crate::markov::{self, Markov};
+use crate::points::{Points, evidence};
+use crate::seasons::{self, Seasonal};
+use crate::spectral::{Limits, Spectral};
 use besov_curve::{Shape, Warp};
 
 /// For each order, the log evidence that it gains by having its parameters fitted and not averaged over.
@@ -26,8 +24,6 @@ const LINE: Limits = Limits {
 const SURFACE: (usize, usize) = (80, 600);
 const VOLUME: (usize, usize) = (180, 600);
 const TERM: (usize, usize) = (80, 250);
-/// Fewer points cannot show a season.
-const SEASON_POINTS: usize = 24;
 /// A lattice is tried if the strongest cosine left out has this much signal over its noise,
 /// and the spectrum falls with a lower power than that of a nearly analytic function.
 const UNRESOLVED: f64 = 0.15;
@@ -39,8 +35,12 @@ const KINKED: f64 = 4.0;
 /// An input with less variance than this is constant but for rounding.
 const CONSTANT: f64 = 1e-24;
 
+/// A Gaussian prior with all its parameters set.
 #[derive(Clone, Debug)]
-pub(super) enum Prior {
+pub struct Prior(Family);
+
+#[derive(Clone, Debug)]
+enum Family {
     /// The variance of the slope over that of the noise.
     Straight(f64),
     Markov(Markov),
@@ -53,8 +53,8 @@ pub(super) enum Prior {
 type Found = Vec<(f64, Prior)>;
 
 impl Prior {
-    /// For a single input. `noise` is a first estimate of its variance.
-    pub(super) fn along(points: &Points, noise: f64, with_seasons: bool) -> Found {
+    /// The best of each family, with its log evidence, for a single input. `noise` is a first estimate of its variance.
+    pub fn along(points: &Points, noise: f64, with_seasons: bool) -> Found {
         let mut found = vec![straight(points)];
         if points.len() <= 2 {
             return found;
@@ -65,7 +65,7 @@ impl Prior {
             });
             let trends: [_; markov::ORDERS.len()] = std::array::from_fn(|i| trends[i]);
             let (evidence, trend) = markov::best(trends);
-            let has_room = with_seasons && points.len() >= SEASON_POINTS;
+            let has_room = with_seasons && points.len() >= seasons::FEWEST_POINTS;
             (
                 trends,
                 has_room
@@ -80,17 +80,19 @@ impl Prior {
             trends
                 .iter()
                 .zip(MARKOV_COSTS)
-                .map(|(&(evidence, trend), cost)| (evidence - cost, Self::Markov(trend))),
+                .map(|(&(evidence, trend), cost)| (evidence - cost, Self(Family::Markov(trend)))),
         );
-        found.extend(spectral.map(|(evidence, prior)| (evidence, Self::Spectral(prior))));
+        found.extend(spectral.map(|(evidence, prior)| (evidence, Self(Family::Spectral(prior)))));
         found.extend(
-            seasonal.map(|(evidence, prior)| (evidence - MARKOV_COSTS[1], Self::Seasonal(prior))),
+            seasonal.map(|(evidence, prior)| {
+                (evidence - MARKOV_COSTS[1], Self(Family::Seasonal(prior)))
+            }),
         );
         found
     }
 
     /// For two or three inputs. Without `in_full`, detail is given up for speed.
-    pub(super) fn across(points: &Points, noise: f64, in_full: bool) -> Found {
+    pub fn across(points: &Points, noise: f64, in_full: bool) -> Found {
         let has_lattice = in_full && points.dimension == 2;
         let (first, most) = match (in_full, points.dimension) {
             (false, _) => TERM,
@@ -122,55 +124,53 @@ impl Prior {
                 spectral.log_density([frequency, 0.0, 0.0])
             });
             found.extend(
-                lattice.map(|(evidence, prior)| (evidence - LATTICE_COST, Self::Lattice(prior))),
+                lattice.map(|(evidence, prior)| {
+                    (evidence - LATTICE_COST, Self(Family::Lattice(prior)))
+                }),
             );
         }
-        found.push((evidence, Self::Spectral(spectral)));
+        found.push((evidence, Self(Family::Spectral(spectral))));
         found
     }
 
     /// Whether its functions have few derivatives, as best explains a jump.
-    pub(super) fn is_rough(&self) -> bool {
-        match self {
-            Self::Straight(_) | Self::Seasonal(_) => false,
-            Self::Markov(prior) => prior.order() == 1,
-            Self::Spectral(prior) => prior.basis.margins.len() > 1 && prior.power() < KINKED,
-            Self::Lattice(_) => true,
+    pub fn is_rough(&self) -> bool {
+        match &self.0 {
+            Family::Straight(_) | Family::Seasonal(_) => false,
+            Family::Markov(prior) => prior.order() == 1,
+            Family::Spectral(prior) => prior.basis.margins.len() > 1 && prior.power() < KINKED,
+            Family::Lattice(_) => true,
         }
     }
 
     /// The cells along each of several axes into which rows can be pooled at no loss.
-    pub(super) fn cells(&self) -> usize {
+    pub fn cells(&self) -> usize {
         /// Cells for each half period of the fastest cosine, and the fewest in all.
         const CELLS: (usize, usize) = (5, 40);
-        match self {
-            Self::Spectral(prior) => (CELLS.0 * prior.basis.longest()).max(CELLS.1),
+        match &self.0 {
+            Family::Spectral(prior) => (CELLS.0 * prior.basis.longest()).max(CELLS.1),
             _ => usize::MAX,
         }
     }
 
-    /// The posterior mean.
-    pub(super) fn fit(&self, points: &Points, warps: &[Warp]) -> Curve {
-        let line = |knots| shaped(Shape::Line(join(knots, warps[0])));
-        let spline = |spline| shaped(Shape::Spline(spline));
-        match self {
-            Self::Straight(variance) => {
+    /// The shapes whose sum is the posterior mean, for points that have been through these warps.
+    pub fn fit(&self, points: &Points, warps: &[Warp]) -> Vec<Shape> {
+        let line = |knots| Shape::Line(join(knots, warps[0]));
+        match &self.0 {
+            Family::Straight(variance) => {
                 let (centre, spread, cross) = moments(points);
-                shaped(Shape::Line(ramp(
-                    warps[0],
-                    centre,
-                    cross * variance / (1.0 + spread * variance),
-                )))
+                let slope = cross * variance / (1.0 + spread * variance);
+                vec![Shape::Line(ramp(warps[0], centre, slope))]
             }
-            Self::Markov(prior) => line(prior.fit(points)),
-            Self::Seasonal(prior) => {
-                Curve::blend(prior.fit(points).map(|knots| (1.0, line(knots))))
+            Family::Markov(prior) => vec![line(prior.fit(points))],
+            Family::Seasonal(prior) => prior.fit(points).map(line).into(),
+            Family::Spectral(prior) if points.dimension == 1 => {
+                vec![line(prior.basis.knots(&prior.fit(points)))]
             }
-            Self::Spectral(prior) if points.dimension == 1 => {
-                line(prior.basis.knots(&prior.fit(points)))
+            Family::Spectral(prior) => {
+                vec![Shape::Spline(prior.basis.spline(&prior.fit(points), warps))]
             }
-            Self::Spectral(prior) => spline(prior.basis.spline(&prior.fit(points), warps)),
-            Self::Lattice(prior) => prior.fit(points, warps).map(spline).unwrap_or_default(),
+            Family::Lattice(prior) => Vec::from_iter(prior.fit(points, warps).map(Shape::Spline)),
         }
     }
 }
@@ -194,14 +194,14 @@ fn moments(points: &Points) -> (f64, f64, f64) {
 fn straight(points: &Points) -> (f64, Prior) {
     let (_, spread, cross) = moments(points);
     if spread < CONSTANT * points.total_weight() {
-        return (f64::MIN, Prior::Straight(0.0));
+        return (f64::MIN, Prior(Family::Straight(0.0)));
     }
     let (squares, explained) = (points.squares(), cross * cross / spread);
     let noise = (squares - explained).max(0.0) / points.rows.saturating_sub(2).max(1) as f64;
-    let signal = (explained / (noise + 1e-300) - 1.0).clamp(1.0, super::MOST_SIGNAL);
+    let signal = (explained / (noise + 1e-300) - 1.0).clamp(1.0, crate::MOST_SIGNAL);
     let left = (squares - explained).max(0.0) + explained / (1.0 + signal);
     (
         evidence(points.rows, left, signal.ln_1p()),
-        Prior::Straight(signal / spread),
+        Prior(Family::Straight(signal / spread)),
     )
 }

@@ -2,13 +2,15 @@
 
 use std::f64::consts::PI;
 
-use super::knots::Knot;
-use super::markov::{self, Markov};
-use super::periodogram::strongest;
-use super::points::Points;
-use super::ridge::{Belief, Normal};
 use crate::cholesky::dot;
+use crate::knots::Knot;
+use crate::markov::{self, Markov};
+use crate::periodogram::strongest;
+use crate::points::Points;
+use crate::ridge::{Belief, Normal};
 
+/// Fewer points cannot show a season.
+pub(crate) const FEWEST_POINTS: usize = 24;
 /// Enough for a day, a week and a year, each with a sharp shape.
 const MOST_SEASONS: usize = 3;
 const MOST_HARMONICS: usize = 12;
@@ -43,15 +45,31 @@ struct Season {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Seasonal {
+pub(crate) struct Seasonal {
     trend: Markov,
     seasons: Vec<Season>,
     parameters: Vec<f64>,
 }
 
+/// The sum of the seasons that some points show, at each of `x`. It is zero if they show none.
+pub(crate) fn at(points: &Points, x: &[f64]) -> Vec<f64> {
+    let found = (points.len() >= FEWEST_POINTS).then(|| {
+        let (evidence, trend) =
+            markov::best(markov::ORDERS.map(|order| Markov::search(points, order)));
+        Seasonal::search(points, trend, evidence)
+    });
+    let Some((_, prior)) = found.flatten() else {
+        return vec![0.0; x.len()];
+    };
+    let coefficients = prior
+        .normal(points)
+        .solve(&prior.log_variances(&prior.parameters));
+    x.iter().copied().map(prior.sum(&coefficients)).collect()
+}
+
 impl Seasonal {
     /// Adds seasons to a trend of known evidence for as long as they raise it.
-    pub(super) fn search(points: &Points, trend: Markov, mut evidence: f64) -> Option<(f64, Self)> {
+    pub(crate) fn search(points: &Points, trend: Markov, mut evidence: f64) -> Option<(f64, Self)> {
         let mut gaps: Vec<f64> = points.x.windows(2).map(|pair| pair[1] - pair[0]).collect();
         // On evenly spaced points, frequencies above Nyquist's are aliases. The slack keeps that one in.
         let highest =
@@ -240,7 +258,7 @@ impl Seasonal {
     }
 
     /// The posterior means of the trend and of the seasons.
-    pub(super) fn fit(&self, points: &Points) -> [Vec<Knot>; 2] {
+    pub(crate) fn fit(&self, points: &Points) -> [Vec<Knot>; 2] {
         const NUDGE: f64 = 1e-9;
         let coefficients = self
             .normal(points)

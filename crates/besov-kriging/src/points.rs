@@ -1,8 +1,8 @@
 //! The rows as a smoother reads them: centred, warped, and pooled where they are denser than it can resolve.
 
+use crate::NOISE_FLOOR;
 use crate::cholesky::dot;
 use crate::pooling::Pooled;
-use crate::sample::{NOISE_FLOOR, Sample};
 use besov_curve::Warp;
 
 /// The most and the fewest cells along a single input.
@@ -14,31 +14,47 @@ const CLEAR_SIGNAL: f64 = 6.0;
 /// Keeps the evidence of an exact fit finite.
 const LEAST_NOISE: f64 = NOISE_FLOOR * 1e-2;
 
+/// Weighted points of the unit cube: at least one, and sorted if they have one coordinate.
+#[derive(Clone, Copy, Debug)]
+pub struct Observations<'a> {
+    /// The number of coordinates of a point.
+    pub dimension: usize,
+    /// The points, one after another.
+    pub x: &'a [f64],
+    /// Their targets.
+    pub y: &'a [f64],
+    /// Their precisions.
+    pub weights: &'a [f64],
+    /// A first, positive estimate of the variance of the noise at weight 1.
+    pub noise_variance: f64,
+}
+
+/// [`Observations`] of up to three coordinates, with their mean taken out, and close neighbours pooled.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Points {
-    pub(super) dimension: usize,
-    pub(super) x: Vec<f64>,
-    pub(super) y: Vec<f64>,
-    pub(super) weights: Vec<f64>,
+pub struct Points {
+    pub(crate) dimension: usize,
+    pub(crate) x: Vec<f64>,
+    pub(crate) y: Vec<f64>,
+    pub(crate) weights: Vec<f64>,
 
     /// The sum of squares within cells, which pooling took out of the targets.
-    pub(super) scatter: f64,
-    pub(super) rows: usize,
+    pub(crate) scatter: f64,
+    pub(crate) rows: usize,
 }
 
 impl Points {
     /// Pools neighbours along a single input into about this many cells of equal count, none of them wide.
-    pub(super) fn along(sample: &Sample, cells: usize) -> Self {
-        let rows = sample.len();
+    pub fn along(sample: &Observations, cells: usize) -> Self {
+        let rows = sample.y.len();
         let points = Self {
             rows,
-            ..runs(&sample.x, &sample.y, &sample.weights, cells)
+            ..runs(sample.x, sample.y, sample.weights, cells)
         };
         points.centred()
     }
 
     /// The fewest cells along a single input that hide no signal, and the points pooled into them.
-    pub(super) fn resolved(sample: &Sample) -> (usize, Self) {
+    pub fn resolved(sample: &Observations) -> (usize, Self) {
         let mut levels = vec![(MOST_CELLS, Self::along(sample, MOST_CELLS))];
         let mut spare = 1;
         while let Some((_, fine)) = levels
@@ -72,11 +88,15 @@ impl Points {
     }
 
     /// Pools a large sample of two or three inputs on a grid with this side.
-    pub(super) fn on_grid(sample: &Sample, warps: &[Warp], side: usize) -> Self {
-        let (dimension, rows) = (sample.dimension, sample.len());
+    pub fn on_grid(sample: &Observations, warps: &[Warp], side: usize) -> Self {
+        let (dimension, rows) = (sample.dimension, sample.y.len());
         let count = side.pow(dimension as u32);
         if rows <= count {
-            let (x, y, weights) = (sample.x.clone(), sample.y.clone(), sample.weights.clone());
+            let (x, y, weights) = (
+                sample.x.to_vec(),
+                sample.y.to_vec(),
+                sample.weights.to_vec(),
+            );
             return Self {
                 dimension,
                 x,
@@ -122,7 +142,9 @@ impl Points {
         self
     }
 
-    pub(super) fn warped(mut self, warps: &[Warp]) -> Self {
+    /// The points with a warp applied to each coordinate.
+    #[must_use]
+    pub fn warped(mut self, warps: &[Warp]) -> Self {
         self.x
             .iter_mut()
             .zip(warps.iter().cycle())
@@ -130,16 +152,21 @@ impl Points {
         self
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.y.len()
     }
 
-    pub(super) fn total_weight(&self) -> f64 {
+    pub(crate) fn total_weight(&self) -> f64 {
         self.weights.iter().sum()
     }
 
+    /// The log evidence of a constant function.
+    pub fn flat_evidence(&self) -> f64 {
+        evidence(self.rows, self.squares(), 0.0)
+    }
+
     /// The weighted sum of squares of the rows about their mean.
-    pub(super) fn squares(&self) -> f64 {
+    pub(crate) fn squares(&self) -> f64 {
         self.scatter
             + self
                 .y
@@ -152,7 +179,7 @@ impl Points {
 
 /// The log marginal likelihood, up to a constant, with the noise variance at its best value.
 /// `squares` and `log_determinant` are those of the rows' covariance over the noise's.
-pub(super) fn evidence(rows: usize, squares: f64, log_determinant: f64) -> f64 {
+pub(crate) fn evidence(rows: usize, squares: f64, log_determinant: f64) -> f64 {
     -0.5 * (log_determinant + (rows - 1) as f64 * (squares / rows as f64 + LEAST_NOISE).ln())
 }
 

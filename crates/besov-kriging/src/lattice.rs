@@ -5,8 +5,8 @@
 
 use std::f64::consts::PI;
 
-use super::points::{Points, evidence};
 use crate::cholesky::{Cholesky, Symmetric, dot};
+use crate::points::{Points, evidence};
 use besov_curve::{Spline, Warp};
 
 /// The reach of both a cubic B-spline and the highest power of the Laplacian.
@@ -24,7 +24,7 @@ type Stencil = [[f64; SPAN]; SPAN];
 
 /// The spectral density is `exp(log_height) * (1 + sum of (length * frequency)^2)^-power`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lattice {
+pub(crate) struct Lattice {
     sides: [usize; 2],
     lengths: [f64; 2],
     power: i32,
@@ -34,7 +34,7 @@ pub(super) struct Lattice {
 impl Lattice {
     /// The prior of most evidence among those with these lengths. The search starts from `log_density`,
     /// a guess at the spectrum along the first axis.
-    pub(super) fn search(
+    pub(crate) fn search(
         points: &Points,
         lengths: [f64; 2],
         power: i32,
@@ -105,7 +105,7 @@ impl Lattice {
     }
 
     /// The posterior mean.
-    pub(super) fn fit(&self, points: &Points, warps: &[Warp]) -> Option<Spline> {
+    pub(crate) fn fit(&self, points: &Points, warps: &[Warp]) -> Option<Spline> {
         let (gram, crosses) = self.normal(points);
         let factor = self.factor(gram)?.0;
         let solved = factor.backward(factor.forward(crosses));
@@ -233,7 +233,7 @@ fn stencil(couplings: [f64; 2], power: i32) -> Stencil {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gaussian_process::tests::{kriging, weighted_points};
+    use crate::tests::{kriging, weighted_points};
 
     #[test]
     fn the_band_gives_the_gaussian_process_of_the_lattice_spectrum() {
@@ -270,7 +270,8 @@ mod tests {
             let (gram, crosses) = lattice.normal(&points);
             assert!((lattice.evidence(&points, gram, crosses).unwrap() - expected).abs() < 1e-8);
             let spline = lattice.fit(&points, &[Warp::Identity; 2]).unwrap();
-            let spline = crate::expert::shaped(besov_curve::Shape::Spline(spline));
+            let spline =
+                besov_curve::Curve::from_shape(besov_curve::Shape::Spline(spline)).unwrap();
             assert!(
                 points
                     .x

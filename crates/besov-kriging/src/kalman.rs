@@ -7,7 +7,7 @@
 
 /// Entry `k` carries state `i + k` into state `i` over this many length scales.
 #[inline(always)]
-pub(super) fn transition<const M: usize>(distance: f64) -> [f64; M] {
+pub(crate) fn transition<const M: usize>(distance: f64) -> [f64; M] {
     let mut entries = [(-distance).exp(); M];
     for k in 1..M {
         entries[k] = entries[k - 1] * distance / k as f64;
@@ -17,7 +17,7 @@ pub(super) fn transition<const M: usize>(distance: f64) -> [f64; M] {
 
 /// The state after a transition, in each lane.
 #[inline(always)]
-pub(super) fn carry<const M: usize, const L: usize>(
+pub(crate) fn carry<const M: usize, const L: usize>(
     transition: &[f64; M],
     state: &[[f64; L]; M],
 ) -> [[f64; L]; M] {
@@ -36,16 +36,16 @@ pub(super) fn carry<const M: usize, const L: usize>(
 }
 
 /// `L` Kalman filters that differ in amplitude.
-pub(super) struct Filter<const M: usize, const L: usize> {
+pub(crate) struct Filter<const M: usize, const L: usize> {
     amplitudes: [f64; L],
-    pub(super) mean: [[f64; L]; M],
+    pub(crate) mean: [[f64; L]; M],
     /// How far the state's covariance is below the stationary one. It evolves with no noise term.
     reduction: [[[f64; L]; M]; M],
 }
 
 impl<const M: usize, const L: usize> Filter<M, L> {
     #[inline(always)]
-    pub(super) fn new(amplitudes: [f64; L]) -> Self {
+    pub(crate) fn new(amplitudes: [f64; L]) -> Self {
         Self {
             amplitudes,
             mean: [[0.0; L]; M],
@@ -54,7 +54,7 @@ impl<const M: usize, const L: usize> Filter<M, L> {
     }
 
     #[inline(always)]
-    pub(super) fn advance(&mut self, transition: &[f64; M]) {
+    pub(crate) fn advance(&mut self, transition: &[f64; M]) {
         self.mean = carry(transition, &self.mean);
         let mut half = self.reduction;
         for i in 0..M {
@@ -73,7 +73,7 @@ impl<const M: usize, const L: usize> Filter<M, L> {
 
     /// The covariances of one state with each.
     #[inline(always)]
-    pub(super) fn covariances(&self, i: usize) -> [[f64; L]; M] {
+    pub(crate) fn covariances(&self, i: usize) -> [[f64; L]; M] {
         /// By the number of filters that precede each of two states.
         const STATIONARY: [[f64; 3]; 3] =
             [[1.0, 0.5, 0.25], [0.5, 0.5, 0.375], [0.25, 0.375, 0.375]];
@@ -88,7 +88,7 @@ impl<const M: usize, const L: usize> Filter<M, L> {
 
     /// Learns a target, and gives its innovation, the error of its forecast, and the variance of that.
     #[inline(always)]
-    pub(super) fn observe(&mut self, y: f64, noise: f64) -> ([f64; L], [f64; L]) {
+    pub(crate) fn observe(&mut self, y: f64, noise: f64) -> ([f64; L], [f64; L]) {
         let covariances = self.covariances(0);
         let (mut innovation, mut variance, mut precision) = ([0.0; L], [0.0; L], [0.0; L]);
         for l in 0..L {

@@ -1,8 +1,8 @@
 //! Stationary priors given by their spectrum: from rough Matérn to squared exponential, with a length for each axis.
 
-use super::cosines::Cosines;
-use super::points::{Points, evidence};
-use super::ridge::{Belief, Posterior};
+use crate::cosines::Cosines;
+use crate::points::{Points, evidence};
+use crate::ridge::{Belief, Posterior};
 
 /// A cosine is left out if its prior variance is below this share of its noise.
 const FAINT: f64 = 0.03;
@@ -38,19 +38,19 @@ const LARGE: usize = 256;
 
 /// The cosines to start with, and the most in all. A rough function is better left to another family.
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
-    pub(super) first: usize,
-    pub(super) smooth: usize,
-    pub(super) rough: usize,
+pub(crate) struct Limits {
+    pub(crate) first: usize,
+    pub(crate) smooth: usize,
+    pub(crate) rough: usize,
 }
 
 /// A variance for each cosine.
 #[derive(Clone, Debug)]
-pub(super) struct Spectral {
-    pub(super) basis: Cosines,
+pub(crate) struct Spectral {
+    pub(crate) basis: Cosines,
     parameters: Vec<f64>,
     /// The signal over the noise in the strongest cosine left out.
-    pub(super) omitted: f64,
+    pub(crate) omitted: f64,
 }
 
 /// The parameters of a spectrum, on scales without bounds: its height, the power of its tail, how far
@@ -179,7 +179,7 @@ impl Spectrum<'_> {
 impl Spectral {
     /// The prior that best explains the points, and its evidence.
     /// `noise` is a local estimate of the noise's variance.
-    pub(super) fn search(points: &Points, limits: Limits, noise: f64) -> Option<(f64, Self)> {
+    pub(crate) fn search(points: &Points, limits: Limits, noise: f64) -> Option<(f64, Self)> {
         let mut best = Self::grow(points, BROAD, limits.first, limits)?;
         if best.0.noise > MISSED * noise && best.1.omitted < 1.0 {
             best = Self::grow(points, FINE, limits.smooth / 2, limits)
@@ -255,21 +255,21 @@ impl Spectral {
     }
 
     /// The coefficients of the posterior mean.
-    pub(super) fn fit(&self, points: &Points) -> Vec<f64> {
+    pub(crate) fn fit(&self, points: &Points) -> Vec<f64> {
         self.basis
             .normal(points)
             .solve(&Spectrum(&self.parameters).log_variances(&self.basis))
     }
 
-    pub(super) fn power(&self) -> f64 {
+    pub(crate) fn power(&self) -> f64 {
         Spectrum(&self.parameters).power()
     }
 
-    pub(super) fn length(&self, axis: usize) -> f64 {
+    pub(crate) fn length(&self, axis: usize) -> f64 {
         self.parameters[4 + axis].exp()
     }
 
-    pub(super) fn log_density(&self, frequencies: [f64; 3]) -> f64 {
+    pub(crate) fn log_density(&self, frequencies: [f64; 3]) -> f64 {
         Spectrum(&self.parameters).log_density()(frequencies)
     }
 }

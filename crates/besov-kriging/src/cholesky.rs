@@ -38,20 +38,21 @@ fn tile(left: Strided, right: Strided, rows: Range<usize>) -> [[f64; COLUMNS]; R
 
 /// The dot product of two slices of one length.
 #[inline]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     DVectorView::from_slice(a, a.len()).dot(&DVectorView::from_slice(b, b.len()))
 }
 
+/// Adds `factor` times `values` to `sum`.
 #[inline(always)]
-pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
+pub fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {
     sum.iter_mut()
         .zip(values)
         .for_each(|(sum, value)| *sum += factor * value);
 }
 
 /// The upper triangle of a symmetric matrix that is zero more than `band` places from its diagonal.
-#[derive(Clone)]
-pub(crate) struct Symmetric {
+#[derive(Clone, Debug)]
+pub struct Symmetric {
     size: usize,
     band: usize,
     /// Rows overlap outside the band, with enough zeros between them for a tile to overhang.
@@ -60,7 +61,8 @@ pub(crate) struct Symmetric {
 }
 
 impl Symmetric {
-    pub(crate) fn zeros(size: usize, band: usize) -> Self {
+    /// A matrix of zeros.
+    pub fn zeros(size: usize, band: usize) -> Self {
         let stride = (band + ROWS + COLUMNS).next_multiple_of(2 * COLUMNS) + COLUMNS;
         Self {
             size,
@@ -75,11 +77,12 @@ impl Symmetric {
     }
 
     /// A row, from the diagonal to the edge of the band.
-    pub(crate) fn row(&self, row: usize) -> &[f64] {
+    pub fn row(&self, row: usize) -> &[f64] {
         &self.values[self.span(row)]
     }
 
-    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [f64] {
+    /// As [`row`](Self::row), to be written.
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
         let span = self.span(row);
         &mut self.values[span]
     }
@@ -92,7 +95,7 @@ impl Symmetric {
     }
 
     /// The factor, unless rounding has left the matrix short of positive definite.
-    pub(crate) fn factor(mut self) -> Option<Cholesky> {
+    pub fn factor(mut self) -> Option<Cholesky> {
         factor(&mut self).then_some(Cholesky(self))
     }
 }
@@ -138,17 +141,19 @@ fn factor(matrix: &mut Symmetric) -> bool {
 }
 
 /// The upper triangular `U` for which `U'U` is the matrix.
-pub(crate) struct Cholesky(Symmetric);
+#[derive(Debug)]
+pub struct Cholesky(Symmetric);
 
 impl Cholesky {
-    pub(crate) fn log_determinant(&self) -> f64 {
+    /// That of the matrix.
+    pub fn log_determinant(&self) -> f64 {
         (0..self.0.size)
             .map(|row| 2.0 * self.0.row(row)[0].ln())
             .sum()
     }
 
     /// Solves `U'x = values`.
-    pub(crate) fn forward(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub fn forward(&self, mut values: Vec<f64>) -> Vec<f64> {
         for i in 0..self.0.size {
             let row = self.0.row(i);
             let solved = values[i] / row[0];
@@ -159,7 +164,7 @@ impl Cholesky {
     }
 
     /// Solves `Ux = values`.
-    pub(crate) fn backward(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub fn backward(&self, mut values: Vec<f64>) -> Vec<f64> {
         for i in (0..self.0.size).rev() {
             let row = self.0.row(i);
             values[i] = (values[i] - dot(&row[1..], &values[i + 1..i + row.len()])) / row[0];
@@ -168,7 +173,7 @@ impl Cholesky {
     }
 
     /// The diagonal of the inverse of a dense matrix.
-    pub(crate) fn inverse_diagonal(&self) -> Vec<f64> {
+    pub fn inverse_diagonal(&self) -> Vec<f64> {
         let mut diagonal = Vec::new();
         invert(&self.0, |_, strip| {
             let add = |squares: [f64; COLUMNS], row: &[f64; COLUMNS]| {
@@ -181,7 +186,7 @@ impl Cholesky {
     }
 
     /// The inverse of `U'`, for a dense matrix.
-    pub(crate) fn inverse(&self) -> DMatrix<f64> {
+    pub fn inverse(&self) -> DMatrix<f64> {
         let mut inverse = DMatrix::zeros(self.0.size, self.0.size);
         invert(&self.0, |left, strip| {
             for (j, mut column) in inverse

@@ -12,7 +12,7 @@ const NODES_PER_RADIAN: f64 = 0.6;
 const EXCESS: f64 = 1.5;
 
 /// The angular frequency of the highest peak, if it is higher than noise would usually make it.
-pub(super) fn strongest(places: &[f64], values: &[f64], highest: f64) -> Option<f64> {
+pub(crate) fn strongest(places: &[f64], values: &[f64], highest: f64) -> Option<f64> {
     let size = ((NODES_PER_RADIAN * highest * PADDING) as usize).next_power_of_two();
     let mut grid = vec![(0.0, 0.0); size];
     for (x, value) in places.iter().zip(values) {

@@ -2,9 +2,9 @@
 
 use nalgebra::{DMatrix, DMatrixView, DVector, Dyn};
 
-use super::MOST_SIGNAL;
-use super::points::{Points, evidence};
+use crate::MOST_SIGNAL;
 use crate::cholesky::{Cholesky, Symmetric, dot};
+use crate::points::{Points, evidence};
 
 /// A coefficient whose prior variance is below this share of its noise is left out.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -20,7 +20,7 @@ const TIGHTEN: f64 = 8.0;
 const MOST_FAILURES: usize = 4;
 
 /// The normal equations of some functions on some points.
-pub(super) struct Normal {
+pub(crate) struct Normal {
     gram: Symmetric,
     crosses: Vec<f64>,
     squares: f64,
@@ -31,20 +31,20 @@ pub(super) struct Normal {
 }
 
 /// The posterior of the coefficients, each in units of its prior deviation.
-pub(super) struct Posterior {
+pub(crate) struct Posterior {
     /// The functions that count, each with its prior deviation.
     active: Vec<(usize, f64)>,
     factor: Cholesky,
     means: Vec<f64>,
-    pub(super) noise: f64,
-    pub(super) evidence: f64,
+    pub(crate) noise: f64,
+    pub(crate) evidence: f64,
 }
 
 /// A belief about a parameter before any rows are seen: its mean and its deviation.
-pub(super) type Belief = (f64, f64);
+pub(crate) type Belief = (f64, f64);
 
 /// Adds the outer products of the rows of two tables, whose widths are the sides of `sums`.
-pub(super) fn add_products(sums: &mut DMatrix<f64>, left: &[f64], right: &[f64]) {
+pub(crate) fn add_products(sums: &mut DMatrix<f64>, left: &[f64], right: &[f64]) {
     let (height, width) = sums.shape();
     let rows = left.len() / height;
     let left = DMatrixView::<f64>::from_slice(left, height, rows);
@@ -52,8 +52,18 @@ pub(super) fn add_products(sums: &mut DMatrix<f64>, left: &[f64], right: &[f64])
     sums.gemm(1.0, &left, &right, 1.0);
 }
 
+/// The first `size` rows and columns of a symmetric matrix.
+pub(crate) fn upper(products: &DMatrix<f64>, size: usize) -> Symmetric {
+    let mut gram = Symmetric::zeros(size, size);
+    for i in 0..size {
+        gram.row_mut(i)
+            .copy_from_slice(&products.as_slice()[i * products.nrows()..][i..size]);
+    }
+    gram
+}
+
 impl Normal {
-    pub(super) fn new(gram: Symmetric, crosses: Vec<f64>, points: &Points) -> Self {
+    pub(crate) fn new(gram: Symmetric, crosses: Vec<f64>, points: &Points) -> Self {
         Self {
             gram,
             crosses,
@@ -64,8 +74,21 @@ impl Normal {
         }
     }
 
+    /// From the products of the whitened functions and, last, the whitened target.
+    pub(crate) fn of_products(products: &DMatrix<f64>, rows: usize, log_determinant: f64) -> Self {
+        let size = products.nrows() - 1;
+        Self {
+            gram: upper(products, size),
+            crosses: (0..size).map(|i| products[(i, size)]).collect(),
+            squares: products[(size, size)],
+            rows,
+            weight: rows as f64,
+            log_determinant,
+        }
+    }
+
     /// For functions and targets that were whitened, with the sum of squares and the log determinant that gave.
-    pub(super) fn correlated(self, squares: f64, log_determinant: f64) -> Self {
+    pub(crate) fn correlated(self, squares: f64, log_determinant: f64) -> Self {
         Self {
             squares,
             log_determinant,
@@ -74,7 +97,7 @@ impl Normal {
     }
 
     /// Variances are relative to the noise's.
-    pub(super) fn posterior(&self, log_variances: &[f64]) -> Option<Posterior> {
+    pub(crate) fn posterior(&self, log_variances: &[f64]) -> Option<Posterior> {
         let variances = log_variances
             .iter()
             .map(|log| log.exp().min(MOST_SIGNAL / self.weight))
@@ -116,7 +139,7 @@ impl Normal {
     }
 
     /// The posterior mean of every coefficient.
-    pub(super) fn solve(&self, log_variances: &[f64]) -> Vec<f64> {
+    pub(crate) fn solve(&self, log_variances: &[f64]) -> Vec<f64> {
         let size = log_variances.len();
         self.posterior(log_variances)
             .map_or_else(|| vec![0.0; size], |posterior| posterior.coefficients(size))
@@ -124,7 +147,7 @@ impl Normal {
 
     /// Moves `parameters` uphill by damped Newton steps, with the average information for the
     /// curvature (Gilmour, Thompson and Cullis, 1995). The evidence given counts the beliefs.
-    pub(super) fn climb(
+    pub(crate) fn climb(
         &self,
         parameters: &mut Vec<f64>,
         beliefs: &[Belief],
@@ -187,7 +210,7 @@ impl Normal {
 
 impl Posterior {
     /// The mean of each of the `size` coefficients.
-    pub(super) fn coefficients(&self, size: usize) -> Vec<f64> {
+    pub(crate) fn coefficients(&self, size: usize) -> Vec<f64> {
         let mut coefficients = vec![0.0; size];
         self.active
             .iter()

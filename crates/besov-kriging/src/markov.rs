@@ -6,16 +6,16 @@
 use multiversion::multiversion;
 use nalgebra::DMatrix;
 
-use super::MOST_SIGNAL;
-use super::kalman::{Filter, carry, transition};
-use super::knots::Knot;
-use super::points::{Points, evidence};
-use super::ridge::{Normal, add_products};
-use crate::cholesky::{Symmetric, add_multiple};
+use crate::MOST_SIGNAL;
+use crate::cholesky::add_multiple;
+use crate::kalman::{Filter, carry, transition};
+use crate::knots::Knot;
+use crate::points::{Points, evidence};
+use crate::ridge::{Normal, add_products, upper};
 
 /// One pass of the filter tries this many amplitudes.
 const LANES: usize = 8;
-pub(super) const ORDERS: [usize; 3] = [1, 2, 3];
+pub(crate) const ORDERS: [usize; 3] = [1, 2, 3];
 /// The search starts at a length of twice the range, and shortens it by a factor at each step.
 const FIRST_RATE: f64 = 0.5;
 const RATE_STEP: f64 = 3.0;
@@ -32,7 +32,7 @@ const WIDEST_GAP: f64 = 1.0 / 32.0;
 const KNOTS_PER_POINT: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Markov {
+pub(crate) struct Markov {
     order: usize,
     /// The inverse of the length scale.
     rate: f64,
@@ -42,7 +42,7 @@ pub(super) struct Markov {
 
 impl Markov {
     /// The prior of this order that best explains the points, and its evidence.
-    pub(super) fn search(points: &Points, order: usize) -> (f64, Self) {
+    pub(crate) fn search(points: &Points, order: usize) -> (f64, Self) {
         let (least, most) = (
             -points.total_weight().ln() - 1.0,
             (MOST_SIGNAL / points.total_weight()).ln(),
@@ -92,19 +92,19 @@ impl Markov {
             .fold(best, better)
     }
 
-    pub(super) fn order(&self) -> usize {
+    pub(crate) fn order(&self) -> usize {
         self.order
     }
 
     /// The error of each point's forecast from those before it, over its deviation.
-    pub(super) fn innovations(&self, points: &Points) -> Vec<f64> {
+    pub(crate) fn innovations(&self, points: &Points) -> Vec<f64> {
         let mut table: Vec<[f64; LANES]> = points.y.iter().map(|&y| [y; LANES]).collect();
         self.whiten(points, table.as_flattened_mut());
         table.into_iter().map(|row| row[0]).collect()
     }
 
     /// The normal equations of `size` functions, with this prior's function counted as noise.
-    pub(super) fn whitened(
+    pub(crate) fn whitened(
         &self,
         points: &Points,
         size: usize,
@@ -122,11 +122,7 @@ impl Markov {
         let log_determinant = self.whiten(points, &mut table);
         let mut products = DMatrix::zeros(width, width);
         add_products(&mut products, &table, &table);
-        let mut gram = Symmetric::zeros(size, size);
-        for i in 0..size {
-            gram.row_mut(i)
-                .copy_from_slice(&products.as_slice()[i * width..][i..size]);
-        }
+        let gram = upper(&products, size);
         let crosses = (0..size).map(|i| products[(i, size)]).collect();
         let squares = products[(size, size)];
         Normal::new(gram, crosses, points).correlated(points.scatter + squares, log_determinant)
@@ -141,7 +137,7 @@ impl Markov {
     }
 
     /// The posterior mean, at every point and at enough places between them.
-    pub(super) fn fit(&self, points: &Points) -> Vec<Knot> {
+    pub(crate) fn fit(&self, points: &Points) -> Vec<Knot> {
         match self.order {
             1 => self.smooth::<1>(points),
             2 => self.smooth::<2>(points),
@@ -207,7 +203,7 @@ impl Markov {
 }
 
 /// The one with the most evidence.
-pub(super) fn best(found: [(f64, Markov); ORDERS.len()]) -> (f64, Markov) {
+pub(crate) fn best(found: [(f64, Markov); ORDERS.len()]) -> (f64, Markov) {
     found
         .into_iter()
         .fold(found[0], |a, b| if b.0 > a.0 { b } else { a })
@@ -287,7 +283,7 @@ fn whiten<const M: usize>(prior: &Markov, points: &Points, table: &mut [f64]) ->
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gaussian_process::tests::{kriging, weighted_points};
+    use crate::tests::{kriging, weighted_points};
 
     #[test]
     fn the_filter_gives_the_matern_gaussian_process() {

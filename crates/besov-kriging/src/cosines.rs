@@ -7,10 +7,10 @@ use std::f64::consts::PI;
 use multiversion::multiversion;
 use nalgebra::DMatrix;
 
-use super::knots::Knot;
-use super::points::Points;
-use super::ridge::{Normal, add_products};
 use crate::cholesky::{Symmetric, add_multiple};
+use crate::knots::Knot;
+use crate::points::Points;
+use crate::ridge::{Normal, add_products};
 use besov_curve::{Spline, Warp};
 
 /// How finely a sum of cosines is tabulated: pieces for each radian of the fastest, and the fewest in all.
@@ -19,21 +19,21 @@ const LINE_PIECES: (f64, usize) = (2.0, 128);
 const SURFACE_PIECES: (f64, f64) = (0.7, 12.0);
 
 #[derive(Clone, Debug)]
-pub(super) struct Cosines {
+pub(crate) struct Cosines {
     /// How far the box reaches past each end of each axis.
-    pub(super) margins: Vec<f64>,
+    pub(crate) margins: Vec<f64>,
     /// For each function, its half periods across the box along each axis. Unused axes have none.
-    pub(super) waves: Vec<[usize; 3]>,
+    pub(crate) waves: Vec<[usize; 3]>,
 }
 
 impl Cosines {
     /// The angular frequency of one half period along an axis.
-    pub(super) fn fundamental(&self, axis: usize) -> f64 {
+    pub(crate) fn fundamental(&self, axis: usize) -> f64 {
         PI / (1.0 + 2.0 * self.margins[axis])
     }
 
     /// The most functions along any one axis.
-    pub(super) fn longest(&self) -> usize {
+    pub(crate) fn longest(&self) -> usize {
         self.counts().into_iter().fold(1, usize::max)
     }
 
@@ -48,7 +48,7 @@ impl Cosines {
     }
 
     /// A product of two cosines is a sum of two, so the Gram matrix needs only the weights' transform.
-    pub(super) fn normal(&self, points: &Points) -> Normal {
+    pub(crate) fn normal(&self, points: &Points) -> Normal {
         let counts = self.counts();
         let targets: Vec<f64> = points
             .y
@@ -92,7 +92,7 @@ impl Cosines {
     }
 
     /// A sum of the functions of one input, at places close enough for cubics to join.
-    pub(super) fn knots(&self, coefficients: &[f64]) -> Vec<Knot> {
+    pub(crate) fn knots(&self, coefficients: &[f64]) -> Vec<Knot> {
         let (count, fundamental) = (self.counts()[0], self.fundamental(0));
         let pieces = ((LINE_PIECES.0 * fundamental * count as f64) as usize)
             .next_power_of_two()
@@ -121,7 +121,7 @@ impl Cosines {
     }
 
     /// The spline through a sum of the functions of two or three inputs.
-    pub(super) fn spline(&self, coefficients: &[f64], warps: &[Warp]) -> Spline {
+    pub(crate) fn spline(&self, coefficients: &[f64], warps: &[Warp]) -> Spline {
         let counts = self.counts();
         let mut values = vec![0.0; counts.iter().product()];
         for (wave, &coefficient) in self.waves.iter().zip(coefficients) {

@@ -4,7 +4,7 @@
 
 /// The weighted sums of some rows in `D` coordinates.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pooled<const D: usize> {
+pub struct Pooled<const D: usize> {
     weight: f64,
     x: [f64; D],
     y: f64,
@@ -13,37 +13,39 @@ pub(crate) struct Pooled<const D: usize> {
 
 impl<const D: usize> Pooled<D> {
     /// No rows. It has no point, target or scatter until one is added.
-    pub(crate) const EMPTY: Self = Self {
+    pub const EMPTY: Self = Self {
         weight: 0.0,
         x: [0.0; D],
         y: 0.0,
         squares: 0.0,
     };
 
+    /// Adds a row.
     #[inline]
-    pub(crate) fn add(&mut self, x: [f64; D], y: f64, weight: f64) {
+    pub fn add(&mut self, x: [f64; D], y: f64, weight: f64) {
         (0..D).for_each(|axis| self.x[axis] += weight * x[axis]);
         self.y += weight * y;
         self.squares += weight * y * y;
         self.weight += weight;
     }
 
-    pub(crate) fn weight(&self) -> f64 {
+    /// The total weight.
+    pub fn weight(&self) -> f64 {
         self.weight
     }
 
     /// The mean point, which rounding cannot take out of the unit cube.
-    pub(crate) fn point(&self) -> [f64; D] {
+    pub fn point(&self) -> [f64; D] {
         self.x.map(|sum| (sum / self.weight).min(1.0))
     }
 
     /// The mean target.
-    pub(crate) fn target(&self) -> f64 {
+    pub fn target(&self) -> f64 {
         self.y / self.weight
     }
 
     /// The weighted sum of squares of the targets about their mean.
-    pub(crate) fn scatter(&self) -> f64 {
+    pub fn scatter(&self) -> f64 {
         (self.squares - self.y * self.y / self.weight).max(0.0)
     }
 }
