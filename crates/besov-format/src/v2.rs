@@ -120,6 +120,7 @@ wire! {
         Missing,
         Level { labels: Vec<(f64, usize)>, levels: usize },
         Phase(Cycle),
+        Logarithm { knee: f64, low: f64, span: f64 },
     }
     pub enum Cycle { Day, Week, Year }
     pub struct Scaling { pub centre: f64, pub scale: f64, pub range: Range }

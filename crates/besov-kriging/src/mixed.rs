@@ -45,8 +45,8 @@ pub const APART: f64 = 1e8;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Parts {
-    /// The sum of the terms.
-    pub function: Vec<f64>,
+    /// The sum of the terms, but for any change along the series.
+    pub others: Vec<f64>,
     /// The posterior mean of the noise that it shares with other rows.
     pub shared: Vec<f64>,
 }
@@ -92,7 +92,9 @@ pub fn parts(rows: &Observations, levels: &[usize], sharing: Sharing) -> Option<
         }
     }
     loop {
-        let residuals = problem.residuals(&best)?;
+        let coefficients = problem.coefficients(&best)?;
+        let fitted = problem.values(&best.terms, &coefficients, None);
+        let residuals: Vec<f64> = y.iter().zip(fitted).map(|(y, fitted)| y - fitted).collect();
         let chain = problem.chain(best.noise, sharing.places, rows.weights);
         let solved = chain.solve(residuals.clone());
         if sharing.series.is_some() && best.terms.steps.len() < MOST_STEPS {
@@ -113,12 +115,7 @@ pub fn parts(rows: &Observations, levels: &[usize], sharing: Sharing) -> Option<
         }
         let shared = |i: usize| residuals[i] - chain.own / rows.weights[i] * solved[i];
         return Some(Parts {
-            function: rows
-                .y
-                .iter()
-                .zip(&residuals)
-                .map(|(y, residual)| y - residual)
-                .collect(),
+            others: problem.values(&best.terms, &coefficients, sharing.series),
             shared: (0..y.len()).map(shared).collect(),
         });
     }
@@ -229,18 +226,25 @@ impl Problem<'_> {
         Some(best)
     }
 
-    /// What a fit of every row leaves of each.
-    fn residuals(&self, Tuned { terms, noise, .. }: &Tuned) -> Option<Vec<f64>> {
+    /// The posterior mean, given every row.
+    fn coefficients(&self, Tuned { terms, noise, .. }: &Tuned) -> Option<Vec<f64>> {
         let all: Vec<usize> = (0..self.rows.y.len()).collect();
         let posterior = self
             .normal(terms, *noise, &all)
             .posterior(&terms.log_variances(&terms.parameters))?;
-        let (coefficients, mut features) = (posterior.coefficients(terms.size()), Vec::new());
-        let residual = |i: usize| {
+        Some(posterior.coefficients(terms.size()))
+    }
+
+    /// The sum of the terms at each row, with one coordinate `held` at its middle.
+    fn values(&self, terms: &Terms, coefficients: &[f64], held: Option<usize>) -> Vec<f64> {
+        let (mut point, mut features) = (vec![0.0; self.rows.dimension], Vec::new());
+        let value = |i: usize| {
+            point.copy_from_slice(self.point(i));
+            held.into_iter().for_each(|c| point[c] = 0.5);
             features.clear();
-            terms.features(self.point(i), &mut features);
-            self.rows.y[i] - dot(&features, &coefficients)
+            terms.features(&point, &mut features);
+            dot(&features, coefficients)
         };
-        Some(all.into_iter().map(residual).collect())
+        (0..self.rows.y.len()).map(value).collect()
     }
 }

@@ -1,8 +1,13 @@
 #![doc = include_str!("../README.md")]
 
 pub mod clipping;
+pub mod copies;
+pub mod dependence;
+mod explained;
 pub mod local_scale;
 mod neighbours;
 pub mod outliers;
+mod readings;
+mod shared;
 mod skew;
 pub mod trimming;

@@ -6,6 +6,7 @@
 use besov_learners::Sample;
 use besov_learners::statistics::{median, range, ranked};
 
+use crate::explained;
 use crate::neighbours::{FEWEST, PROBES, REACH};
 
 /// An outlier departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
@@ -65,6 +66,7 @@ fn without_outliers(sample: &Sample) -> Option<Sample> {
         is_outlier.iter_mut().zip(y).for_each(|(is_outlier, &y)| {
             *is_outlier &= y < low - limit / FACTOR || y > high + limit / FACTOR
         });
+        explained::spare(sample, &mut is_outlier);
     }
     is_outlier
         .contains(&true)

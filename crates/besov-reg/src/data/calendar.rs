@@ -45,7 +45,7 @@ impl Cycle {
     }
 
     /// In seconds.
-    fn period(self) -> f64 {
+    pub(super) fn period(self) -> f64 {
         match self {
             Self::Day => DAY,
             Self::Week => 7.0 * DAY,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use besov_learners::Curve;
 
 use super::calendar::Cycle;
-use super::store::Store;
+use super::store::{Store, mixed};
 use crate::limits::usable;
 use crate::settings::Settings;
 
@@ -38,6 +38,12 @@ pub(crate) enum Reading {
         low: f64,
         span: f64,
     },
+    /// A number by its logarithm, which turns straight within `knee` of zero. `low` and `span` are on that scale.
+    Logarithm {
+        knee: f64,
+        low: f64,
+        span: f64,
+    },
     /// Whether the input is missing. The coordinates just before it then take their medians.
     Missing,
     /// The labels in increasing order, each with its level. NaN is a label too, and the last.
@@ -51,9 +57,10 @@ pub(crate) enum Reading {
 impl Reading {
     /// The coordinate, which lies in `[0, 1]` inside the box. It is NaN if nothing says what it is.
     #[inline]
-    fn of(&self, value: f64) -> f64 {
+    pub(super) fn of(&self, value: f64) -> f64 {
         match self {
             Self::Number { low, span } => (value - low) / span,
+            Self::Logarithm { knee, low, span } => ((value / knee).asinh() - low) / span,
             Self::Missing => f64::from(value.is_nan()),
             Self::Level { labels, levels } => {
                 let level = match labels.binary_search_by(|known| known.0.total_cmp(&label(value)))
@@ -74,13 +81,7 @@ impl Reading {
         for row in store.single_rows() {
             let (count, digest) = tallies.entry(label(row.x[input]).to_bits()).or_default();
             *count += 1;
-            *digest = digest.wrapping_add(
-                row.y
-                    .to_bits()
-                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-                    .rotate_left(32)
-                    .wrapping_mul(0xbf58_476d_1ce4_e5b9),
-            );
+            *digest = digest.wrapping_add(mixed(row.y.to_bits()));
         }
         let mut ranked: Vec<_> = tallies.into_iter().collect();
         ranked.sort_by_key(|level| std::cmp::Reverse(level.1));
@@ -118,7 +119,12 @@ impl Encoding {
                 readings.extend((span > 0.0).then_some(Reading::Number { low, span }));
                 // The cell of a pooled row would blur its phase.
                 if with_calendar && settings.times.contains(&input) && store.pooled.is_empty() {
-                    readings.extend(Cycle::within(span).map(Reading::Phase));
+                    let shortest = settings.min_scale_of(input).unwrap_or(0.0);
+                    readings.extend(
+                        Cycle::within(span)
+                            .filter(|cycle| cycle.period() >= shortest)
+                            .map(Reading::Phase),
+                    );
                 }
                 readings.extend(settings.missing_inputs.then_some(Reading::Missing));
             }
@@ -208,8 +214,12 @@ impl Encoding {
     /// The inverse of [`to_unit`](Self::to_unit), for the inputs that are numbers and vary.
     pub(crate) fn to_inputs(&self, unit: &[f64], x: &mut [f64]) {
         for (unit, axis) in unit.iter().zip(&self.axes) {
-            if let Reading::Number { low, span } = axis.reading {
-                x[axis.input] = low + unit * span;
+            match axis.reading {
+                Reading::Number { low, span } => x[axis.input] = low + unit * span,
+                Reading::Logarithm { knee, low, span } => {
+                    x[axis.input] = knee * (low + unit * span).sinh()
+                }
+                _ => {}
             }
         }
     }
@@ -248,6 +258,11 @@ impl Encoding {
                     Reading::Number { low, span } => {
                         (is_known || is_plain) && usable(*low) && *span > 0.0 && usable(span / 2.0)
                     }
+                    Reading::Logarithm { knee, low, span } => {
+                        (is_known || is_plain)
+                            && usable(*low)
+                            && [knee, span].iter().all(|&&size| size > 0.0 && usable(size))
+                    }
                     Reading::Level { labels, levels } => {
                         is_known && labels.iter().all(|label| label.1 < *levels)
                     }
@@ -259,7 +274,7 @@ impl Encoding {
 }
 
 /// The [`TYPICAL`] quantiles of the values that are not NaN.
-fn quantiles(values: impl ExactSizeIterator<Item = f64>) -> Vec<f64> {
+pub(super) fn quantiles(values: impl ExactSizeIterator<Item = f64>) -> Vec<f64> {
     let mut cells = vec![(0_usize, f64::INFINITY); MOST_CELLS.min(64 * values.len() + 1)];
     let last = cells.len() - 1;
     for value in values.filter(|value| !value.is_nan()) {

@@ -1,6 +1,7 @@
 //! The rows: how they are named, stored, and brought to the unit cube. It knows nothing of experts.
 
 pub(crate) mod calendar;
+pub(crate) mod decades;
 pub(crate) mod encoding;
 mod rows;
 mod sampling;

@@ -41,7 +41,7 @@ impl Encoding {
         {
             let rank = |key: &(u64, usize)| {
                 let row = store.point(key.1).row;
-                (unit(key.1), row.y, row.weight)
+                (unit(key.1), row.y, row.weight, row.group)
             };
             tied.sort_unstable_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal));
             for equal in tied.chunk_by_mut(|a, b| unit(a.1) == unit(b.1)) {
@@ -53,10 +53,14 @@ impl Encoding {
         let column = |value: fn(Point) -> f64| {
             besov_parallel::collect(count, |i| value(store.point(keys[i].1)))
         };
-        let sample = Sample::in_order(dimension, x, column(|point| point.row.y))?
+        let mut sample = Sample::in_order(dimension, x, column(|point| point.row.y))?
             .with_inputs(self.axes.iter().map(|axis| axis.input))
             .with_levels(self.levels())
             .with_seed(seed);
+        if !store.groups.is_empty() {
+            let group = |key: &(u64, usize)| store.point(key.1).row.group;
+            sample = sample.with_groups(keys.iter().map(group).collect())?;
+        }
         if store.pooled.is_empty() && store.weights.is_empty() {
             return Ok(sample);
         }

@@ -42,6 +42,13 @@ pub(crate) struct Point<'a> {
     pub(crate) count: f64,
 }
 
+/// SplitMix64's hash of some bits.
+pub(super) fn mixed(z: u64) -> u64 {
+    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ z >> 31
+}
+
 impl Store {
     pub(crate) fn new(inputs: usize, settings: &Settings) -> Self {
         // A point is held once here and several times over while the experts learn.
@@ -193,9 +200,7 @@ impl Store {
     /// SplitMix64, whose whole state is one number in the model file.
     fn toss(&mut self) -> u64 {
         self.coin = self.coin.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.coin ^ self.coin >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ z >> 31
+        mixed(self.coin)
     }
 
     fn thin(&mut self) {

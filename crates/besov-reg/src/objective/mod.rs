@@ -3,4 +3,4 @@
 
 pub(crate) mod link;
 
-pub(crate) use besov_noise::{clipping, local_scale, outliers, trimming};
+pub(crate) use besov_noise::{clipping, copies, dependence, local_scale, outliers, trimming};

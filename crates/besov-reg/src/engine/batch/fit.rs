@@ -8,13 +8,14 @@ use besov_learners::{Sample, noise};
 use super::trial::Trial;
 use crate::data::calendar::Cycle;
 use crate::data::encoding::Reading;
-use crate::data::{Encoding, Scaling, Store};
+use crate::data::{Encoding, Scaling, Store, decades};
 use crate::engine::pool::{Member, Pool};
 use crate::error::Error;
 use crate::model::extrapolation::{self, Extrapolation};
 use crate::model::{Function, Model, Spread, Summary, Unit};
+use crate::objective::dependence::Dependence;
 use crate::objective::link::{Family, Link, noise_grows};
-use crate::objective::{local_scale, outliers};
+use crate::objective::{copies, local_scale, outliers};
 use crate::settings::Settings;
 
 /// A target is taken to be at most this many times its forecast, so that sums of such ratios stay finite.
@@ -23,29 +24,85 @@ const MOST_RATIO: f64 = 1e20;
 /// A calendar is kept even if it errs this many times more within the data, since it goes on beyond them.
 const CALENDAR_MARGIN: f64 = 1.02;
 
+/// An input spread over decades is read by its logarithm even if that errs this many times more, since
+/// held-out rows seldom fall in the wide gaps where it matters.
+const LOGARITHM_MARGIN: f64 = 1.05;
+
 /// Fits a store that is not empty.
 pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Model, Error> {
-    let with_calendar = |calendar| Encoding::of(store, settings, calendar);
-    let mut encoding = with_calendar(false);
-    // Among many inputs, a few more cost little. Among few, they must show that they are needed.
-    let is_wide = encoding.dimension() > MAX_TENSOR_AXES;
-    if is_wide && !settings.times.is_empty() {
-        encoding = with_calendar(true);
-    }
-    let mut best = Candidate::new(store, encoding, pool, settings.seed)?;
-    if !is_wide && best.has_a_cycle(settings) {
-        let other = Candidate::new(store, with_calendar(true), pool, settings.seed)?;
-        if other.error() < CALENDAR_MARGIN * best.error() {
-            best = other;
+    let candidate = |encoding: Encoding| {
+        Candidate::new(
+            Task {
+                store,
+                pool,
+                settings,
+            },
+            encoding,
+        )
+    };
+    let encode = |with_calendar| Encoding::of(store, settings, with_calendar);
+    let stretch =
+        |encoding: &Encoding, ratio| decades::logarithms(encoding, store, settings, ratio);
+    let mut plain = encode(false);
+    // Among many inputs, a few more cost little, and a trial costs much. Among few, a change must show its worth.
+    if plain.dimension() > MAX_TENSOR_AXES {
+        if !settings.times.is_empty() {
+            plain = encode(true);
         }
+        return Ok(candidate(stretch(&plain, decades::VAST).unwrap_or(plain))?.finish(store));
+    }
+    let best_of = |plain: Encoding| -> Result<Candidate, Error> {
+        let (stretched, best) = (stretch(&plain, decades::WIDE), candidate(plain)?);
+        Ok(match stretched {
+            Some(encoding) => candidate(encoding)?.or(best, LOGARITHM_MARGIN),
+            None => best,
+        })
+    };
+    let mut best = best_of(plain)?;
+    if best.has_a_cycle(settings) {
+        best = best_of(encode(true))?.or(best, CALENDAR_MARGIN);
     }
     Ok(best.finish(store))
+}
+
+/// What is to be fitted, and how.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    store: &'a Store,
+    pool: &'a Pool,
+    settings: &'a Settings,
+}
+
+impl Task<'_> {
+    /// The rows, each once.
+    fn rows(&self, encoding: &Encoding) -> Result<Sample, Error> {
+        Ok(copies::removed(
+            encoding.sample(self.store, self.settings.seed)?,
+        ))
+    }
+
+    fn trial(&self, encoding: &Encoding, standard: (Scaling, Sample)) -> Result<Trial, Error> {
+        let mut dependence = Dependence::new();
+        for (at, axis) in encoding.axes.iter().enumerate() {
+            if let Reading::Number { span, .. } = axis.reading {
+                if axis.input == 0 && self.settings.has_correlated_noise() {
+                    dependence = dependence.series(at);
+                }
+                if let Some(shortest) = self.settings.min_scale_of(axis.input) {
+                    dependence = dependence.shortest_wave(at, shortest / span);
+                }
+            }
+        }
+        Trial::run(standard, &dependence, self.pool)
+    }
 }
 
 /// A validated trial of the pool, with all that it takes to read it in the user's units.
 struct Candidate {
     encoding: Encoding,
     family: Family,
+    /// The number of rows that are no copies, outliers included.
+    distinct: usize,
     link: Link,
     trial: Trial,
     /// What is added on the scale of the link, so that the prediction is a mean.
@@ -59,58 +116,82 @@ struct Candidate {
 
 impl Candidate {
     /// The better of a trial on the target's own scale and, if its values suggest one, on that of a link.
-    fn new(store: &Store, encoding: Encoding, pool: &Pool, seed: u64) -> Result<Self, Error> {
-        let mut rows = encoding.sample(store, seed)?;
-        let family = Family::of(&rows);
-        if pool.clipping && family != Family::Binary {
+    fn new(task: Task, encoding: Encoding) -> Result<Self, Error> {
+        let mut rows = task.rows(&encoding)?;
+        let (family, distinct) = (Family::of(&rows), rows.len());
+        if task.pool.clipping && family != Family::Binary {
             rows = outliers::screen(rows);
         }
-        let had_outliers = rows.len() < store.points();
         let kept = (family != Family::Real).then(|| rows.clone());
-        let plain = Self::plain(
-            encoding,
-            family,
-            Trial::run(Scaling::standardise(rows), pool)?,
-        )?;
+        let trial = task.trial(&encoding, Scaling::standardise(rows))?;
+        let plain = Self::plain(encoding, family, distinct, trial)?;
         let is_binary = family == Family::Binary && plain.target.scale > 0.0;
-        if let Some(mut rows) =
-            kept.filter(|_| is_binary || noise_grows(&plain.validation, &plain.forecast))
+        if let Some(rows) = kept
+            && (is_binary || noise_grows(&plain.validation, &plain.forecast))
+            && let Some(linked) = plain.on_link(task, rows)?
         {
-            let run =
-                |rows: &Sample| Trial::run(family.working(rows, || plain.trial.pilot())?, pool);
-            let mut linked = plain.linked(&rows, run(&rows)?)?;
-            let [loss, linked_loss] =
-                family.losses(&plain.validation, [&plain.forecast, &linked.forecast]);
-            if linked_loss < loss && family == Family::Positive {
-                if had_outliers {
-                    // Under multiplicative noise, only the logarithms can say which rows are outliers.
-                    let logs = plain
-                        .encoding
-                        .sample(store, seed)?
-                        .map_targets(|_, y| y.ln());
-                    rows = outliers::screen(logs).map_targets(|_, log| log.exp());
-                    linked.trial = run(&rows)?;
-                }
-                return plain.linked(&rows, linked.trial.treated(pool)?);
-            } else if linked_loss < loss {
-                // Working targets are skewed by their nature, and their weights are known: they need no treatment.
-                return Ok(linked);
-            }
+            return Ok(linked);
         }
-        if is_binary {
-            Ok(plain)
+        match is_binary {
+            true => Ok(plain),
+            false => Self::plain(
+                plain.encoding,
+                family,
+                distinct,
+                plain.trial.treated(task.pool)?,
+            ),
+        }
+    }
+
+    /// A trial of these rows on the scale of the link, if it beats this one.
+    fn on_link(&self, task: Task, mut rows: Sample) -> Result<Option<Self>, Error> {
+        let run = |rows: &Sample| {
+            task.trial(
+                &self.encoding,
+                self.family.working(rows, || self.trial.pilot())?,
+            )
+        };
+        let mut linked = self.linked(&rows, run(&rows)?)?;
+        let [loss, linked_loss] = self
+            .family
+            .losses(&self.validation, [&self.forecast, &linked.forecast]);
+        let is_better = linked_loss < loss;
+        if !is_better || self.family != Family::Positive {
+            // Working targets are skewed by their nature, and their weights are known: they need no treatment.
+            return Ok(is_better.then_some(linked));
+        }
+        if rows.len() < self.distinct {
+            // Under multiplicative noise, only the logarithms can say which rows are outliers.
+            let logs = task.rows(&self.encoding)?.map_targets(|_, y| y.ln());
+            rows = outliers::screen(logs).map_targets(|_, log| log.exp());
+            linked.trial = run(&rows)?;
+        }
+        self.linked(&rows, linked.trial.treated(task.pool)?)
+            .map(Some)
+    }
+
+    /// This one, unless it errs more than `margin` times as much as the other.
+    fn or(self, other: Self, margin: f64) -> Self {
+        if self.error() < margin * other.error() {
+            self
         } else {
-            Self::plain(plain.encoding, family, plain.trial.treated(pool)?)
+            other
         }
     }
 
     /// From a trial on the target's own scale.
-    fn plain(encoding: Encoding, family: Family, trial: Trial) -> Result<Self, Error> {
+    fn plain(
+        encoding: Encoding,
+        family: Family,
+        distinct: usize,
+        trial: Trial,
+    ) -> Result<Self, Error> {
         let target = widened(trial.scaling, trial.sample());
         let validation = trial.validation(trial.sample())?;
         Ok(Self {
             encoding,
             family,
+            distinct,
             link: Link::Identity,
             offset: 0.0,
             target,
@@ -143,6 +224,7 @@ impl Candidate {
         Ok(Self {
             encoding: self.encoding.clone(),
             family,
+            distinct: self.distinct,
             link,
             offset,
             target,
@@ -205,7 +287,9 @@ impl Candidate {
         };
         let describe = || {
             let noise = match self.link {
-                Link::Identity => self.target.scale * noise::total_variance(sample).sqrt(),
+                Link::Identity if !self.trial.is_dependent() => {
+                    self.target.scale * noise::total_variance(sample).sqrt()
+                }
                 _ => error,
             };
             (
@@ -233,7 +317,7 @@ impl Candidate {
             noise: noise.min(error),
             error,
             clipping: refit.margin.map(|margin| margin_unit * margin),
-            wild_rows: (store.points() - sample.len()) as u64,
+            wild_rows: (self.distinct - sample.len()) as u64,
             terms: self.encoding.terms(&refit.curve),
             weights: refit.weights.into_iter().map(named).collect(),
         };

@@ -10,14 +10,17 @@ use crate::data::Scaling;
 use crate::engine::pool::{Member, Pool, Treated};
 use crate::error::Error;
 use crate::objective::clipping::Treatment;
+use crate::objective::dependence::Dependence;
 use crate::objective::trimming;
 
 pub(super) struct Trial {
     pub(super) scaling: Scaling,
+    /// Where rows share noise: the rows, standardised, and the point that stands for each in the teams' samples.
+    rows: Option<(Sample, Vec<usize>)>,
     folds: Folds,
-    /// The blend's forecast of each validation point, in the units of the sample as it was given.
+    /// The blend's forecast of each validation row, in the units of the sample as it was given.
     pub(super) forecast: Vec<f64>,
-    /// The first has the rows as they are, standardised.
+    /// The first has the points as they are, standardised.
     teams: Vec<Team>,
     /// For each curve of each team, its forecast and its weight.
     forecasts: Vec<Vec<f64>>,
@@ -43,8 +46,19 @@ pub(super) struct Refit {
 }
 
 impl Trial {
-    /// The pool learns standardised rows as they are.
-    pub(super) fn run((scaling, sample): (Scaling, Sample), pool: &Pool) -> Result<Self, Error> {
+    /// The pool learns standardised rows as they are, but for the noise that they share.
+    pub(super) fn run(
+        (scaling, rows): (Scaling, Sample),
+        dependence: &Dependence,
+        pool: &Pool,
+    ) -> Result<Self, Error> {
+        let (sample, rows) = match (scaling.scale > 0.0)
+            .then(|| dependence.independent(&rows))
+            .flatten()
+        {
+            Some((points, owners)) => (points, Some((rows, owners))),
+            None => (rows, None),
+        };
         let folds = Folds::new(&sample);
         let field = match scaling.scale > 0.0 {
             true => Course::new(&folds, &sample, &sample, &|training| training).run(pool)?,
@@ -57,6 +71,7 @@ impl Trial {
         };
         let trial = Self {
             scaling,
+            rows,
             folds,
             forecast: Vec::new(),
             teams: vec![team],
@@ -102,7 +117,8 @@ impl Trial {
     }
 
     fn weighed(mut self, pool: &Pool) -> Result<Self, Error> {
-        let mut validation = self.validation(self.sample())?;
+        let is_held = |point: usize| self.folds.of(point).is_some();
+        let mut validation = self.points().filter(is_held).ok_or(Error::NoRows)?;
         if self.margin.is_some() {
             validation = trimming::trimmed(&self.forecasts, &validation);
         }
@@ -114,23 +130,47 @@ impl Trial {
             self.scaling
                 .prediction(parts.map(|(forecast, weight)| weight * forecast[i]).sum())
         };
-        self.forecast = (0..validation.len()).map(blended).collect();
+        self.forecast = match &self.rows {
+            None => (0..validation.len()).map(blended).collect(),
+            Some((_, owners)) => {
+                let held: Vec<usize> = self.folds.held_out().collect();
+                owners
+                    .iter()
+                    .filter_map(|point| held.binary_search(point).ok())
+                    .map(blended)
+                    .collect()
+            }
+        };
         Ok(self)
     }
 
     /// The rows in standardised units.
     pub(super) fn sample(&self) -> &Sample {
+        self.rows.as_ref().map_or(self.points(), |rows| &rows.0)
+    }
+
+    /// What the experts learn: points whose noise is independent.
+    pub(super) fn points(&self) -> &Sample {
         &self.teams[0].sample
     }
 
-    /// The validation points of a sample of the same rows.
-    pub(super) fn validation(&self, sample: &Sample) -> Result<Sample, Error> {
-        sample
-            .filter(|i| self.folds.of(i).is_some())
-            .ok_or(Error::NoRows)
+    /// Whether the rows share noise, so that the points are not the rows.
+    pub(super) fn is_dependent(&self) -> bool {
+        self.rows.is_some()
     }
 
-    /// A prediction of every point, in the units of the sample as it was given: its forecast if it was held out.
+    fn is_held_out(&self, row: usize) -> bool {
+        self.folds
+            .of(self.rows.as_ref().map_or(row, |rows| rows.1[row]))
+            .is_some()
+    }
+
+    /// The validation rows of a sample of the same rows.
+    pub(super) fn validation(&self, sample: &Sample) -> Result<Sample, Error> {
+        sample.filter(|i| self.is_held_out(i)).ok_or(Error::NoRows)
+    }
+
+    /// A prediction of every row, in the units of the sample as it was given: its forecast if it was held out.
     pub(super) fn pilot(&self) -> Vec<f64> {
         let sample = self.sample();
         if self.forecast.len() == sample.len() {
@@ -143,8 +183,8 @@ impl Trial {
         values
             .iter_mut()
             .for_each(|value| *value = self.scaling.prediction(*value));
-        self.folds
-            .held_out()
+        (0..sample.len())
+            .filter(|&i| self.is_held_out(i))
             .zip(&self.forecast)
             .for_each(|(i, &value)| values[i] = value);
         values

@@ -100,6 +100,7 @@ impl Wired for Reading {
     fn save(&self) -> Result<v2::Reading, Error> {
         Ok(match self.clone() {
             Self::Number { low, span } => v2::Reading::Number { low, span },
+            Self::Logarithm { knee, low, span } => v2::Reading::Logarithm { knee, low, span },
             Self::Missing => v2::Reading::Missing,
             Self::Level { labels, levels } => v2::Reading::Level { labels, levels },
             Self::Phase(cycle) => v2::Reading::Phase(cycle.save()?),
@@ -109,6 +110,7 @@ impl Wired for Reading {
     fn load(wire: v2::Reading) -> Result<Self, Error> {
         Ok(match wire {
             v2::Reading::Number { low, span } => Self::Number { low, span },
+            v2::Reading::Logarithm { knee, low, span } => Self::Logarithm { knee, low, span },
             v2::Reading::Missing => Self::Missing,
             v2::Reading::Level { labels, levels } => Self::Level { labels, levels },
             v2::Reading::Phase(cycle) => Self::Phase(Wired::load(cycle)?),
