@@ -1,5 +1,6 @@
 //! The `besov` command: tables in, tables and plots out.
 
+mod assumptions;
 mod commands;
 mod interrupt;
 mod model;

@@ -8,6 +8,7 @@ use besov_reg::{Effects, Family, Link, Regressor};
 use besov_table::Kind;
 use serde_json::{Value, json};
 
+use crate::assumptions;
 use crate::output::{self, printable};
 use crate::schema::{Variable, Variables};
 
@@ -93,10 +94,15 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
     }
     report.line("target", describe_target(&variables.target, model)?);
     report.lines("weights", variables.weights.clone());
+    report.lines("groups", variables.group.clone());
     let inputs = variables.inputs.iter().zip(summary.input_box());
     report.lines(
         "inputs",
         inputs.map(|(input, &range)| describe_input(input, range)),
+    );
+    report.lines(
+        "assumes",
+        assumptions::describe(model.settings(), &variables.inputs),
     );
     let terms = summary.terms();
     if terms.len() > 1 || terms.iter().any(|term| term.len() < model.inputs()) {
@@ -145,7 +151,11 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
 }
 
 fn describe_target(target: &Variable, model: &Regressor) -> Result<String> {
+    let quantile = model.settings().quantile_level();
     let mut facts = Vec::from_iter(match (model.family()?, target.kind) {
+        _ if quantile.is_some() => {
+            quantile.map(|level| format!("a prediction is its {level} quantile"))
+        }
         (_, Kind::Binary) => Some("yes/no; a prediction is the probability of yes".to_owned()),
         (Family::Binary, _) => Some("0 or 1; a prediction is the probability of 1".to_owned()),
         (_, Kind::Clock) => Some("clock, in seconds".to_owned()),
@@ -244,6 +254,11 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
             .map(|effects| effects.importances()[at]);
         let mut json =
             json!({ "name": input.name, "kind": input.kind_name(), "importance": importance });
+        let settings = model.settings();
+        json["increasing"] = settings.is_increasing(at).into();
+        json["decreasing"] = settings.is_decreasing(at).into();
+        json["period"] = settings.period_of(at).into();
+        json["min_scale"] = settings.min_scale_of(at).into();
         if input.levels.is_empty() {
             (json["low"], json["high"]) = (
                 summary.input_box()[at].0.into(),
@@ -262,6 +277,9 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
         "target_kind": variables.target.kind_name(),
         "link": model.link()?.to_string(),
         "weights": variables.weights,
+        "group": variables.group,
+        "quantile": model.settings().quantile_level(),
+        "correlated_noise": model.settings().has_correlated_noise(),
         "inputs": Value::from_iter(variables.inputs.iter().enumerate().map(input)),
         "ranking": Value::from_iter(ranking.iter().map(|&(at, _)| &*variables.inputs[at].name)),
         "predict_only": model.is_predict_only(),

@@ -11,7 +11,7 @@ use crate::interrupt::Interrupt;
 use crate::output::{self, note};
 use crate::progress::Progress;
 use crate::reading::ReadingFlags;
-use crate::schema::Variables;
+use crate::schema::{self, Variables};
 
 /// The most columns whose missing values are listed.
 const GAPS_SHOWN: usize = 10;
@@ -35,6 +35,8 @@ pub struct Rows {
     pub optional: usize,
     /// The place among the values of the row's weight.
     weight: Option<usize>,
+    /// The column of the row's group, which is not among the values.
+    pub group: Option<usize>,
     pub used: u64,
     pub skipped: u64,
     /// The used rows that lack an input.
@@ -80,6 +82,7 @@ impl Rows {
             is_file: path.is_file(),
             optional: 0,
             weight: None,
+            group: None,
             used: 0,
             skipped: 0,
             partial: 0,
@@ -143,18 +146,35 @@ impl Rows {
 
     /// Selects the column of weights, after the others.
     pub fn select_weights(&mut self, at: usize) -> Result<()> {
-        let (table, name) = (self.table.name(), self.table.columns()[at].name());
-        ensure!(
-            !self.table.selected().contains(&at),
-            "{table}: column {name:?} is chosen twice"
-        );
+        self.ensure_free(at)?;
         self.weight = Some(self.table.selected().len());
         self.table.select(at, Some(Kind::Number));
         Ok(())
     }
 
+    /// Selects the column of groups, last of all.
+    pub fn select_group(&mut self, at: usize) -> Result<()> {
+        self.ensure_free(at)?;
+        self.group = Some(at);
+        Ok(())
+    }
+
+    fn ensure_free(&self, at: usize) -> Result<()> {
+        let (table, name) = (self.table.name(), self.table.columns()[at].name());
+        ensure!(
+            !self.table.selected().contains(&at),
+            "{table}: column {name:?} is chosen twice"
+        );
+        Ok(())
+    }
+
     pub fn has_weights(&self) -> bool {
         self.weight.is_some()
+    }
+
+    /// Adds to a model the levels that the table has brought so far, and the names of any weights and groups.
+    pub fn update(&self, model: &mut Regressor) -> Result<()> {
+        schema::update(model, &self.table, self.group)
     }
 
     /// Moves to the next row, and tells whether it can be used.

@@ -1,11 +1,14 @@
 //! A model's columns, in the terms of a table.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use besov_reg::{Regressor, Schema};
-use besov_table::{Kind, Levels, Reader};
+use besov_table::{Kind, Levels, Reader, fold};
 
-/// The attribute that names the column of weights.
+/// The attributes that name the columns of weights and of groups.
 const WEIGHTS: &str = "table.weights";
+const GROUP: &str = "table.group";
+/// The most inputs that an error lists.
+const INPUTS_SHOWN: usize = 12;
 
 /// An input or the target of a model.
 pub struct Variable {
@@ -68,6 +71,8 @@ pub struct Variables {
     pub target: Variable,
     /// The name of the column that weighed the rows.
     pub weights: Option<String>,
+    /// The name of the column that grouped them.
+    pub group: Option<String>,
 }
 
 impl Variables {
@@ -101,6 +106,7 @@ impl Variables {
                 "y".to_owned(),
             ),
             weights: model.attribute(WEIGHTS).map(str::to_owned),
+            group: model.attribute(GROUP).map(str::to_owned),
         }
     }
 
@@ -118,6 +124,7 @@ impl Variables {
             inputs: selected[..inputs].iter().map(variable).collect(),
             target: variable(&selected[inputs]),
             weights: selected.get(inputs + 1).map(|at| variable(at).name),
+            group: None,
         }
     }
 
@@ -146,15 +153,47 @@ impl Variables {
                 model.set_attribute(clock_attribute(place), "");
             }
         }
-        if let Some(name) = &self.weights {
-            model.set_attribute(WEIGHTS, name);
+        for (attribute, name) in [(WEIGHTS, &self.weights), (GROUP, &self.group)] {
+            name.iter()
+                .for_each(|name| model.set_attribute(attribute, name));
         }
         Ok(())
     }
 }
 
-/// Adds to a model the levels that its table has brought so far, and the name of any weights.
-pub fn update(model: &mut Regressor, table: &Reader) -> Result<()> {
+/// The place of the input of that name or, failing that, of that name in another case or spacing.
+pub fn find_input(inputs: &[Variable], name: &str) -> Result<usize> {
+    let names = || inputs.iter().map(|input| &*input.name);
+    let near = || names().position(|known| fold(known) == fold(name));
+    names()
+        .position(|known| known == name)
+        .or_else(near)
+        .with_context(|| {
+            let some = Vec::from_iter(names().take(INPUTS_SHOWN));
+            format!(
+                "{name:?} is no input of the model, which has {some:?}{}",
+                if some.len() < inputs.len() {
+                    " and more"
+                } else {
+                    ""
+                }
+            )
+        })
+}
+
+/// The inputs in lists of names. A name may itself hold a comma.
+pub fn find_inputs(inputs: &[Variable], lists: &[String]) -> Result<Vec<usize>> {
+    let names = lists
+        .iter()
+        .flat_map(|list| match find_input(inputs, list) {
+            Ok(_) => vec![&**list],
+            Err(_) => list.split(',').collect(),
+        });
+    names.map(|name| find_input(inputs, name)).collect()
+}
+
+/// Adds to a model the levels that its table has brought so far, and the names of any weights and groups.
+pub fn update(model: &mut Regressor, table: &Reader, group: Option<usize>) -> Result<()> {
     if model.schema().is_none() {
         return Ok(());
     }
@@ -171,6 +210,7 @@ pub fn update(model: &mut Regressor, table: &Reader) -> Result<()> {
         kept.levels = read.levels;
     }
     kept.weights = read.weights;
+    kept.group = group.map(|at| table.columns()[at].name().to_owned());
     kept.keep_in(model)
 }
 

@@ -1,5 +1,6 @@
 //! Settings, columns and errors, between their Rust and their Python forms.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
@@ -29,6 +30,58 @@ pub struct Options {
     missing_inputs: bool,
     categories: Vec<usize>,
     times: Vec<usize>,
+    assumptions: Assumptions,
+}
+
+/// The [`Settings`] that say what is known beforehand, each under its parameter's name.
+#[derive(Debug, FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct Assumptions {
+    correlated_noise: bool,
+    min_scale: BTreeMap<usize, f64>,
+    quantile: Option<f64>,
+    increasing: Vec<usize>,
+    decreasing: Vec<usize>,
+    cyclic: BTreeMap<usize, f64>,
+}
+
+impl Assumptions {
+    pub fn of(regressor: &Regressor) -> Self {
+        let (settings, inputs) = (regressor.settings(), || 0..regressor.inputs());
+        let spans = |of: fn(&Settings, usize) -> Option<f64>| {
+            inputs()
+                .filter_map(|input| Some((input, of(settings, input)?)))
+                .collect()
+        };
+        Self {
+            correlated_noise: settings.has_correlated_noise(),
+            min_scale: spans(Settings::min_scale_of),
+            quantile: settings.quantile_level(),
+            increasing: inputs()
+                .filter(|&input| settings.is_increasing(input))
+                .collect(),
+            decreasing: inputs()
+                .filter(|&input| settings.is_decreasing(input))
+                .collect(),
+            cyclic: spans(Settings::period_of),
+        }
+    }
+
+    fn apply(self, mut settings: Settings) -> Settings {
+        for (input, span) in self.min_scale {
+            settings = settings.min_scale(input, span);
+        }
+        for (input, period) in self.cyclic {
+            settings = settings.cyclic(input, period);
+        }
+        if let Some(level) = self.quantile {
+            settings = settings.quantile(level);
+        }
+        settings
+            .correlated_noise(self.correlated_noise)
+            .increasing(self.increasing)
+            .decreasing(self.decreasing)
+    }
 }
 
 impl Options {
@@ -48,7 +101,7 @@ impl Options {
         if let Some(bytes) = self.memory_cap {
             settings = settings.memory_cap(bytes);
         }
-        Ok(settings)
+        Ok(self.assumptions.apply(settings))
     }
 }
 

@@ -23,6 +23,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(text::judge_text, module)?)?;
     module.add_function(wrap_pyfunction!(text::read_text, module)?)?;
     module.add_function(wrap_pyfunction!(text::is_yes_no, module)?)?;
+    module.add_function(wrap_pyfunction!(text::group_labels, module)?)?;
     module.add_class::<online::Learner>()?;
     module.add_function(wrap_pyfunction!(aggregate::aggregate, module)?)
 }

@@ -13,11 +13,18 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 use rayon::prelude::*;
 
-use crate::convert::{self, Columns, Options, raise, raise_for_file};
+use crate::convert::{self, Assumptions, Columns, Options, raise, raise_for_file};
 use crate::shared::Shared;
 use crate::threads;
 
 type Values<'py> = Bound<'py, PyArray1<f64>>;
+type Array<'py, T = f64> = PyReadonlyArray1<'py, T>;
+type Arrays<'py> = (
+    Array<'py>,
+    Array<'py>,
+    Option<Array<'py>>,
+    Option<Array<'py, u64>>,
+);
 
 /// Signals are checked after each thread has predicted from this many input values.
 const VALUES_PER_STEP: usize = 1 << 16;
@@ -119,25 +126,23 @@ impl Model {
         self.0.change(py, describe).map_err(raise)
     }
 
-    /// `rows` are the inputs, the targets and any weights. `columns` come with them if they bring new levels.
+    /// `rows` are the inputs, the targets, and any weights and groups. `columns` come with them if they bring new levels.
     fn learn(
         &self,
         py: Python<'_>,
-        rows: (
-            PyReadonlyArray1<'_, f64>,
-            PyReadonlyArray1<'_, f64>,
-            Option<PyReadonlyArray1<'_, f64>>,
-        ),
+        rows: Arrays<'_>,
         columns: Option<Columns>,
         in_order: bool,
         threads: usize,
     ) -> PyResult<()> {
         let (x, y) = (rows.0.as_slice()?, rows.1.as_slice()?);
         let weights = rows.2.as_ref().map(|all| all.as_slice()).transpose()?;
+        let groups = rows.3.as_ref().map(|all| all.to_vec()).transpose()?;
         let schema = columns.map(convert::schema).transpose()?;
         let learn = move |regressor: &mut Regressor, x: &[_], y: &[_], weights: Option<&[_]>| {
             let rows = Rows::new(x, y);
             let rows = weights.map_or(rows, |weights| rows.weights(weights));
+            let rows = groups.as_ref().map_or(rows, |labels| rows.groups(labels));
             regressor.learn(if in_order { rows } else { rows.unordered() })?;
             set_schema(regressor, schema)
         };
@@ -153,9 +158,26 @@ impl Model {
         })
     }
 
-    fn merge(&self, py: Python<'_>, other: &Self, threads: usize) -> PyResult<()> {
+    /// `numbers` holds, for this model and the other, the categories that first become numbers, with their levels' values.
+    fn merge(
+        &self,
+        py: Python<'_>,
+        other: &Self,
+        numbers: [BTreeMap<usize, Vec<f64>>; 2],
+        threads: usize,
+    ) -> PyResult<()> {
         let other = other.0.snapshot(py);
-        if only_records(&other) {
+        if numbers.iter().any(|inputs| !inputs.is_empty()) {
+            self.rewrite(py, threads, move |regressor| {
+                let mut other = Regressor::clone(&other);
+                for (side, inputs) in [&mut *regressor, &mut other].into_iter().zip(numbers) {
+                    for (input, values) in inputs {
+                        side.category_to_number(input, &values)?;
+                    }
+                }
+                regressor.merge(&other)
+            })
+        } else if only_records(&other) {
             self.write(py, threads, |regressor| regressor.merge(&other))
         } else {
             self.rewrite(py, threads, move |regressor| regressor.merge(&other))
@@ -278,6 +300,10 @@ impl Model {
         let regressor = self.0.snapshot(py);
         let is_category = |&input: &usize| regressor.settings().is_category(input);
         (0..regressor.inputs()).filter(is_category).collect()
+    }
+
+    fn assumptions(&self, py: Python<'_>) -> Assumptions {
+        Assumptions::of(&self.0.snapshot(py))
     }
 
     fn allows_missing_inputs(&self, py: Python<'_>) -> bool {

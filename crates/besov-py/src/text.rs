@@ -103,6 +103,24 @@ pub fn read_text(
     })
 }
 
+/// The hash by which the command knows each label's group.
+#[pyfunction]
+pub fn group_labels(
+    py: Python<'_>,
+    labels: Vec<String>,
+    missing: Vec<String>,
+) -> PyResult<Vec<u64>> {
+    let mut kept = Options::default();
+    kept.missing = missing;
+    py.detach(|| {
+        let (mut table, mut hashes) = (open(labels.iter().map(String::as_str), kept)?, Vec::new());
+        while table.next_row().map_err(|error| raise(error.problem()))? {
+            hashes.push(table.group_label(CELLS));
+        }
+        Ok(hashes)
+    })
+}
+
 /// Whether the levels are a yes and a no, however spelt.
 #[pyfunction]
 pub fn is_yes_no(levels: Vec<String>) -> bool {

@@ -5,12 +5,13 @@ fitted on the rows below, each with that command's predictions. `array.besov` is
 """
 
 import pickle
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 from besov import BesovRegressor
@@ -39,9 +40,33 @@ def test_a_pickle_predicts_and_goes_on_learning(released, name):
     assert hasattr(again, "feature_names_in_") == (name == "frame")
 
 
-def test_a_pickle_merges_with_a_new_fit_of_the_same_frame(released):
-    model, _ = released["frame"]
-    assert model.merge(clone(model).fit(FRAME.astype({"open": int}), Y)).n_samples_seen_ == 48
+@pytest.mark.parametrize("types", [[bool], [int], [int, "category"], [bool, "category"]], ids=str)
+def test_a_pickle_merges_and_learns_as_numbers_would(released, types):
+    X = FRAME
+    for dtype in types:
+        X = X.astype({"open": dtype})
+    old, _ = released["frame"]
+    new = clone(old).fit(X, Y)
+    assert new.input_box_[1] == (0, 1)
+    expected = deepcopy(old).partial_fit(FRAME.astype({"open": int}), Y).predict(FRAME)
+    for model in [deepcopy(old).partial_fit(X, Y), deepcopy(old).merge(new)]:
+        assert_array_equal(model.predict(X), expected)
+    assert new.merge(old).kinds_ == {"day": "time", "open": "number"}
+    assert new.n_samples_seen_ == 48
+    assert new.score(X, Y) > 0.9
+
+
+def test_listed_categories_do_not_become_numbers(released):
+    with pytest.raises(ValueError, match="kinds of the columns"):
+        released["frame"][0].merge(BesovRegressor(categories=["open"]).fit(FRAME, Y))
+
+
+@pytest.mark.parametrize("preset", ["averaged", "paper"])
+def test_the_presets_without_categories_read_them_as_numbers(preset):
+    X = FRAME.assign(size=pd.Categorical(np.arange(24) % 4 * 10))
+    numbers = X.astype({"open": int, "size": int})
+    expected = BesovRegressor(preset=preset).fit(numbers, Y).predict(numbers)
+    assert_array_equal(BesovRegressor(preset=preset).fit(X, Y).predict(X), expected)
 
 
 def test_an_unfitted_pickle_fits(released):

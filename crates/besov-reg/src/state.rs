@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use crate::data::{Column, Kind, Row, Rows, Schema};
 use crate::engine::{AnyEngine, Pool, Recipe};
 use crate::error::{Error, damaged, intact, same};
+use crate::limits::usable;
 use crate::settings::{Preset, Settings};
 
 #[derive(Clone, Debug)]
@@ -128,6 +129,40 @@ impl State {
         }
         self.rows_outside_box = self.rows_outside_box.saturating_add(other.rows_outside_box);
         Ok(())
+    }
+
+    /// The state with each level `l` of a category replaced by the number `values[l]`.
+    pub(crate) fn with_number(&self, input: usize, values: &[f64]) -> Result<Self, Error> {
+        self.settings.refuse(
+            self.settings.preset != Preset::Default,
+            "changing a category to a number",
+        )?;
+        let is_level =
+            |row: Row| row.x[input].is_nan() || (0.0..values.len() as f64).contains(&row.x[input]);
+        let is_covered = || {
+            self.engine
+                .get()
+                .store()
+                .is_some_and(|store| store.single_rows().all(is_level))
+        };
+        let mut old = self.clone();
+        if !(old.settings.categories.remove(&input)
+            && values.iter().copied().all(usable)
+            && is_covered())
+        {
+            return Err(Error::setting(
+                "the input",
+                "a category with a finite value for each level",
+                input,
+            ));
+        }
+        old.engine.relabel(input, values);
+        if let Some(column) = old.schema.as_mut().map(|schema| &mut schema.inputs[input]) {
+            *column = Column::new(column.name(), Kind::Number);
+        }
+        // A new store, since one without categories may pool its rows.
+        let mut new = Self::new(self.inputs, old.settings.clone())?;
+        new.merge(&old, None).map(|()| new)
     }
 
     fn has_values(&self, input: usize) -> bool {

@@ -12,7 +12,7 @@ mod text;
 pub mod time;
 mod writer;
 
-pub use cell::{Kind, Levels};
+pub use cell::{Kind, Levels, fold};
 pub use error::{CutOff, Error, Fault, Problem};
 pub use layout::Column;
 pub use options::{DateOrder, DecimalMark, Encoding, Options, UnknownEncoding};

@@ -6,6 +6,7 @@ use besov_table::{Column, Kind, Reader};
 
 use crate::output::note;
 use crate::rows::Rows;
+use crate::schema::Variables;
 
 #[derive(clap::Args)]
 pub struct ColumnFlags {
@@ -24,6 +25,9 @@ pub struct ColumnFlags {
     /// The column with each row's precision, as of a mean of that many readings
     #[arg(long, value_name = "COL")]
     weights: Option<String>,
+    /// The column whose rows of one value share noise, as a patient's readings do
+    #[arg(long, value_name = "COL")]
+    group: Option<String>,
 }
 
 impl ColumnFlags {
@@ -33,8 +37,9 @@ impl ColumnFlags {
         self.target.as_deref().into_iter().chain(inputs).collect()
     }
 
-    /// Selects the inputs, the target and any weights. Returns the number of inputs.
-    pub fn select(&self, rows: &mut Rows) -> Result<usize> {
+    /// Selects the inputs, the target, and any weights and groups. Returns the number of inputs.
+    /// A yes/no input in the `monotone` lists has no before yes.
+    pub fn select(&self, rows: &mut Rows, monotone: &[String]) -> Result<usize> {
         let table = &mut rows.table;
         let (ignored, listed) = (
             find_all(table, &self.ignore)?,
@@ -44,8 +49,10 @@ impl ColumnFlags {
             find_all(table, &self.categories)?,
             find(table, &self.weights)?,
         );
-        let is_free =
-            |at: &usize| !ignored.contains(at) && !listed.contains(at) && Some(*at) != weights;
+        let (group, monotone) = (find(table, &self.group)?, find_all(table, monotone)?);
+        let is_free = |at: &usize| {
+            !ignored.contains(at) && !listed.contains(at) && ![weights, group].contains(&Some(*at))
+        };
         let free: Vec<usize> = (0..table.columns().len()).filter(is_free).collect();
         let target = find(table, &self.target)?.or(free.last().copied());
         let target = target
@@ -68,22 +75,23 @@ impl ColumnFlags {
             let kind = match table.columns()[at].kind() {
                 kind if at == target => kind.or(Some(Kind::Number)),
                 // As a category, a yes/no input can take a third answer later on.
-                Some(Kind::Binary) => Some(Kind::Category),
+                Some(Kind::Binary) if !monotone.contains(&at) => Some(Kind::Category),
                 kind => categories.contains(&at).then_some(Kind::Category).or(kind),
             };
             table.select(at, kind);
         }
         weights.map(|at| rows.select_weights(at)).transpose()?;
+        group.map(|at| rows.select_group(at)).transpose()?;
         Ok(inputs.len())
     }
 
     /// Refuses flags that ask for other columns than the inputs and the target already selected.
-    /// Then selects the weights that are asked for, or else those that the model `kept`.
+    /// Then selects the weights and groups that are asked for, or else those that the model `kept`.
     pub fn resume(
         &self,
         rows: &mut Rows,
         is_category: impl Fn(usize) -> bool,
-        kept: Option<String>,
+        kept: &Variables,
     ) -> Result<()> {
         let table = &rows.table;
         let (inputs, target) = table.selected().split_at(table.selected().len() - 1);
@@ -102,9 +110,14 @@ impl ColumnFlags {
                 && find_all(table, &self.categories)?.iter().all(is_labels),
             "a resumed model keeps its columns, and the flags ask for others: leave them out"
         );
+        let either = |asked: &Option<String>, kept: &Option<String>| {
+            find(table, &asked.clone().or(kept.clone()))
+        };
         let weights =
-            find(table, &self.weights.clone().or(kept)).context("the rows need their weights")?;
-        weights.map_or(Ok(()), |at| rows.select_weights(at))
+            either(&self.weights, &kept.weights).context("the rows need their weights")?;
+        let group = either(&self.group, &kept.group).context("the rows need their groups")?;
+        weights.map(|at| rows.select_weights(at)).transpose()?;
+        group.map_or(Ok(()), |at| rows.select_group(at))
     }
 }
 

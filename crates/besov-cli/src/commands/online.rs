@@ -18,7 +18,7 @@ use crate::interrupt::{self, Interrupt};
 use crate::output::{self, note};
 use crate::reading::ReadingFlags;
 use crate::rows::Rows;
-use crate::{model, report, schema};
+use crate::{model, report};
 
 /// The longest that the first answer on a live pipe waits for more rows to judge the table's layout by.
 const FIRST_WAIT: Duration = Duration::from_millis(200);
@@ -94,7 +94,7 @@ pub fn run(mut args: Args) -> Result<ExitCode> {
     run.rows.progress.clear();
     if let Some(model) = &mut run.model {
         args.table.keep_in(model);
-        schema::update(model, &run.rows.table)?;
+        run.rows.update(model)?;
         if let (Err(_), Some(checkpoint)) = (&played, &mut run.checkpoint) {
             checkpoint.rescue(model);
         }
@@ -223,7 +223,7 @@ impl Run<'_> {
             && checkpoint.is_due()
         {
             self.args.table.keep_in(model);
-            schema::update(model, &self.rows.table)?;
+            self.rows.update(model)?;
             checkpoint.save(model);
         }
         Ok(())

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::flags;
 use super::paper::PaperFlags;
+use crate::assumptions::AssumptionFlags;
 use crate::schema::{Variable, Variables};
 
 #[derive(clap::Args)]
@@ -36,6 +37,8 @@ pub struct SettingFlags {
     /// Skip each row that lacks an input, now and when predicting
     #[arg(long)]
     complete_rows: bool,
+    #[command(flatten)]
+    pub assumptions: AssumptionFlags,
     #[command(flatten)]
     paper: PaperFlags,
 }
@@ -101,7 +104,7 @@ impl SettingFlags {
         if let Some(bytes) = self.memory_cap {
             settings = settings.memory_cap(bytes);
         }
-        self.paper.apply(settings)
+        self.paper.apply(self.assumptions.apply(settings, inputs)?)
     }
 
     /// Refuses flags that would have no effect on a model of this preset.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use besov_reg::Regressor;
+use besov_reg::{Preset, Regressor};
 use besov_table::{Fault, Problem};
 
 use super::columns::ColumnFlags;
@@ -29,7 +29,10 @@ impl Training<'_> {
     ) -> Result<(Rows, usize)> {
         let Some(resumed) = resumed else {
             let mut rows = Rows::open(self.data, self.table, &self.columns.expected(), interrupt)?;
-            let inputs = self.columns.select(&mut rows)?;
+            let inputs = self
+                .columns
+                .select(&mut rows, &self.settings.assumptions.monotone())?;
+            check_groups(&rows, self.settings.preset())?;
             rows.optional = if self.settings.takes_missing_inputs() {
                 inputs
             } else {
@@ -50,11 +53,9 @@ impl Training<'_> {
             "a resumed model keeps its settings, and the flags ask for others: leave them out"
         );
         let mut rows = Rows::open_for(self.data, self.table, resumed, Use::Learn, interrupt)?;
-        self.columns.resume(
-            &mut rows,
-            |input| settings.is_category(input),
-            variables.weights,
-        )?;
+        self.columns
+            .resume(&mut rows, |input| settings.is_category(input), &variables)?;
+        check_groups(&rows, resumed.preset())?;
         if self.settings.asks_for_complete_rows() {
             rows.optional = 0;
         }
@@ -75,6 +76,14 @@ impl Training<'_> {
         variables.keep_in(&mut model)?;
         Ok(model)
     }
+}
+
+fn check_groups(rows: &Rows, preset: Preset) -> Result<()> {
+    ensure!(
+        rows.group.is_none() || preset == Preset::Default,
+        "the {preset} preset does not support groups of rows (--group)"
+    );
+    Ok(())
 }
 
 /// A word among an input's numbers may also mean that they are all labels.

@@ -1,6 +1,7 @@
 //! Runs the command as a user would.
 
 mod aggregating;
+mod assumptions;
 mod fitting;
 mod inputs;
 mod online;

@@ -1,6 +1,7 @@
 """Checks on the types of settings. Their ranges are checked in Rust."""
 
 import os
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -25,6 +26,24 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def places(name: str, keys: Any, names: Sequence[str] | None, width: int) -> set[int]:
+    """The places of the columns of X that a parameter names, counts or marks."""
+    if keys is None:
+        return set()
+    chosen = list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
+    if len(chosen) == width and all(isinstance(key, bool | np.bool_) for key in chosen):
+        return set(np.flatnonzero(chosen).tolist())
+    found = set()
+    for key in chosen:
+        if isinstance(key, str) and names and key in names:
+            found.add(names.index(key))
+        elif isinstance(key, Integral) and not isinstance(key, bool) and -width <= int(key) < width:
+            found.add(int(key) % width)
+        else:
+            raise ValueError(f"{name} holds {key!r}, which is not the name or the place of a column of X")
+    return found
 
 
 def seed(random_state: Any) -> int:

@@ -42,6 +42,8 @@ def show_box(box: list[tuple[float, float]], layout: Layout) -> list[Range]:
             shown[place] = np.datetime64(round(low * 1e6), "us"), np.datetime64(round(high * 1e6), "us")
         elif layout.columns[place].kind != "category":
             shown[place] = low, high
+        elif numbers := layout.numbers_of(layout.columns[place]):
+            shown[place] = min(numbers), max(numbers)
     return shown
 
 

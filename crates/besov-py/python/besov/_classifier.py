@@ -15,6 +15,7 @@ from ._columns import Layout
 from ._estimator import Estimator
 from ._locks import lock_of
 from ._native import Model
+from ._notes import Notes
 from ._table import Rows, flatten, name_of, read_rows
 
 # The attribute of a model file that holds the classes with their types, as JSON.
@@ -24,7 +25,7 @@ CLASSES = "python.classes"
 class BesovClassifier(ClassifierMixin, Estimator):
     """Learns the probability of the second of two classes, with no tuning.
 
-    It takes the parameters and the inputs of `BesovRegressor`, and has its attributes.
+    It takes the parameters and the inputs of `BesovRegressor`, but for `quantile`, and has its attributes.
 
     Attributes
     ----------
@@ -40,16 +41,23 @@ class BesovClassifier(ClassifierMixin, Estimator):
 
     classes_: np.ndarray
 
-    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None, groups: ArrayLike | None = None
+    ) -> Self:
         """Forgets what was learnt, and learns these rows. A weight of zero drops its row."""
         labels = read_labels(y)
         classes = two_classes(distinct(labels))
-        self._fit(read_labelled(X, labels, name_of(y), sample_weight, classes), partial(keep_classes, classes))
+        self._fit(read_labelled(X, labels, name_of(y), sample_weight, groups, classes), partial(keep_classes, classes))
         self.classes_ = classes
         return self
 
     def partial_fit(
-        self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None, sample_weight: ArrayLike | None = None
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        classes: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
     ) -> Self:
         """Learns more rows. The first call needs `classes`, unless its rows hold both."""
         labels = read_labels(y)
@@ -61,7 +69,7 @@ class BesovClassifier(ClassifierMixin, Estimator):
                 found = two_classes(distinct(labels if classes is None else read_labels(classes)))
             if known is not None and found.tolist() != known.tolist():
                 raise ValueError(f"classes must stay {known.tolist()}, and are {found.tolist()}")
-            rows = read_labelled(X, labels, name_of(y), sample_weight, found)
+            rows = read_labelled(X, labels, name_of(y), sample_weight, groups, found)
             self._partial_fit(X, rows, partial(keep_classes, found))
             self.classes_ = found
         return self
@@ -89,6 +97,11 @@ class BesovClassifier(ClassifierMixin, Estimator):
         ours, theirs = (self._classes_of(estimator._fitted) for estimator in (self, other))
         if ours != theirs:
             raise ValueError(f"the estimators differ in their classes: {ours} and {theirs}")
+
+    def _new_model(self, rows: Rows, is_whole: bool, notes: Notes) -> Model:
+        if self.quantile is not None:
+            raise ValueError("BesovClassifier does not support a quantile: it learns a probability")
+        return super()._new_model(rows, is_whole, notes)
 
     def _adopt(self, model: Model) -> Self:
         self.classes_ = np.array(self._classes_of(model))
@@ -138,14 +151,16 @@ def two_classes(classes: np.ndarray) -> np.ndarray:
     return classes
 
 
-def read_labelled(X: Any, labels: np.ndarray, name: str | None, sample_weight: Any, classes: np.ndarray) -> Rows:
+def read_labelled(
+    X: Any, labels: np.ndarray, name: str | None, sample_weight: Any, groups: Any, classes: np.ndarray
+) -> Rows:
     """Rows whose target is 1 for the second class."""
     cells, codes = labels.tolist(), dict(zip(classes.tolist(), [0.0, 1.0], strict=True))
     for label in dict.fromkeys(cells):
         if label not in codes and not is_blank(label):
             raise ValueError(f"y holds {label!r}, and the classes are {classes.tolist()}")
     targets = np.array([codes.get(label, np.nan) for label in cells])
-    return replace(read_rows(X, targets, sample_weight), target_name=name)
+    return replace(read_rows(X, targets, sample_weight, groups), target_name=name)
 
 
 def keep_classes(classes: np.ndarray, model: Model) -> None:

@@ -18,6 +18,7 @@ Schema: TypeAlias = list[tuple[str, str, list[str]]]
 # The attributes of a model file that say what its schema cannot. Those under "table." are the command's.
 UNNAMED = "python.unnamed"
 IDENTIFIERS = "python.identifiers"
+NUMERIC = "python.numeric"
 CLOCK = "table.clock.{}"
 MISSING = "table.missing"
 DATES = "table.dates"
@@ -45,12 +46,14 @@ class Layout:
     is_named: bool
     missing: Sequence[str] = ()
     dates: str | None = None
+    # The categories that were given as numbers or booleans, and not listed. Release 0.1 read them as numbers.
+    numeric: Sequence[str] = ()
 
     @classmethod
     def of(cls, model: _native.Model) -> Self:
         count, schema, categories = model.inputs(), model.columns(), set(model.categories())
-        names = [UNNAMED, IDENTIFIERS, MISSING, DATES, *map(CLOCK.format, range(count + 1))]
-        unnamed, identifiers, missing, dates, *clocks = model.attributes(names)
+        names = [UNNAMED, IDENTIFIERS, MISSING, DATES, NUMERIC, *map(CLOCK.format, range(count + 1))]
+        unnamed, identifiers, missing, dates, numeric, *clocks = model.attributes(names)
         plain: Schema = [*((f"x{place + 1}", "number", []) for place in range(count)), ("y", "number", [])]
         columns = []
         for place, (name, kind, levels) in enumerate(schema or plain):
@@ -62,9 +65,10 @@ class Layout:
             for name, place in json.loads(identifiers or "{}").items():
                 columns.insert(place, Column(name, "identifier"))
             marks = [str(mark) for mark in json.loads(missing or "[]")]
+            guessed = [str(name) for name in json.loads(numeric or "[]")]
         except (AttributeError, OverflowError, TypeError, ValueError) as error:
             raise ValueError(f"the model is damaged: invalid attributes: {error}") from error
-        return cls(columns, target, schema is not None and unnamed is None, marks, dates)
+        return cls(columns, target, schema is not None and unnamed is None, marks, dates, guessed)
 
     @property
     def places(self) -> list[int]:
@@ -82,6 +86,15 @@ class Layout:
             for column in [*self.inputs, self.target]
         ]
 
+    def numbers_of(self, column: Column) -> list[float] | None:
+        """The number behind each level of one of the `numeric` categories, unless text has come since."""
+        if column.kind != "category" or column.name not in self.numeric:
+            return None
+        try:
+            return [float({"False": 0, "True": 1}.get(level, level)) for level in column.levels]
+        except ValueError:
+            return None
+
     def keep_in(self, model: _native.Model) -> None:
         """Describes a new model, so that `of` gives this layout back."""
         if not self.is_named and all(column.kind == "number" for column in [*self.columns, self.target]):
@@ -92,6 +105,8 @@ class Layout:
             attributes[UNNAMED] = ""
         if left := {column.name: place for place, column in enumerate(self.columns) if column.kind == "identifier"}:
             attributes[IDENTIFIERS] = json.dumps(left)
+        if self.numeric:
+            attributes[NUMERIC] = json.dumps(self.numeric)
         model.describe(self.schema, attributes)
 
     def encode(self, frame: Frame, notes: Notes, learning: bool) -> tuple[Values, Self]:

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, Self
 
@@ -13,6 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from . import _arguments
+from ._assumptions import NAMES, Keys, Span, read_assumptions, show_assumptions
 from ._batch import check_inputs, prepare
 from ._box import Range, read_box, show_box
 from ._cells import Values
@@ -29,7 +30,7 @@ SORTED_ROWS = 20
 # The presets whose guarantees assume that the rows come in random order.
 RANDOM_ORDER = ["averaged", "paper"]
 # The parameters that a model is made with, and keeps.
-KEPT = ["preset", "categories", "input_box", "expected_rows", "memory_cap", "random_state"]
+KEPT = ["preset", "categories", "input_box", "expected_rows", "memory_cap", "random_state", *NAMES]
 
 
 class Estimator(Fitted):
@@ -40,6 +41,12 @@ class Estimator(Fitted):
     # Pickles from before these parameters existed fall back on the class's values.
     categories: Sequence[str | int | bool] | None = None
     complete_rows: bool = False
+    correlated_noise: bool = False
+    min_scale: Span | Mapping[Any, Span] | None = None
+    quantile: float | None = None
+    increasing: Keys | None = None
+    decreasing: Keys | None = None
+    cyclic: Mapping[Any, Span] | None = None
 
     def __init__(
         self,
@@ -47,6 +54,12 @@ class Estimator(Fitted):
         preset: Literal["default", "online", "averaged", "paper"] = "default",
         categories: Sequence[str | int | bool] | None = None,
         complete_rows: bool = False,
+        correlated_noise: bool = False,
+        min_scale: Span | Mapping[Any, Span] | None = None,
+        quantile: float | None = None,
+        increasing: Keys | None = None,
+        decreasing: Keys | None = None,
+        cyclic: Mapping[Any, Span] | None = None,
         input_box: Sequence[Range] | None = None,
         expected_rows: int | None = None,
         memory_cap: int | None = None,
@@ -56,6 +69,12 @@ class Estimator(Fitted):
         self.preset = preset
         self.categories = categories
         self.complete_rows = complete_rows
+        self.correlated_noise = correlated_noise
+        self.min_scale = min_scale
+        self.quantile = quantile
+        self.increasing = increasing
+        self.decreasing = decreasing
+        self.cyclic = cyclic
         self.input_box = input_box
         self.expected_rows = expected_rows
         self.memory_cap = memory_cap
@@ -75,7 +94,8 @@ class Estimator(Fitted):
                         f"column {mine.name!r} held {HELD[mine.kind]} in fitting, "
                         f"and holds {HELD[found.kind]} in the other estimator"
                     )
-            self._model.merge(other._model, self._threads)
+            numbers = [_as_numbers(self._layout, other._layout), _as_numbers(other._layout, self._layout)]
+            self._model.merge(other._model, numbers, self._threads)
             self._name_inputs(self._layout)
         return self
 
@@ -129,6 +149,7 @@ class Estimator(Fitted):
             expected_rows=settings["expected_rows"],
             memory_cap=settings["memory_cap"],
             random_state=settings["seed"],
+            **show_assumptions(model.assumptions(), layout),
         )
         return estimator._adopt(model)
 
@@ -204,7 +225,8 @@ class Estimator(Fitted):
         """An empty model for rows like these."""
         preset = str(self.preset)
         takes_missing, _, takes_times = supports(preset)
-        layout = guess_layout(rows, self.categories, preset, is_whole, notes)
+        given = {name: getattr(self, name) for name in KEPT}
+        layout = guess_layout(rows, given, preset, is_whole, notes)
         kinds = [column.kind for column in layout.inputs]
         options: dict[str, Any] = {
             "preset": preset,
@@ -213,6 +235,7 @@ class Estimator(Fitted):
             "missing_inputs": takes_missing and not self._skips_incomplete,
             "categories": [at for at, kind in enumerate(kinds) if kind == "category"],
             "times": [at for at, kind in enumerate(kinds) if kind == "time" and takes_times],
+            "assumptions": read_assumptions(given, layout),
         }
         for name, value in {"expected_rows": self.expected_rows, "memory_cap": self.memory_cap}.items():
             options[name] = None if value is None else _arguments.count(name, value)
@@ -264,7 +287,16 @@ class Estimator(Fitted):
 
 def _plain(value: Any) -> Any:
     """A copy in nested lists, which can be compared."""
+    if isinstance(value, Mapping):
+        return dict(value)
     return [_plain(item) for item in value] if np.iterable(value) and not isinstance(value, str) else value
+
+
+def _as_numbers(layout: Layout, partner: Layout) -> dict[int, list[float]]:
+    """The categories that must become numbers again to merge with a partner, each with its levels' values."""
+    pairs = enumerate(zip(layout.inputs, partner.inputs, strict=False))
+    found = {at: layout.numbers_of(column) for at, (column, other) in pairs if other.kind == "number"}
+    return {at: numbers for at, numbers in found.items() if numbers is not None}
 
 
 def _has_made_up_names(layout: Layout) -> bool:

@@ -1,41 +1,47 @@
 """The kind of each column of a new model, by its type or else by the command's rules for text."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from . import _native
+from . import _arguments, _native
 from ._cells import Cells, WrongTypeError
 from ._columns import Column, Layout
 from ._notes import Notes
-from ._table import Frame, Rows
+from ._table import Rows
 
 # The first rows of a stream may all differ by chance, unless there are this many.
 IDENTIFIER_ROWS = 100
 
 
-def guess_layout(rows: Rows, categories: Any, preset: str, is_whole: bool, notes: Notes) -> Layout:
-    """The layout for these rows, which are the whole table or only its start."""
+def guess_layout(rows: Rows, given: Mapping[str, Any], preset: str, is_whole: bool, notes: Notes) -> Layout:
+    """The layout for these rows, which are the whole table or only its start, under the `given` parameters."""
     frame, takes_categories = rows.frame, _native.supports(preset)[1]
-    declared = _find(categories, frame)
+    declared, rising, falling = (
+        _arguments.places(name, given[name], frame.names, len(frame.columns))
+        for name in ["categories", "increasing", "decreasing"]
+    )
     name = rows.target_name or "y"
     while name in frame.labels:  # The command finds columns by name.
         name += "_"
     layout = Layout([], Column(name, _target_kind(rows.target.head())), frame.names is not None)
-    columns = []
+    columns, numeric = [], []
     for place, (name, whole) in enumerate(zip(frame.labels, frame.columns, strict=True)):
         cells = whole.head()
         kind = "category" if place in declared else _input_kind(cells, takes_categories, is_whole, notes)
+        if kind == "category" and place in (rising | falling) - declared:
+            kind = _ordered_kind(cells)
+        if kind == "category" and place not in declared and cells.form != "text":
+            numeric.append(name)
         column = Column(name, kind)
         if kind == "category":
             if not takes_categories:
                 raise WrongTypeError(f"{cells.what} is a category, which the {preset} preset does not support")
             _, column = layout.read_labels(cells, column, notes, learning=True)
         columns.append(column)
-    layout = replace(layout, columns=columns)
+    layout = replace(layout, columns=columns, numeric=numeric)
     if not layout.places:
         raise ValueError("every column of X is different in every row, as an identifier is; `categories` can name one")
     return layout
@@ -66,6 +72,13 @@ def _input_kind(cells: Cells, takes_categories: bool, is_whole: bool, notes: Not
         notes[f"{cells.what} was read as numbers, since few of them recur (`categories` can name it)"] = 0
         return "number"
     return "category"
+
+
+def _ordered_kind(cells: Cells) -> str:
+    """What would be a category is, if it is monotone and has an order of its own."""
+    if cells.form == "numbers":
+        return "number"
+    return "yes/no" if _native.is_yes_no(cells.as_text().labels) else "category"
 
 
 def _text_kind(cells: Cells, is_whole: bool, notes: Notes) -> str:
@@ -99,22 +112,3 @@ def _target_kind(cells: Cells) -> str:
             "BesovClassifier takes any two classes"
         )
     return verdict
-
-
-def _find(categories: Any, frame: Frame) -> set[int]:
-    """The places of the columns that `categories` names, counts or marks."""
-    if categories is None:
-        return set()
-    chosen = list(categories) if isinstance(categories, Iterable) and not isinstance(categories, str) else [categories]
-    count = len(frame.columns)
-    if len(chosen) == count and all(isinstance(key, bool | np.bool_) for key in chosen):
-        return set(np.flatnonzero(chosen).tolist())
-    places = set()
-    for key in chosen:
-        if isinstance(key, str) and frame.names and key in frame.names:
-            places.add(frame.names.index(key))
-        elif isinstance(key, Integral) and not isinstance(key, bool) and -count <= int(key) < count:
-            places.add(int(key) % count)
-        else:
-            raise ValueError(f"categories holds {key!r}, which is not the name or the place of a column of X")
-    return places

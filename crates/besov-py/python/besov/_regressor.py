@@ -29,6 +29,17 @@ class BesovRegressor(RegressorMixin, Estimator):
         of booleans and of a categorical type need not be listed.
     complete_rows : bool, default=False
         Whether to skip each row with a missing value, and to predict NaN for it.
+    correlated_noise : bool, default=False
+        Whether the noise is correlated from row to row along the first column, and so is not to be followed.
+    min_scale : span or dict of column to span, default=None
+        Waves shorter than this, along the first column or those named, are noise. A span is in its
+        column's units. For dates it is a timedelta, seconds, or a text such as "7d".
+    quantile : float, default=None
+        The quantile of the target to fit in place of its mean, between 0 and 1.
+    increasing, decreasing : sequence of str, int or bool, default=None
+        The columns along which the prediction never falls, or never rises: by name, by place or as a mask.
+    cyclic : dict of column to span, default=None
+        The period of each column along which the function repeats, as in {"angle": 360}.
     input_box : sequence of (low, high), default=None
         The range expected of each input, with None for a category. Rows outside it are counted; only
         the "paper" preset fits on it. By default it comes from the data.
@@ -57,20 +68,25 @@ class BesovRegressor(RegressorMixin, Estimator):
     array([1., 2.])
     """
 
-    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None, groups: ArrayLike | None = None
+    ) -> Self:
         """Forgets what was learnt, and learns these rows. Their order does not matter.
 
         A weight is a row's precision, as of a mean of that many readings. A weight of zero drops its row.
+        Rows with one label in `groups` share noise, as a patient's readings do.
         """
-        return self._fit(read_rows(X, y, sample_weight))
+        return self._fit(read_rows(X, y, sample_weight, groups))
 
-    def partial_fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+    def partial_fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None, groups: ArrayLike | None = None
+    ) -> Self:
         """Learns more rows. The next prediction or fitted attribute brings the fit up to date.
 
         The first call settles the kind of each column. The "averaged" and "paper" presets need the
         rows in random order.
         """
-        return self._partial_fit(X, read_rows(X, y, sample_weight))
+        return self._partial_fit(X, read_rows(X, y, sample_weight, groups))
 
     def predict(self, X: ArrayLike) -> Values:
         """The prediction for each row. Outside `input_box_` the curve levels off."""

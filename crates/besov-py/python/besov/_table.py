@@ -37,6 +37,7 @@ class Rows:
     target: Cells
     target_name: str | None
     weights: Cells | None
+    groups: Cells | None = None
 
     def __sizeof__(self) -> int:
         # Dask decides from this what to spill to disk.
@@ -44,7 +45,8 @@ class Rows:
 
     def map(self, change: Callable[[Cells], Cells]) -> "Rows":
         frame = Frame([change(cells) for cells in self.frame.columns], self.frame.names)
-        return Rows(frame, change(self.target), self.target_name, self.weights and change(self.weights))
+        weights, groups = (cells and change(cells) for cells in [self.weights, self.groups])
+        return Rows(frame, change(self.target), self.target_name, weights, groups)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,9 @@ def join_rows(pieces: Sequence[Rows]) -> Rows:
         raise ValueError("the partitions do not all have the same columns")
     columns = [join(column) for column in zip(*(rows.frame.columns for rows in pieces), strict=True)]
     weights = first.weights and join([rows.weights for rows in pieces if rows.weights])
-    return Rows(Frame(columns, first.frame.names), join([rows.target for rows in pieces]), first.target_name, weights)
+    groups = first.groups and join([rows.groups for rows in pieces if rows.groups])
+    target = join([rows.target for rows in pieces])
+    return Rows(Frame(columns, first.frame.names), target, first.target_name, weights, groups)
 
 
 def read_frame(data: Any, what: str = "X") -> Frame:
@@ -81,12 +85,13 @@ def read_frame(data: Any, what: str = "X") -> Frame:
     return Frame(columns, None, array if array.dtype.kind in "iuf" else None)
 
 
-def read_rows(X: Any, y: Any, sample_weight: Any) -> Rows:
+def read_rows(X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Rows:
     frame = read_frame(X)
     if np.isscalar(sample_weight):
         sample_weight = np.full(len(frame), sample_weight)
     weights = None if sample_weight is None else _read_series(sample_weight, "sample_weight", len(frame))
-    return Rows(frame, _read_series(y, "y", len(frame)), name_of(y), weights)
+    labels = None if groups is None else _read_series(groups, "groups", len(frame))
+    return Rows(frame, _read_series(y, "y", len(frame)), name_of(y), weights, labels)
 
 
 def read_table(data: Any, what: str = "X") -> Table:

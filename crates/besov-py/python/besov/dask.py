@@ -41,10 +41,14 @@ FAN_IN = 4
 
 
 @overload
-def fit(X: Any, y: Any, estimator: BesovRegressor | None = None, sample_weight: Any = None) -> BesovRegressor: ...
+def fit(
+    X: Any, y: Any, estimator: BesovRegressor | None = None, sample_weight: Any = None, groups: Any = None
+) -> BesovRegressor: ...
 @overload
-def fit(X: Any, y: Any, estimator: BesovClassifier, sample_weight: Any = None) -> BesovClassifier: ...
-def fit(X: Any, y: Any, estimator: Estimator | None = None, sample_weight: Any = None) -> Estimator:
+def fit(
+    X: Any, y: Any, estimator: BesovClassifier, sample_weight: Any = None, groups: Any = None
+) -> BesovClassifier: ...
+def fit(X: Any, y: Any, estimator: Estimator | None = None, sample_weight: Any = None, groups: Any = None) -> Estimator:
     """Fits a Dask array or data frame on the current Dask client or scheduler.
 
     No partition comes to the client: only the fitted model does, whose size `memory_cap` bounds.
@@ -60,6 +64,8 @@ def fit(X: Any, y: Any, estimator: Estimator | None = None, sample_weight: Any =
         The settings. It is cloned, and left as it was. The default is a regressor.
     sample_weight : Dask array or series, or the name of a column of X, default=None
         The precision of each row.
+    groups : Dask array or series, or the name of a column of X, default=None
+        Rows with one label share noise, in whichever partitions they lie.
 
     Returns
     -------
@@ -71,7 +77,8 @@ def fit(X: Any, y: Any, estimator: Estimator | None = None, sample_weight: Any =
     result: Estimator = BesovRegressor() if estimator is None else clone(estimator)
     settings = clone(result).set_params(random_state=_arguments.seed(result.random_state))
     notes = Notes()
-    pairs = pair(X, {"y": y} | ({} if sample_weight is None else {"sample_weight": sample_weight}), notes)
+    optional = {"sample_weight": sample_weight, "groups": groups}
+    pairs = pair(X, {"y": y} | {what: series for what, series in optional.items() if series is not None}, notes)
     classes = None
     if isinstance(settings, BesovClassifier):
         found = _reduce(_join_classes, [delayed(_classes)(*pair) for pair in pairs])
@@ -168,12 +175,14 @@ def _read(X: Any, others: dict[str, Any], place: int, name: str | None, classes:
     notes = Notes()
     with _in_partition(place):
         X, others = separate(X, others, notes)
-        y, weights = others["y"], others.get("sample_weight")
+        y, weights, groups = others["y"], others.get("sample_weight"), others.get("groups")
         if len(X) == 0 and len(y) == 0:
             return None
         if classes is None:
-            return _Part(replace(read_rows(X, y, weights), target_name=name), place, notes)
-        return _Part(_classifier.read_labelled(X, _classifier.read_labels(y), name, weights, classes), place, notes)
+            return _Part(replace(read_rows(X, y, weights, groups), target_name=name), place, notes)
+        return _Part(
+            _classifier.read_labelled(X, _classifier.read_labels(y), name, weights, groups, classes), place, notes
+        )
 
 
 def _head(part: _Part | None) -> Rows | None:
@@ -252,7 +261,7 @@ def _learn_more(state: _State, groups: list[tuple[int, list[tuple[int, _Part]]]]
 def _merge(states: list[_State]) -> _State:
     merged, notes = Model.from_bytes(states[0][0]), Notes(states[0][1])
     for model, found in states[1:]:
-        merged.merge(Model.from_bytes(model), threads=1)
+        merged.merge(Model.from_bytes(model), [{}, {}], threads=1)
         notes.update(found)
     return merged.to_bytes(), notes
 

@@ -152,6 +152,17 @@ impl Regressor {
         Ok(())
     }
 
+    /// Reads a category as a number from now on, so that it can merge with a model that always did.
+    /// Level `l` becomes `values[l]`.
+    ///
+    /// # Errors
+    /// Unless the preset is `default`, the input is a category, and there is a finite value for each level.
+    pub fn category_to_number(&mut self, input: usize, values: &[f64]) -> Result<(), Error> {
+        self.state = self.state.with_number(input, values)?;
+        self.refresh();
+        Ok(())
+    }
+
     /// The fit is made outside the lock: it uses the thread pool, whose workers may be waiting here too.
     fn fitted(&self) -> Result<&Model, Error> {
         if let Some(fit) = self.fit.get() {

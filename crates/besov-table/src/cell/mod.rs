@@ -2,6 +2,7 @@
 
 mod clock;
 mod date;
+mod group;
 mod label;
 mod levels;
 mod notation;
@@ -11,6 +12,7 @@ mod scanner;
 mod spelling;
 mod unit;
 
+pub use group::group_label;
 pub use label::{fold, is_formula, truth, unguard};
 pub use levels::Levels;
 pub use notation::{Kind, Notation, Shape};

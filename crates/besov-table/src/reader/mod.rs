@@ -9,7 +9,7 @@ mod remarks;
 
 use std::fmt;
 
-use crate::cell::{Kind, Levels, Notation, fold, unguard};
+use crate::cell::{Kind, Levels, Notation, fold, group_label, unguard};
 use crate::error::{Error, Fault, Problem, excerpt, list};
 use crate::layout::{self, Column, Profile};
 use crate::options::{DecimalMark, Options};
@@ -204,6 +204,12 @@ impl Reader {
     #[inline]
     pub fn cell(&self, column: usize) -> &str {
         self.cursor.cell(column)
+    }
+
+    /// A hash of a cell of the current row, which names its group in this table and in any other.
+    /// It is the same for each spelling of a number, and is 0 just if the cell is missing.
+    pub fn group_label(&self, column: usize) -> u64 {
+        group_label(self.cell(column), &self.notation)
     }
 
     /// The value of a selected cell, and whether it was written as a plain number.

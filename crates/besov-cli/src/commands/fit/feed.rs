@@ -50,12 +50,22 @@ impl Feed {
     /// Reads until the batch holds `count` rows. Returns false if the table ends first.
     pub fn fill(&mut self, count: usize) -> Result<bool> {
         while self.batch.y.len() < count {
-            let Some(row) = self.rows.next_used()? else {
+            if self.rows.next_used()?.is_none() {
                 return Ok(false);
-            };
-            self.batch.add(row)?;
+            }
+            self.take_row()?;
         }
         Ok(true)
+    }
+
+    /// Adds the table's current row to the batch.
+    #[inline]
+    pub fn take_row(&mut self) -> Result<()> {
+        let table = &self.rows.table;
+        self.batch
+            .groups
+            .extend(self.rows.group.map(|at| table.group_label(at)));
+        self.batch.add(table.values())
     }
 }
 
@@ -65,6 +75,8 @@ pub struct Batch {
     pub x: Vec<f64>,
     pub y: Vec<f64>,
     weights: Option<Vec<f64>>,
+    /// Empty if the rows have none.
+    groups: Vec<u64>,
     pub scatter: Option<Scatter>,
     pub memory: Memory,
 }
@@ -83,6 +95,7 @@ impl Batch {
             x: Vec::new(),
             y: Vec::new(),
             weights: has_weights.then(Vec::new),
+            groups: Vec::new(),
             scatter,
             memory: Memory::default(),
         }
@@ -126,6 +139,11 @@ impl Batch {
             .weights
             .as_ref()
             .map_or(rows, |weights| rows.weights(weights));
+        let rows = if self.groups.is_empty() {
+            rows
+        } else {
+            rows.groups(&self.groups)
+        };
         model.learn(if order == Order::Any {
             rows.unordered()
         } else {
@@ -135,6 +153,7 @@ impl Batch {
             .into_iter()
             .chain(&mut self.weights)
             .for_each(Vec::clear);
+        self.groups.clear();
         self.memory.check(model)
     }
 }

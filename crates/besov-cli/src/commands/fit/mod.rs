@@ -20,7 +20,7 @@ use crate::output::{self, note};
 use crate::picture::{self, Scatter};
 use crate::reading::ReadingFlags;
 
-use crate::{model, plot, report, schema};
+use crate::{model, plot, report};
 use feed::{Batch, Feed};
 pub use stream::Checkpoint;
 
@@ -103,7 +103,7 @@ fn fit(args: &Args) -> Result<ExitCode> {
         None => feed.learn_table(&mut model),
     };
     feed.rows.progress.clear();
-    schema::update(&mut model, &feed.rows.table)?;
+    feed.rows.update(&mut model)?;
     if let (Err(_), Some(checkpoint)) = (&learnt, &mut checkpoint) {
         checkpoint.rescue(&model);
     }

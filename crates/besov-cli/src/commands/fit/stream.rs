@@ -9,7 +9,6 @@ use besov_reg::{Preset, Regressor};
 use super::feed::{BATCH_ROWS, Feed, Order};
 use crate::interrupt::Interrupt;
 use crate::output::{self, note};
-use crate::schema;
 
 /// Keeps what a stream has learnt beside the model's place, until the model itself is saved.
 pub struct Checkpoint {
@@ -94,13 +93,13 @@ pub fn learn(
         if !more? || (interrupt.is_raised() && feed.rows.is_file) {
             // The fit that follows takes more memory than the rows.
             if feed.batch.memory.is_short {
-                schema::update(model, &feed.rows.table)?;
+                feed.rows.update(model)?;
                 checkpoint.save(model);
             }
             return Ok(());
         }
         if checkpoint.is_due() {
-            schema::update(model, &feed.rows.table)?;
+            feed.rows.update(model)?;
             checkpoint.save(model);
         }
     }
@@ -116,7 +115,7 @@ fn fill(feed: &mut Feed, checkpoint: &Checkpoint) -> Result<bool> {
             feed.rows.table.wait();
         }
         match feed.rows.advance()? {
-            Some(true) => feed.batch.add(feed.rows.table.values())?,
+            Some(true) => feed.take_row()?,
             Some(false) => {}
             None => return Ok(false),
         }

@@ -64,9 +64,9 @@ impl<'a> Predictor<'a> {
                 )),
             }
         }
-        // The codes of a category have no outside.
-        let range = |(input, &range): (&Variable, _)| {
-            if input.is_category() {
+        // The codes of a category have no outside, and nor has a cycle.
+        let range = |(at, (input, &range)): (usize, (&Variable, _))| {
+            if input.is_category() || model.settings().period_of(at).is_some() {
                 (f64::MIN, f64::MAX)
             } else {
                 range
@@ -77,6 +77,7 @@ impl<'a> Predictor<'a> {
             ranges: inputs
                 .iter()
                 .zip(model.summary()?.input_box())
+                .enumerate()
                 .map(range)
                 .collect(),
             level,
