@@ -137,7 +137,8 @@ impl Model {
     ) -> PyResult<()> {
         let (x, y) = (rows.0.as_slice()?, rows.1.as_slice()?);
         let weights = rows.2.as_ref().map(|all| all.as_slice()).transpose()?;
-        let groups = rows.3.as_ref().map(|all| all.to_vec()).transpose()?;
+        let groups = rows.3.as_ref().map(|all| all.as_slice()).transpose()?;
+        let groups = groups.map(<[u64]>::to_vec);
         let schema = columns.map(convert::schema).transpose()?;
         let learn = move |regressor: &mut Regressor, x: &[_], y: &[_], weights: Option<&[_]>| {
             let rows = Rows::new(x, y);
