@@ -47,6 +47,6 @@ pub enum Live {
     None,
     /// The most accurate peer of each case
     Best,
-    /// Every peer on every case, which takes about half an hour
+    /// Every peer on every case, which takes hours
     All,
 }

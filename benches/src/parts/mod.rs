@@ -151,6 +151,12 @@ pub const ALL: &[Part] = &[
         run: accuracy::run,
     },
     Part {
+        name: "small",
+        about: "error on small real sets of one or two inputs, beside the best peer",
+        peers: Peers::Needed,
+        run: accuracy::small::run,
+    },
+    Part {
         name: "tables",
         about: "error and time on real tables, beside the best peer and CatBoost",
         peers: Peers::Needed,

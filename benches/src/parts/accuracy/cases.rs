@@ -22,8 +22,8 @@ pub struct Case {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Group {
     Synthetic,
-    /// The extra cases, whose test targets are noisy.
-    Real,
+    /// The cases of `--extra`.
+    Extra,
     Wide,
 }
 
@@ -100,7 +100,7 @@ fn list(folder: &Path, extra: bool) -> Result<Vec<Case>> {
 impl Case {
     pub fn group(&self) -> Group {
         match (self.extra, self.dimension) {
-            (true, _) => Group::Real,
+            (true, _) => Group::Extra,
             (false, ..=3) => Group::Synthetic,
             (false, _) => Group::Wide,
         }
@@ -109,9 +109,15 @@ impl Case {
     /// Reads the `train` or the `test` file.
     pub fn read(&self, part: &str) -> Result<Rows> {
         let path = self.folder.join(format!("{}.1.{part}.csv", self.name));
+        read_rows(&path, self.dimension)
+    }
+}
+
+/// Reads a file with the columns `x1`..`xd` and `y`.
+pub fn read_rows(path: &Path, dimension: usize) -> Result<Rows> {
         let text =
-            fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        let (dimension, header) = (self.dimension, Rows::header(self.dimension));
+            fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let header = Rows::header(dimension);
         let header = header.trim_end();
         ensure!(
             text.lines().next() == Some(header),
@@ -145,4 +151,3 @@ impl Case {
         ensure!(!rows.y.is_empty(), "{} has no rows", path.display());
         Ok(rows)
     }
-}

@@ -2,6 +2,7 @@
 
 mod cases;
 mod peers;
+pub mod small;
 
 use anyhow::Result;
 use besov_reg::Settings;
@@ -130,7 +131,7 @@ fn summary(name: &str, scores: &[Score], with_targets: bool) -> Table {
     // The targets of the geometric mean and of the worst case.
     let groups = [
         (Group::Synthetic, "synthetic, d ≤ 3", Some(0.7), Some(1.3)),
-        (Group::Real, "real", Some(0.98), Some(1.2)),
+        (Group::Extra, "extra", None, None),
         (Group::Wide, "wide", Some(1.5), None),
     ];
     let beside = |value: f64, target: Option<f64>| match target.filter(|_| with_targets) {

@@ -10,7 +10,7 @@ use crate::options::Live;
 use crate::run::Run;
 use crate::tools::{self, root};
 
-const HEADER: &str = "case,seed,peer,mse,fit_seconds,predict_seconds\n";
+pub const HEADER: &str = "case,seed,peer,mse,fit_seconds,predict_seconds\n";
 const R_PEERS: [&str; 5] = [
     "smooth_spline",
     "wavethresh",
@@ -18,7 +18,7 @@ const R_PEERS: [&str; 5] = [
     "mgcv_pairs",
     "mgcv_adaptive",
 ];
-const R_SCRIPT: &str = "suite/peers.R";
+pub const R_SCRIPT: &str = "suite/peers.R";
 
 /// A peer's result on one case.
 pub struct Rival {
@@ -95,20 +95,24 @@ pub fn recorded(case: &Case) -> Result<Option<Rival>> {
 
 /// The results on `case`, the most accurate first.
 fn read(path: &Path, case: &Case) -> Result<Vec<Rival>> {
-    let mut rivals = Vec::new();
-    for line in fs::read_to_string(path)?.lines() {
-        if let [name, "1", peer, error, seconds, _] = line.split(',').collect::<Vec<_>>()[..]
-            && name == case.name
-            // A peer that failed on a case reports NA or NaN.
-            && let Some(error) = error.parse().ok().filter(|error: &f64| error.is_finite())
-        {
-            rivals.push(Rival {
-                name: peer.into(),
-                error,
-                seconds: Some(seconds.parse()?),
-            });
-        }
-    }
+    let mut rivals: Vec<Rival> = parse(&fs::read_to_string(path)?)
+        .filter(|&(name, seed, _)| name == case.name && seed == "1")
+        .map(|(.., rival)| rival)
+        .collect();
     rivals.sort_by(|a, b| a.error.total_cmp(&b.error));
     Ok(rivals)
+}
+
+/// Each result in a record, after its case and seed. A peer that failed reports NA or NaN, and is left out.
+pub fn parse(record: &str) -> impl Iterator<Item = (&str, &str, Rival)> {
+    record.lines().filter_map(|line| {
+        let cells: Vec<&str> = line.split(',').collect();
+        let [case, seed, peer, error, seconds, _] = cells.try_into().ok()?;
+        let rival = Rival {
+            name: peer.into(),
+            error: error.parse().ok().filter(|error: &f64| error.is_finite())?,
+            seconds: seconds.parse().ok(),
+        };
+        Some((case, seed, rival))
+    })
 }

@@ -1,0 +1,1 @@
+"""Small real sets of one or two inputs."""
