@@ -13,7 +13,7 @@ use crate::{Guarantee, MAX_VALUE, Settings, random};
 /// each time their number doubles, so that a wild one among them can be told from the rest.
 pub(crate) const WARM_UP: usize = CLOCK_ROWS;
 /// A series that is asleep still learns this share of the rows, and so can show that it should wake.
-const TRIAL_SHARE: f64 = 1.0 / 32.0;
+const TRIAL_SHARE: f64 = 1.0 / 128.0;
 /// The memory of the parts that do not grow, at most.
 const FIXED_BYTES: u64 = 64_000 + series::BYTES;
 /// The guard gets one part in this of the memory.

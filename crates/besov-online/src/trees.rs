@@ -50,7 +50,7 @@ impl Trees {
             rounds: 0,
             teams: ROLES.map(|role| Team::new(role, &scaling.axes, clocks, settings.seed)),
             pace: Pace::default(),
-            tracker: Tracker::new(),
+            tracker: Tracker::new(settings.inputs),
             noise: Noise::new(&scaling.axes, settings.seed),
             screen: (settings.inputs > MAX_DIMENSION).then(|| Screen::new(settings.inputs)),
             gaps: 0,
@@ -84,7 +84,7 @@ impl Trees {
             forecast(&self.teams[0])
         } else {
             self.tracker
-                .blend(self.teams.each_ref().map(forecast))
+                .blend(point, self.teams.each_ref().map(forecast))
                 .value
         }
     }
@@ -116,7 +116,8 @@ impl Trees {
             for (play, team) in plays.iter_mut().zip(&mut self.teams).skip(1) {
                 *play = team.play(&point, axes);
             }
-            self.tracker.blend(plays.map(|play| play.estimate.value))
+            self.tracker
+                .blend(&point, plays.map(|play| play.estimate.value))
         });
         let blended = blend.filter(|_| !self.is_settled(&point));
         Round {
@@ -197,6 +198,8 @@ impl Trees {
         );
         if let Some(blend) = &round.blend {
             self.tracker.weigh(
+                &round.point,
+                axes,
                 blend,
                 target,
                 weight * (MEAN_SIZE / self.noise.size).powi(2),
@@ -210,7 +213,7 @@ impl Trees {
                 .zip(rates)
                 .for_each(|(team, rate)| team.forget(rate));
         }
-        self.tracker.remember(forecasts, target);
+        self.tracker.remember(&round.point, forecasts, target);
     }
 
     /// Adds terms for inputs that are missing for the first time, or are found to act together.

@@ -1,5 +1,6 @@
 //! Follows a function that moves: which team to believe, and how fast each should forget.
 
+pub(crate) mod changes;
 pub(crate) mod pace;
 pub(crate) mod tracker;
 

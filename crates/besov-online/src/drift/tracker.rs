@@ -7,15 +7,16 @@
 use experts::{Aggregator, FixedShare};
 
 use super::TEAMS;
+use super::changes::Changes;
 use crate::least_squares::Ridge;
-use crate::scaling::limited;
+use crate::scaling::{Axis, Point, limited};
 
 /// The rates of the running means of the steady team's residual, and of the fast team's.
 const STEADY_RATES: [f64; 4] = [1.0, 0.4, 0.08, 0.01];
 const FAST_RATE: f64 = 0.3;
-pub(crate) const FEATURES: usize = 11;
+pub(crate) const FEATURES: usize = 12;
 /// For each regression, the rows that it remembers and the rows between its fits.
-const STACKS: [(f64, u64); 2] = [(4000.0, 32), (200.0, 8)];
+const STACKS: [(f64, u64); 2] = [(4000.0, 64), (200.0, 16)];
 /// A coefficient's prior variance is one over this.
 const RIDGE: f64 = 5.0;
 pub(crate) const MEMBERS: usize = TEAMS + STACKS.len();
@@ -28,6 +29,8 @@ const MAX_LOSS: f64 = 4.0;
 /// The steady team's step from the last row counts up to this many times its mean size, so that a
 /// prediction far from the last row does not lean on it.
 const MAX_STRIDES: f64 = 4.0;
+/// What the inputs' changes add to that step counts up to this many, since it mends a step that is too short.
+const MAX_CHANGE_STRIDES: f64 = 32.0;
 const STRIDE_WINDOW: f64 = 50.0;
 
 #[derive(Clone, Debug)]
@@ -43,6 +46,7 @@ pub(crate) struct Tracker {
     pub rounds: u64,
     pub stacks: [Ridge; STACKS.len()],
     pub pool: FixedShare,
+    pub changes: Changes,
 }
 
 /// What the tracker made of a row's forecasts.
@@ -54,7 +58,7 @@ pub(crate) struct Blend {
 }
 
 impl Tracker {
-    pub fn new() -> Self {
+    pub fn new(inputs: usize) -> Self {
         Self {
             steady_means: [0.0; STEADY_RATES.len()],
             fast_mean: 0.0,
@@ -64,15 +68,20 @@ impl Tracker {
             rounds: 0,
             stacks: STACKS.map(|_| Ridge::new(FEATURES)),
             pool: FixedShare::new(PRIOR, 1.0, SHARE).expect("the constants are in range"),
+            changes: Changes::new(inputs),
         }
     }
 
-    pub fn blend(&self, [steady, slow, fast]: [f64; TEAMS]) -> Blend {
+    pub fn blend(&self, point: &Point, [steady, slow, fast]: [f64; TEAMS]) -> Blend {
         let ([a, b, c, d], last) = (self.steady_means, self.forecasts);
         let limit = MAX_STRIDES * self.stride;
         let (step, trend) = (
             (last[0] - steady).max(-limit).min(limit),
             self.targets[0] - self.targets[1],
+        );
+        let (change, reach) = (
+            self.changes.predict(point) + last[0] - steady,
+            MAX_CHANGE_STRIDES * self.stride,
         );
         let features = [
             slow - steady,
@@ -86,6 +95,7 @@ impl Tracker {
             self.fast_mean,
             step,
             trend,
+            change.max(-reach).min(reach),
         ];
         let [long, short] = self
             .stacks
@@ -105,7 +115,14 @@ impl Tracker {
     }
 
     /// Learns from a round that all teams played. `precision` is that of the target.
-    pub fn weigh(&mut self, blend: &Blend, target: f64, precision: f64) {
+    pub fn weigh(
+        &mut self,
+        point: &Point,
+        axes: &[Axis],
+        blend: &Blend,
+        target: f64,
+        precision: f64,
+    ) {
         let losses = blend
             .members
             .map(|member| 0.5 * precision * (target - member).powi(2));
@@ -115,7 +132,14 @@ impl Tracker {
             .update(&losses.map(|loss| (loss - least).min(MAX_LOSS)))
             .ok();
         self.rounds = self.rounds.wrapping_add(1);
-        for (turn, (stack, (window, period))) in (0..).zip(self.stacks.iter_mut().zip(STACKS)) {
+        self.changes.learn(
+            point,
+            axes,
+            target - self.targets[0],
+            precision,
+            self.rounds,
+        );
+        for (turn, (stack, (window, period))) in (1..).zip(self.stacks.iter_mut().zip(STACKS)) {
             stack.add(&blend.features, target - blend.members[0], precision);
             if self.rounds % period == turn {
                 stack.discount(1.0 - period as f64 / window);
@@ -126,7 +150,8 @@ impl Tracker {
     }
 
     /// Makes a row the last one.
-    pub fn remember(&mut self, forecasts: [f64; TEAMS], target: f64) {
+    pub fn remember(&mut self, point: &Point, forecasts: [f64; TEAMS], target: f64) {
+        self.changes.remember(point);
         for (mean, rate) in self.steady_means.iter_mut().zip(STEADY_RATES) {
             *mean += rate * (target - forecasts[0] - *mean);
         }

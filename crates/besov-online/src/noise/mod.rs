@@ -17,7 +17,7 @@ const SIZE_WINDOW: f64 = 100.0;
 const SPREAD_WINDOW: f64 = 10_000.0;
 /// After its first rows, that team learns only this share, since a rough answer will do.
 const SPREAD_ROWS: u64 = 1000;
-const SPREAD_DUTY: f64 = 0.3;
+const SPREAD_DUTY: f64 = 0.2;
 /// No place is taken to have less than this share of the usual size.
 const MIN_SHAPE: f64 = 0.2;
 /// A residual counts toward the size up to this many times the scale.

@@ -6,6 +6,7 @@ use super::check::{Result, array, decode, encode, finite, intact, within};
 use super::team::{self, load_inputs, load_ridge, save_inputs, save_ridge};
 use super::v1;
 use crate::Settings;
+use crate::drift::changes::Changes;
 use crate::drift::pace::{Lead, Pace};
 use crate::drift::tracker::{FEATURES, MEMBERS, Tracker};
 use crate::memory::{MAX_PRESSURE, Memory};
@@ -51,6 +52,8 @@ pub(super) fn save(trees: &Trees) -> v1::Trees {
             forecasts: tracker.forecasts,
             targets: tracker.targets,
             stride: tracker.stride,
+            last_inputs: tracker.changes.last.clone(),
+            slopes: save_ridge(&tracker.changes.slopes),
             rounds: tracker.rounds,
             stacks: tracker.stacks.each_ref().map(save_ridge),
             pool: encode(&tracker.pool),
@@ -132,7 +135,7 @@ pub(super) fn load(saved: v1::Trees, settings: &Settings, room: u64) -> Result<T
             calm,
             surge,
         },
-        tracker: load_tracker(saved.tracker)?,
+        tracker: load_tracker(saved.tracker, inputs)?,
         noise: load_noise(saved.noise, inputs)?,
         screen: saved
             .screen
@@ -171,13 +174,15 @@ fn load_axis(saved: &v1::Axis, category: bool) -> Result<Axis> {
     })
 }
 
-fn load_tracker(saved: v1::Tracker) -> Result<Tracker> {
+fn load_tracker(saved: v1::Tracker, inputs: usize) -> Result<Tracker> {
     let v1::Tracker {
         steady_means,
         fast_mean,
         forecasts,
         targets,
         stride,
+        last_inputs,
+        slopes,
         rounds,
         stacks: [long, short],
         pool,
@@ -187,13 +192,19 @@ fn load_tracker(saved: v1::Tracker) -> Result<Tracker> {
             .iter()
             .chain(&forecasts)
             .chain(&targets)
+            .chain(&last_inputs)
             .chain([&fast_mean, &stride]),
         "the latest residuals",
     )?;
     let pool: FixedShare = decode(&pool, "the teams' weights")?;
     intact(pool.experts() == MEMBERS, "the teams' weights")?;
     let stacks = [load_ridge(long, FEATURES)?, load_ridge(short, FEATURES)?];
+    intact(last_inputs.len() == inputs, "the last row's inputs")?;
     Ok(Tracker {
+        changes: Changes {
+            last: last_inputs,
+            slopes: load_ridge(slopes, inputs)?,
+        },
         steady_means,
         fast_mean,
         forecasts,

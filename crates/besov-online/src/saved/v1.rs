@@ -107,6 +107,8 @@ pub(super) struct Tracker {
     pub forecasts: [f64; 3],
     pub targets: [f64; 2],
     pub stride: f64,
+    pub last_inputs: Vec<f64>,
+    pub slopes: Ridge,
     pub rounds: u64,
     pub stacks: [Ridge; 2],
     pub pool: Vec<u8>,

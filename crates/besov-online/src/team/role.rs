@@ -54,7 +54,11 @@ impl Role {
 
     /// The share of new rows at which a cell is refitted. Half of it is added to the error.
     pub fn staleness(self) -> f64 {
-        if self == Self::Spread { 0.25 } else { 0.1 }
+        match self {
+            Self::Steady | Self::Slow => 0.1,
+            Self::Fast => 0.2,
+            Self::Spread => 0.4,
+        }
     }
 
     /// The factor on the noise variance. The sizes of residuals are skewed, and would be overfitted.

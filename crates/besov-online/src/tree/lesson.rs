@@ -22,7 +22,7 @@ pub(crate) struct Lesson {
     pub capacity: f64,
     /// A cell that carries weight is refitted when this share of its rows are new.
     pub staleness: f64,
-    /// Whether the team always forgets. Its cells are then pruned as they lose weight, and never retire.
+    /// Whether the team always forgets. Its cells are then pruned as soon as they lose weight, and never retire.
     pub forgets: bool,
 }
 

@@ -7,12 +7,12 @@ use super::region::Region;
 use crate::memory::{ALLOCATION, Memory};
 
 /// A prediction stops at a cell that passes down less weight than this,
-const FAINT: f64 = 0.01;
+const FAINT: f64 = 0.02;
 /// and skips one that keeps less than this.
-const NEGLIGIBLE: f64 = 0.01;
+const NEGLIGIBLE: f64 = 0.02;
 /// A cell with less weight than this is refitted only when a share `IDLE` of its rows are new.
 const MATTERS: f64 = 0.05;
-const IDLE: f64 = 0.3;
+const IDLE: f64 = 0.4;
 /// A squared residual of this many noise variances refits the cells that it may sway: those with
 /// few rows, and those that keep some weight.
 const SURPRISE: f64 = 16.0;
@@ -20,6 +20,10 @@ const FEW_ROWS: f64 = 32.0;
 const SOME_WEIGHT: f64 = 0.01;
 /// A cell is pruned at this share of the weight at which it would be halved.
 const HYSTERESIS: f64 = 0.3;
+/// A team that keeps its past prunes only at this share, since a cell's sums cannot be had again.
+const DORMANT: f64 = 0.003;
+/// A cell that keeps less weight than this retires, once all above it have.
+const SPENT: f64 = 0.003;
 /// The most cells that are refitted when a clock leaves them.
 const MAX_SETTLED: u32 = 24;
 
@@ -265,10 +269,12 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
             refit(cell, lesson);
             cell.retired = topmost
                 && !lesson.forgets
-                && cell.stop == 0.0
+                && cell.stop < SPENT
                 && cell.rows > FEW_ROWS * lesson.inflation;
-            let spare = lesson.forgets
-                && reach < HYSTERESIS * lesson.gate
+            let share = if lesson.forgets { HYSTERESIS } else { DORMANT };
+            // Levels are parted whatever their weight, so they would be parted again at once.
+            let spare = lesson.categories == 0
+                && reach < share * lesson.gate
                 && !cell.is_dense(&region, z, HYSTERESIS * lesson.capacity * lesson.inflation);
             if spare && cell.prune() {
                 memory.used -= Self::SPLIT_BYTES;

@@ -90,6 +90,23 @@ fn a_clock_beside_another_input_does_not_hide_it() {
 }
 
 #[test]
+fn inputs_that_wander_with_the_target_explain_its_changes() {
+    let (mut draws, mut walks) = (Draws::new(1), [0.0; 4]);
+    let row = |_| {
+        walks.iter_mut().for_each(|walk| *walk += draws.normal());
+        let truth = 3.0 * walks[0] - 2.0 * walks[1] + walks[2] + walks[3];
+        Row {
+            x: walks[..3].to_vec(),
+            y: truth,
+            truth,
+        }
+    };
+    // The hidden walk's step costs 1, and the last target alone would have 15.
+    let error = error(&(0..3000).map(row).collect::<Vec<_>>());
+    assert!(error < 1.4, "{error}");
+}
+
+#[test]
 fn one_wild_row_does_no_lasting_harm_wherever_it_falls() {
     let faults: [fn(&mut Row); 3] = [
         |row| row.y = 1e12,

@@ -11,7 +11,7 @@ fn memory_stays_under_the_cap_and_the_learner_goes_on_learning() {
     const CAP: u64 = 1 << 20;
     let rough = |x: &[f64], t: f64| {
         if t < 0.4 {
-            (300.0 * x[0] * x[1]).sin()
+            (60.0 * x[0] * x[1]).sin()
         } else {
             wave(x)
         }

@@ -93,11 +93,11 @@ fn version_1_opens_and_goes_on() {
     let files: [(&[u8], [f64; 2]); 2] = [
         (
             include_bytes!("fixtures/version-1-3-inputs.bin"),
-            [0.259_192_492_188, 1.645_795_175_035],
+            [-0.150_177_835_320, 0.907_235_056_544],
         ),
         (
             include_bytes!("fixtures/version-1-4-inputs.bin"),
-            [0.264_117_482_475, 8.227_302_569_025],
+            [0.014_400_387_055, 1.888_539_840_002],
         ),
     ];
     for (bytes, [prediction, upper]) in files {
