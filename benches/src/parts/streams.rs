@@ -23,6 +23,8 @@ const GROUPS: [(&str, f64, f64); 3] = [
     ("drift", 0.35, 0.9),
     ("real", 0.55, 1.0),
 ];
+/// The groups of short real streams, which have no targets, and their names in the table.
+const SHORT_GROUPS: [(&str, &str); 2] = [("more", "short real"), ("held", "held-out short real")];
 const ONE_PASS_TARGET: f64 = 1.1;
 /// The targets of the command's speed and of Python's, over the Mondrian forest's.
 const SPEED_TARGETS: [f64; 2] = [15.0, 4.0];
@@ -37,6 +39,16 @@ struct Stream {
     ratio: f64,
     /// Rows a CPU second: of the Mondrian forest, of the command, and from Python.
     speeds: Option<[f64; 3]>,
+}
+
+impl Stream {
+    fn is_of(&self, group: &str) -> bool {
+        self.name.starts_with(group)
+    }
+
+    fn is_short(&self) -> bool {
+        SHORT_GROUPS.iter().any(|(group, _)| self.is_of(group))
+    }
 }
 
 pub fn run(run: &Run) -> Result<()> {
@@ -223,11 +235,12 @@ fn summary(streams: &[Stream], one_pass: &[f64]) -> Table {
     };
     let at_most = |value: f64, target: f64| beside(value, target, value <= target);
     let highest = |ratios: &[f64]| ratios.iter().copied().fold(0.0, f64::max);
+    let ratios_of = |group: &str| -> Vec<f64> {
+        let members = streams.iter().filter(|stream| stream.is_of(group));
+        members.map(|stream| stream.ratio).collect()
+    };
     for (group, mean_target, worst_target) in GROUPS {
-        let members = streams
-            .iter()
-            .filter(|stream| stream.name.starts_with(group));
-        let ratios: Vec<f64> = members.map(|stream| stream.ratio).collect();
+        let ratios = ratios_of(group);
         let cells = [
             at_most(geometric_mean(ratios.iter().copied()), mean_target),
             at_most(highest(&ratios), worst_target),
@@ -238,29 +251,39 @@ fn summary(streams: &[Stream], one_pass: &[f64]) -> Table {
                 .chain(cells),
         );
     }
+    for (group, label) in SHORT_GROUPS {
+        let ratios = ratios_of(group);
+        if !ratios.is_empty() {
+            table.row([
+                format!("error / River's best, {label} streams"),
+                number(geometric_mean(ratios.iter().copied())),
+                number(highest(&ratios)),
+            ]);
+        }
+    }
     let usual = at_most(geometric_mean(one_pass.iter().copied()), ONE_PASS_TARGET);
     table.row([
         "error after one pass / best batch peer's, d ≤ 3".into(),
         usual,
         number(highest(one_pass)),
     ]);
-    for (front, (name, target)) in ["the command", "Python"]
-        .into_iter()
-        .zip(SPEED_TARGETS)
-        .enumerate()
-    {
-        let ratios: Vec<f64> = streams
-            .iter()
-            .filter_map(|stream| stream.speeds)
-            .map(|speeds| speeds[front + 1] / speeds[0])
-            .collect();
-        if let Some(lowest) = ratios.iter().copied().reduce(f64::min) {
-            let usual = geometric_mean(ratios);
-            table.row([
-                format!("speed of {name} / Mondrian forest's"),
-                beside(usual, target, usual >= target),
-                number(lowest),
-            ]);
+    let fronts = (1..).zip(["the command", "Python"]).zip(SPEED_TARGETS);
+    for ((front, name), target) in fronts {
+        for (short, label) in [(false, "long"), (true, "short")] {
+            let ratios: Vec<f64> = streams
+                .iter()
+                .filter(|stream| stream.is_short() == short)
+                .filter_map(|stream| stream.speeds)
+                .map(|speeds| speeds[front] / speeds[0])
+                .collect();
+            if let Some(lowest) = ratios.iter().copied().reduce(f64::min) {
+                let usual = geometric_mean(ratios);
+                table.row([
+                    format!("speed of {name} / Mondrian forest's, {label} streams"),
+                    beside(usual, target, usual >= target),
+                    number(lowest),
+                ]);
+            }
         }
     }
     table

@@ -3,6 +3,7 @@ import datetime
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from river import checks
 
@@ -98,3 +99,39 @@ def test_a_bad_row_is_refused_and_changes_nothing(x, y, message):
         model.learn_one(x, y)
     assert model._successor is None
     assert model._current.__getstate__() == before._current.__getstate__()
+
+
+def shops(rows=2000):
+    """A frame with a category and blanks, of which every other row is far noisier and says so by its weight."""
+    random = np.random.default_rng(2)
+    shop, price = random.choice(["north", "south", "east"], rows), random.random(rows)
+    frame = pd.DataFrame({"shop": shop, "price": np.where(price < 0.2, np.nan, price)})
+    frame.loc[random.random(rows) < 0.1, "shop"] = None
+    truth = 2.0 * (frame.shop == "south").to_numpy() - frame.shop.isna().to_numpy() + np.where(price < 0.2, 3, price)
+    weights = np.resize([100.0, 0.25], rows)
+    return frame, truth + random.standard_normal(rows) / np.sqrt(weights), weights, truth
+
+
+def test_the_estimator_learns_categories_blanks_and_weights():
+    X, y, weights, truth = shops()
+    weighted = BesovRegressor(preset="online").fit(X, y, sample_weight=weights)
+    plain = BesovRegressor(preset="online").fit(X, y)
+    errors = [np.mean((model.predict(X) - truth) ** 2) for model in (weighted, plain)]
+    assert errors[0] < 0.002 and errors[0] < errors[1] / 5
+    assert np.isfinite(weighted.predict(pd.DataFrame({"shop": ["never seen"], "price": [0.5]}))).all()
+
+
+def test_a_level_may_first_appear_in_a_later_piece():
+    X, y, weights, truth = shops()
+    X.loc[1000:, "shop"] = X.shop[1000:].replace("south", "central")
+    pieces = BesovRegressor(preset="online")
+    for rows in np.array_split(np.arange(len(y)), 4):
+        pieces = pickle.loads(pickle.dumps(pieces.partial_fit(X.iloc[rows], y[rows], sample_weight=weights[rows])))
+    assert np.mean((pieces.predict(X[1000:]) - truth[1000:]) ** 2) < 0.005
+
+
+def test_rows_of_weight_zero_are_not_learnt():
+    X, y, _ = drifting(300)
+    kept = np.arange(300) % 3 > 0
+    weighted = BesovRegressor(preset="online").fit(X, np.where(kept, y, 1e6), sample_weight=kept)
+    assert weighted.predict(X).tolist() == BesovRegressor(preset="online").fit(X[kept], y[kept]).predict(X).tolist()

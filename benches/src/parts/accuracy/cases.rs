@@ -115,39 +115,39 @@ impl Case {
 
 /// Reads a file with the columns `x1`..`xd` and `y`.
 pub fn read_rows(path: &Path, dimension: usize) -> Result<Rows> {
-        let text =
-            fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
-        let header = Rows::header(dimension);
-        let header = header.trim_end();
-        ensure!(
-            text.lines().next() == Some(header),
-            "{} must start with the line {header}",
-            path.display()
-        );
-        let mut rows = Rows {
-            dimension,
-            x: Vec::new(),
-            y: Vec::new(),
-        };
-        for (line, number) in text.lines().zip(1..).skip(1) {
-            let cells: Option<Vec<f64>> = line
-                .split(',')
-                .map(|cell| cell.trim().parse().ok())
-                .collect();
-            let cells = cells
-                .filter(|cells| {
-                    cells.len() == dimension + 1 && cells.iter().all(|cell| cell.is_finite())
-                })
-                .with_context(|| {
-                    format!(
-                        "line {number} of {} is not {} numbers",
-                        path.display(),
-                        dimension + 1
-                    )
-                })?;
-            rows.x.extend(&cells[..dimension]);
-            rows.y.push(cells[dimension]);
-        }
-        ensure!(!rows.y.is_empty(), "{} has no rows", path.display());
-        Ok(rows)
+    let text =
+        fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let header = Rows::header(dimension);
+    let header = header.trim_end();
+    ensure!(
+        text.lines().next() == Some(header),
+        "{} must start with the line {header}",
+        path.display()
+    );
+    let mut rows = Rows {
+        dimension,
+        x: Vec::new(),
+        y: Vec::new(),
+    };
+    for (line, number) in text.lines().zip(1..).skip(1) {
+        let cells: Option<Vec<f64>> = line
+            .split(',')
+            .map(|cell| cell.trim().parse().ok())
+            .collect();
+        let cells = cells
+            .filter(|cells| {
+                cells.len() == dimension + 1 && cells.iter().all(|cell| cell.is_finite())
+            })
+            .with_context(|| {
+                format!(
+                    "line {number} of {} is not {} numbers",
+                    path.display(),
+                    dimension + 1
+                )
+            })?;
+        rows.x.extend(&cells[..dimension]);
+        rows.y.push(cells[dimension]);
     }
+    ensure!(!rows.y.is_empty(), "{} has no rows", path.display());
+    Ok(rows)
+}
