@@ -8,6 +8,8 @@ use besov_curve::Warp;
 /// The most and the fewest cells along a single input.
 const MOST_CELLS: usize = 1 << 14;
 const FEWEST_CELLS: usize = 1 << 7;
+/// Up to this many rows can each have a cell, as a long daily series needs.
+const UNPOOLED: usize = 1 << 16;
 /// Pooling `k` points away adds about `k` noise variances to the scatter. An excess of this many
 /// times the root of `k`, about four standard errors, is signal.
 const CLEAR_SIGNAL: f64 = 6.0;
@@ -55,7 +57,12 @@ impl Points {
 
     /// The fewest cells along a single input that hide no signal, and the points pooled into them.
     pub fn resolved(sample: &Observations) -> (usize, Self) {
-        let mut levels = vec![(MOST_CELLS, Self::along(sample, MOST_CELLS))];
+        let finest = if sample.y.len() <= UNPOOLED {
+            UNPOOLED
+        } else {
+            MOST_CELLS
+        };
+        let mut levels = vec![(finest, Self::along(sample, finest))];
         let mut spare = 1;
         while let Some((_, fine)) = levels
             .last()

@@ -12,6 +12,10 @@ use crate::error::Error;
 /// all. Nearer the end, one Newton step would overshoot.
 const FLOOR: f64 = 0.1;
 
+/// A gain in loss of fewer standard errors than this may be luck. A deviance is far lower at this share of another.
+const STANDARD_ERRORS: f64 = 2.0;
+const FAR_LOWER: f64 = 0.8;
+
 /// The scale on which a model's terms add up. The prediction is always the mean of the target.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -165,23 +169,30 @@ impl Family {
         Ok((scaling, working.with_responses(rows, derivatives)?))
     }
 
-    /// The squared errors of two forecasts of a sample's targets. Where the noise grows with the mean,
-    /// each row's are over the size of its forecasts, or the largest few would decide alone.
-    pub(crate) fn losses(self, sample: &Sample, forecasts: [&[f64]; 2]) -> [f64; 2] {
-        let (overall, mut losses) = (sample.mean(), [0.0; 2]);
+    /// Whether a forecast of a sample's targets on the scale of the link is better than a plain one.
+    ///
+    /// Where the noise grows with the mean, each row's squared error is over the size of its forecasts. A few
+    /// large rows can still decide by luck, so if they show nothing clear, a far lower Gamma deviance does.
+    pub(crate) fn prefers(self, sample: &Sample, plain: &[f64], linked: &[f64]) -> bool {
+        let (overall, mut gain, mut squares, mut deviances) = (sample.mean(), 0.0, 0.0, [0.0; 2]);
         for (i, (y, weight)) in sample.targets().iter().zip(sample.weights()).enumerate() {
-            let means = forecasts.map(|forecast| forecast[i] / overall);
+            let (y, means) = (y / overall, [plain[i] / overall, linked[i] / overall]);
             let level = means[0].max(means[1]).max(f64::MIN_POSITIVE);
             let variance = match self {
                 Self::Real | Self::Binary => 1.0,
                 Self::Count | Self::NonNegative => level.max(FLOOR),
                 Self::Positive => level,
             };
-            for (loss, mean) in losses.iter_mut().zip(means) {
-                *loss += weight * (y / overall - mean).powi(2) / variance;
+            let own = weight * ((y - means[0]).powi(2) - (y - means[1]).powi(2)) / variance;
+            (gain, squares) = (gain + own, squares + own * own);
+            for (deviance, mean) in deviances.iter_mut().zip(means) {
+                let ratio = y / mean.max(FLOOR * level);
+                *deviance += weight * (ratio - 1.0 - ratio.ln());
             }
         }
-        losses
+        let is_unclear = gain * gain < STANDARD_ERRORS.powi(2) * squares;
+        gain > 0.0
+            || self == Self::Positive && is_unclear && deviances[1] < FAR_LOWER * deviances[0]
     }
 }
 

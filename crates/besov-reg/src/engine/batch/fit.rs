@@ -152,10 +152,9 @@ impl Candidate {
             )
         };
         let mut linked = self.linked(&rows, run(&rows)?)?;
-        let [loss, linked_loss] = self
+        let is_better = self
             .family
-            .losses(&self.validation, [&self.forecast, &linked.forecast]);
-        let is_better = linked_loss < loss;
+            .prefers(&self.validation, &self.forecast, &linked.forecast);
         if !is_better || self.family != Family::Positive {
             // Working targets are skewed by their nature, and their weights are known: they need no treatment.
             return Ok(is_better.then_some(linked));
