@@ -19,6 +19,7 @@ mod streams;
 mod tables;
 mod tails;
 mod transforms;
+mod uncertainty;
 
 use anyhow::{Context, Result, ensure};
 
@@ -83,6 +84,12 @@ pub const ALL: &[Part] = &[
         about: "the coverage of 90% prediction intervals",
         peers: Peers::Unused,
         run: intervals::run,
+    },
+    Part {
+        name: "uncertainty",
+        about: "intervals in gaps and beyond the data, and bands beside mgcv's",
+        peers: Peers::Optional,
+        run: uncertainty::run,
     },
     Part {
         name: "shards",

@@ -73,6 +73,20 @@ impl Function {
         Self::new("2-D edge", 2, Box::new(formula))
     }
 
+    /// A smooth surface that is no sum of curves.
+    pub fn hills() -> Result<Self> {
+        let formula = |x: &[f64]| Ok((5.0 * x[0] + x[1]).sin() * (4.0 * x[1]).cos() + x[0]);
+        Self::new("2-D hills", 2, Box::new(formula))
+    }
+
+    /// Friedman's first function, of five inputs among eight.
+    pub fn friedman() -> Result<Self> {
+        let formula = |x: &[f64]| {
+            Ok(2.0 * (PI * x[0] * x[1]).sin() + 4.0 * (x[2] - 0.5).powi(2) + 2.0 * x[3] + x[4])
+        };
+        Self::new("8-D Friedman", 8, Box::new(formula))
+    }
+
     /// Rows at uniform inputs, with no noise.
     pub fn sample(&self, rows: usize, rng: &mut ChaCha8Rng) -> Result<Rows> {
         let dimension = self.dimension;

@@ -42,8 +42,10 @@ sections! {
     b"ONLN" online: Vec<u8>,
     b"FUNC" function: Function,
     b"SPRD" spread: Spread,
+    b"LIMS" limits: Limits,
     b"SUMM" summary: v1::Summary,
     b"efct" effects: Effects,
+    b"band" band: Band,
 }
 
 wire! {
@@ -128,6 +130,13 @@ wire! {
     pub struct Spread { pub family: Family, pub log_scale: Curve, pub quantiles: Vec<f64>, pub unit: Unit }
     pub enum Family { Real, Binary, Count, NonNegative, Positive }
     pub enum Unit { Fixed(f64), Prediction }
+    pub struct Limits { pub sizes: Sizes, pub support: Support, pub ignorance: Ignorance }
+    pub struct Sizes { pub range: Range, pub mean: Option<f64> }
+    pub struct Support { pub floor: f64, pub ceiling: f64, pub is_whole: bool, pub zeros: f64 }
+    pub struct Ignorance { pub inside: Curve, pub edges: Vec<Edge> }
+    pub struct Edge { pub axis: usize, pub place: f64, pub is_upper: bool, pub rungs: Vec<[f64; 4]> }
+    pub struct Band { pub deviation: Lattice, pub log_factor: Curve, pub log_range: Range, pub ignorance: Ignorance, pub unit: f64 }
+    pub struct Lattice { pub nodes: Vec<Vec<f64>>, pub values: Vec<f32> }
     pub struct Effects { pub importances: Vec<f64>, pub terms: Vec<Effect> }
     pub struct Effect { pub inputs: Vec<usize>, pub curve: Curve }
 

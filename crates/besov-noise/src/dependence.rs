@@ -41,6 +41,12 @@ impl Dependence {
         self
     }
 
+    /// The first coordinate along which neighbours share noise, if any.
+    pub fn along(&self) -> Option<usize> {
+        self.series
+            .or(self.shortest_waves.first().map(|wave| wave.0))
+    }
+
     /// Points with independent noise, and the index among them of each row, unless the rows are such already.
     ///
     /// Readings at one point become their mean. What rows at different points share is taken out of their targets.

@@ -214,6 +214,27 @@ impl Model {
         })
     }
 
+    /// As `predict_interval`, for the function itself.
+    fn predict_band<'py>(
+        &self,
+        py: Python<'py>,
+        x: PyReadonlyArray1<'_, f64>,
+        level: f64,
+        threads: usize,
+    ) -> PyResult<Values<'py>> {
+        // The first call does the refits, for any row and level.
+        let prepare = |regressor: &Regressor| {
+            regressor
+                .predict_band(&vec![0.0; regressor.inputs()], 0.5)
+                .map(drop)
+        };
+        self.answer(py, x.as_slice()?, threads, prepare, |regressor, x| {
+            let rows = x.par_chunks(regressor.inputs());
+            let ends = rows.map(|x| regressor.predict_band(x, level).map(<[f64; 2]>::from));
+            Ok(ends.collect::<Result<Vec<_>, _>>()?.into_flattened())
+        })
+    }
+
     fn predict_terms<'py>(
         &self,
         py: Python<'py>,

@@ -137,3 +137,17 @@ def test_settings_changed_between_chunks_get_a_warning(draw):
     with pytest.warns(UserWarning, match="a change to preset, memory_cap takes effect only at the next fit"):
         model.set_params(preset="averaged", memory_cap=2**21).partial_fit(X, y)
     model.fit(X, y).partial_fit(X, y)
+
+
+def test_a_band_holds_the_function_and_outlives_the_rows():
+    rng = np.random.default_rng(0)
+    X = rng.random((300, 1))
+    truth = np.sin(6 * X[:, 0])
+    y = truth + rng.normal(scale=0.3, size=300)
+    model = BesovRegressor().fit(X, y)
+    lower, upper = model.predict_band(X)
+    assert np.mean((lower < truth) & (truth < upper)) > 0.8
+    assert np.mean(upper - lower) < 0.3
+    np.testing.assert_array_equal(model.predict_only().predict_band(X, level=0.95), (lower, upper))
+    with pytest.raises(ValueError, match="online preset does not support a confidence band"):
+        BesovRegressor(preset="online").fit(X, y).predict_band(X)

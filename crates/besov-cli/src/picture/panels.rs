@@ -2,14 +2,17 @@
 
 use anyhow::Result;
 use besov_plot::{Axis, Heat, Layer, Panel, Scale};
-use besov_reg::Regressor;
+use besov_reg::{Preset, Regressor};
 use besov_table::Kind;
 
 use super::scatter::Scatter;
 use crate::plot;
 use crate::schema::Variables;
 
-const BAND_LEVEL: f64 = 0.9;
+const INTERVAL_LEVEL: f64 = 0.9;
+const BAND_LEVEL: f64 = 0.95;
+/// How far beside the bar of a level's interval that of its band stands.
+const BAR_GAP: f64 = 0.12;
 /// The rows over which the other inputs are averaged out of an effect.
 const BACKGROUND_ROWS: usize = 128;
 /// The most levels along an axis, and the most that get a line each.
@@ -56,22 +59,29 @@ impl<'a> Panels<'a> {
         })
     }
 
-    /// The function of a model's only input, with its prediction interval and its rows.
+    /// The function of a model's only input, with its prediction interval, its band and its rows.
     pub fn with_rows(&self) -> Result<Panel> {
         let Steps {
             axis,
             values,
             places,
         } = self.steps(0, 3000)?;
-        let mut fits = Vec::new();
+        let (mut fits, mut band) = (Vec::new(), Vec::new());
         for (&x, &place) in values.iter().zip(&places) {
-            let (lower, upper) = self.model.predict_interval(&[x], BAND_LEVEL)?;
-            fits.push([place, self.model.predict_one(&[x])?, lower, upper]);
+            let fit = self.model.predict_one(&[x])?;
+            let (lower, upper) = self.model.predict_interval(&[x], INTERVAL_LEVEL)?;
+            fits.push([place, fit, lower, upper]);
+            if self.model.preset() == Preset::Default {
+                let (lower, upper) = self.model.predict_band(&[x], BAND_LEVEL)?;
+                band.push([place, fit, lower, upper]);
+            }
         }
-        let (label, interval) = (
-            self.scatter.label(),
-            format!("{}% interval", 100.0 * BAND_LEVEL),
-        );
+        let ranges = [
+            (format!("{}% interval", 100.0 * INTERVAL_LEVEL), &fits),
+            (format!("{}% band of the fit", 100.0 * BAND_LEVEL), &band),
+        ];
+        let ranges = ranges.into_iter().filter(|range| !range.1.is_empty());
+        let label = self.scatter.label();
         let rows = self.scatter.rows.iter();
         let layers = if self.is_category(0) {
             // The golden ratio spreads a level's rows evenly across its place.
@@ -85,31 +95,37 @@ impl<'a> Panels<'a> {
                 ])
             };
             let points = rows.enumerate().filter_map(point).collect();
-            vec![
-                Layer::Points { label, points },
-                Layer::ErrorBars {
-                    label: format!("fit, with its {interval}"),
-                    points: fits,
-                },
-            ]
+            let bars = ranges
+                .enumerate()
+                .map(|(index, (label, points))| Layer::ErrorBars {
+                    label,
+                    points: points
+                        .iter()
+                        .map(|&[x, y, lower, upper]| [x + BAR_GAP * index as f64, y, lower, upper])
+                        .collect(),
+                });
+            [Layer::Points { label, points }]
+                .into_iter()
+                .chain(bars)
+                .collect()
         } else {
-            vec![
+            let mut layers = Vec::from_iter(ranges.map(|(label, points)| {
                 Layer::Band {
-                    label: interval,
-                    points: fits
+                    label,
+                    points: points
                         .iter()
                         .map(|&[x, _, lower, upper]| [x, lower, upper])
                         .collect(),
-                },
-                Layer::Points {
-                    label,
-                    points: rows.map(|row| [row[0], row[1]]).collect(),
-                },
-                Layer::Line {
-                    label: "fit".to_owned(),
-                    points: fits.iter().map(|&[x, y, ..]| [x, y]).collect(),
-                },
-            ]
+                }
+            }));
+            // Dense rows would hide the narrow band, so it goes over them.
+            let points = rows.map(|row| [row[0], row[1]]).collect();
+            layers.insert(1, Layer::Points { label, points });
+            layers.push(Layer::Line {
+                label: "fit".to_owned(),
+                points: fits.iter().map(|&[x, y, ..]| [x, y]).collect(),
+            });
+            layers
         };
         Ok(Panel::new(
             axis,

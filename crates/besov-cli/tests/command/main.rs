@@ -11,6 +11,7 @@ mod properties;
 mod refusals;
 mod streams;
 mod tables;
+mod uncertainty;
 
 use std::fs;
 use std::process::{Command, Output};

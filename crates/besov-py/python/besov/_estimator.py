@@ -99,6 +99,16 @@ class Estimator(Fitted):
             self._name_inputs(self._layout)
         return self
 
+    def predict_band(self, X: ArrayLike, level: float = 0.95) -> tuple[Values, Values]:
+        """The lower and the upper ends of a confidence band for the function itself, without the noise.
+
+        It should hold the true function along the share `level` of the curve. For a classifier, that is
+        the probability of the second class. The first call takes several times as long as the fit did.
+        """
+        level = _arguments.number("level", level)
+        lower, upper = self._answer(X, lambda model, x, threads: model.predict_band(x, level, threads), 2)
+        return lower, upper
+
     def predict_terms(self, X: ArrayLike) -> dict[str, Values]:
         """The parts of each prediction: "term_a" for an input, "term_a:b" for a pair, and then "term_rest".
 
@@ -125,7 +135,7 @@ class Estimator(Fitted):
     def save(self, path: str | PathLike[str], *, predict_only: bool = False) -> None:
         """Writes the model file of the `besov` command. If that fails, a file already there stays whole.
 
-        With `predict_only`, the file holds the function and its intervals, and no training row.
+        With `predict_only`, the file holds the function, its intervals and its band, and no training row.
         """
         model = self._fitted
         model.summary(self._threads)  # So that whoever opens it can predict at once.

@@ -1,12 +1,12 @@
-//! Prediction intervals that follow the local noise.
+//! Prediction intervals: the local noise, what is not known away from the rows, and what the target can be.
 
 use besov_learners::Sample;
+use besov_uncertainty::{Doubt, Ignorance, Spread, Support};
 
+use super::function::Function;
+use crate::data::encoding::TYPICAL;
 use crate::limits::usable;
-use crate::objective::local_scale::{LocalScale, representative};
-
-/// The quantiles kept.
-const RANKS: usize = 2047;
+use crate::objective::link::Link;
 
 /// What residuals are measured in.
 #[derive(Clone, Copy, Debug)]
@@ -17,67 +17,125 @@ pub(crate) enum Unit {
     Prediction,
 }
 
-/// The distribution of a fresh row's residual: a local scale times one standard shape.
 #[derive(Clone, Debug)]
-pub(crate) struct Spread {
-    pub(crate) scale: LocalScale,
-    /// Of `m` increasing values, the `k`-th is the quantile `k / (m + 1)` of residual over scale.
-    pub(crate) quantiles: Vec<f64>,
+pub(crate) struct Intervals {
+    pub(crate) spread: Spread,
     pub(crate) unit: Unit,
+    pub(crate) support: Support,
+    /// In the units of the function's curve.
+    pub(crate) ignorance: Ignorance,
 }
 
-impl Spread {
-    /// From a sample whose targets are the residuals of rows predicted before they were learnt.
-    pub(crate) fn of(residuals: &Sample, unit: Unit) -> Self {
-        let residuals = representative(residuals);
-        let scale = LocalScale::learn(&residuals);
-        let pairs = residuals.targets().iter().zip(scale.on(&residuals));
-        let mut quantiles: Vec<f64> = pairs.map(|(residual, scale)| residual / scale).collect();
-        quantiles.sort_unstable_by(f64::total_cmp);
-        if quantiles.len() > RANKS {
-            quantiles = (1..=RANKS)
-                .map(|k| quantile(&quantiles, k as f64 / (RANKS + 1) as f64))
-                .collect();
+impl Intervals {
+    /// From the residuals of rows predicted before they were learnt. They do not yet widen away from the rows.
+    pub(crate) fn of(mut residuals: Sample, unit: Unit, support: Support) -> Self {
+        if let Unit::Fixed(unit) = unit {
+            residuals = support.dithered(residuals, unit.recip());
         }
         Self {
-            scale,
-            quantiles,
+            spread: Spread::of(&residuals),
             unit,
+            support,
+            ignorance: Ignorance::default(),
         }
     }
 
-    /// The range around a prediction that holds a share `level` of targets, where the local scale is `scale`.
-    pub(super) fn interval(&self, prediction: f64, scale: f64, level: f64) -> (f64, f64) {
+    /// The range around the prediction `centre` at `x` that holds a share `level` of targets.
+    pub(super) fn at(&self, function: &Function, x: &[f64], centre: f64, level: f64) -> (f64, f64) {
+        let doubt = doubt(function, x, |point| self.ignorance.at(point));
+        let range = |noise| widened(function, centre, doubt, level, noise);
+        if self.support.is_binary() {
+            // The rarer outcome is left out only where its chance is surely small.
+            return match range((0.0, 0.0)) {
+                (_, high) if high < (1.0 - level).min(0.5) => (0.0, centre),
+                (low, _) if low > level.max(0.5) => (centre, 1.0),
+                _ => (0.0, 1.0),
+            };
+        }
+        let scale = function
+            .encoding
+            .average(x, |unit| self.spread.scale_at(unit));
+        let (reach, overshoot) = (
+            self.spread.reach(scale, level),
+            self.spread.overshoot(level),
+        );
         let unit = match self.unit {
             Unit::Fixed(unit) => unit,
-            Unit::Prediction => prediction,
+            Unit::Prediction => centre,
         };
-        let end = |share: f64| prediction + unit * (scale * quantile(&self.quantiles, share / 2.0));
-        (end(1.0 - level), end(1.0 + level))
+        let (least, most) = function.scaling.range;
+        let mut below = (unit * reach.0).min((centre - least).max(0.0) + unit * overshoot.0);
+        let above = (unit * reach.1).min((most - centre).max(0.0) + unit * overshoot.1);
+        // Among exact zeros, as on dry days, residuals are alike and tiny, and a limit just above 0 would miss them all.
+        if self.support.zeros > (1.0 - level) / 2.0 && centre < unit * overshoot.0 {
+            below = below.max(centre);
+        }
+        self.support.of_target(centre, range((below, above)))
     }
 
-    pub(crate) fn is_valid(&self, dimension: usize) -> bool {
-        self.scale.log.is_finite_in(dimension)
+    pub(super) fn is_valid(&self, dimension: usize) -> bool {
+        self.spread.is_valid(dimension)
             && !matches!(self.unit, Unit::Fixed(unit) if !(unit >= 0.0 && usable(unit / 2.0)))
-            && !self.quantiles.is_empty()
-            && self.quantiles.is_sorted()
-            && self.quantiles.iter().all(|q| q.abs() < 1e100)
+            && self.support.is_valid()
+            && self.ignorance.is_valid(dimension)
     }
 }
 
-/// Interpolates between order statistics. Beyond the outermost, the tail is taken to be exponential.
-fn quantile(sorted: &[f64], share: f64) -> f64 {
-    let count = sorted.len();
-    let rank = share * (count + 1) as f64;
-    let beyond = |outermost: f64, ranks_left: f64| {
-        outermost * (1.0 - ranks_left.max(1e-300).ln() / ((count + 1) as f64).ln())
+/// The doubt `at` the point of a row's inputs. An input that nothing says adds the variance of the curve over its values.
+pub(super) fn doubt(function: &Function, x: &[f64], at: impl Fn(&[f64]) -> Doubt) -> Doubt {
+    let (encoding, curve) = (&function.encoding, &function.curve);
+    let (mut point, mut inflation) = (vec![0.0; encoding.dimension()], 0.0_f64);
+    encoding.to_unit(x, &mut point);
+    let readings = encoding
+        .beyond(x)
+        .zip(encoding.levels())
+        .zip(&encoding.axes);
+    for (unit, ((beyond, levels), axis)) in point.iter_mut().zip(readings) {
+        if unit.is_nan() {
+            // A few levels show only roughly how far a new one may lie from their mean.
+            let share = if levels > 1 {
+                2.0 / (levels - 1) as f64
+            } else {
+                0.0
+            };
+            (*unit, inflation) = (axis.typical[TYPICAL / 2], inflation.max(1.0 + share));
+        } else if !beyond.is_nan() {
+            *unit = beyond;
+        }
+    }
+    let mut doubt = at(&point);
+    if inflation > 0.0 {
+        let mean = encoding.average(x, |unit| curve.at(unit));
+        doubt.variance += inflation * encoding.average(x, |unit| (curve.at(unit) - mean).powi(2));
+    }
+    doubt
+}
+
+/// The range that reaches so far below and above the prediction `centre`, widened by a doubt of the curve.
+pub(super) fn widened(
+    function: &Function,
+    centre: f64,
+    doubt: Doubt,
+    level: f64,
+    noise: (f64, f64),
+) -> (f64, f64) {
+    let (link, unit) = (function.link, function.scaling.scale);
+    let (low, high) = (centre - noise.0, centre + noise.1);
+    let value = link.apply(centre);
+    if link == Link::Identity || doubt == Doubt::default() || !value.is_finite() {
+        let (below, above) = doubt.reach(level, f64::from(link == Link::Identity) * unit, noise);
+        return (centre - below, centre + above);
+    }
+    let noise = (value - link.apply(low.max(0.0)), link.apply(high) - value);
+    let (below, above) = doubt.reach(level, unit, noise);
+    // Past the greatest target a limit grows as a square, not an exponential, or it would soon be absurd.
+    let top = high.max(function.scaling.range.1);
+    let upper = match value + above - link.apply(top) {
+        excess if excess > 0.0 => top * (1.0 + excess / 2.0).powi(2),
+        _ => link.mean(value + above),
     };
-    if rank < 1.0 {
-        return beyond(sorted[0].min(0.0), rank);
-    }
-    if rank >= count as f64 {
-        return beyond(sorted[count - 1].max(0.0), (count + 1) as f64 - rank);
-    }
-    let (low, high) = (sorted[rank as usize - 1], sorted[rank as usize]);
-    (low + rank.fract() * (high - low)).min(high)
+    (
+        link.mean(value - below).min(low),
+        upper.min(f64::MAX).max(high),
+    )
 }

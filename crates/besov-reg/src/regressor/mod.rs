@@ -1,5 +1,6 @@
 //! The estimator as a user meets it: rows in, predictions out, in the user's own units.
 
+mod band;
 mod explain;
 mod file;
 mod online;
@@ -200,18 +201,13 @@ impl Regressor {
     }
 
     /// The lower and upper end of a range that should hold a fresh target at `x` with probability `level`.
-    /// Its width follows the local noise, and it always holds the prediction.
+    /// Its width follows the local noise, and grows in gaps between the rows and outside them. It stays
+    /// within what the target can be, and always holds the prediction.
     ///
     /// # Errors
     /// As [`predict_one`](Self::predict_one), and unless `0 < level < 1`.
     pub fn predict_interval(&self, x: &[f64], level: f64) -> Result<(f64, f64), Error> {
-        if !(level > 0.0 && level < 1.0) {
-            return Err(Error::setting(
-                "the level of an interval",
-                "between 0 and 1",
-                level,
-            ));
-        }
+        check_level("the level of an interval", level)?;
         if self.preset() == Preset::Online {
             return self.predict_interval_weighted(x, level, 1.0);
         }
@@ -248,7 +244,7 @@ impl Regressor {
         }
     }
 
-    /// The same function with its intervals, and no training row. It can be shared, but cannot learn or merge.
+    /// The same function with its intervals and its band, and no training row. It can be shared, but cannot learn or merge.
     ///
     /// # Errors
     /// If nothing has been learnt.
@@ -256,6 +252,7 @@ impl Regressor {
         self.summary()?;
         if self.preset() == Preset::Default {
             self.effects()?;
+            self.band()?;
         }
         let mut stripped = self.clone();
         stripped.state.engine.get_mut().forget_rows();
@@ -337,5 +334,12 @@ impl Regressor {
 
     fn engine(&self) -> &dyn Engine {
         self.state.engine.get()
+    }
+}
+
+fn check_level(name: &'static str, level: f64) -> Result<(), Error> {
+    match level > 0.0 && level < 1.0 {
+        true => Ok(()),
+        false => Err(Error::setting(name, "between 0 and 1", level)),
     }
 }

@@ -9,6 +9,7 @@ mod properties;
 mod shards;
 mod streams;
 mod tables;
+mod uncertainty;
 
 use besov_reg::{Regressor, Settings};
 use rand::{RngExt, SeedableRng};

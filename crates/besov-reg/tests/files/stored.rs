@@ -84,3 +84,23 @@ fn attributes_travel_with_the_file() {
         (Some("-999"), None)
     );
 }
+
+#[test]
+fn those_of_the_default_preset_give_a_band_from_their_rows() {
+    for path in fixtures() {
+        let model = Regressor::load(&path).unwrap();
+        if model.preset() == Preset::Default && model.rows() > 0 && model.inputs() < 3 {
+            let x = vec![0.5; model.inputs()];
+            let (band, interval) = (
+                model.predict_band(&x, 0.9).unwrap(),
+                model.predict_interval(&x, 0.9).unwrap(),
+            );
+            let centre = model.predict_one(&x).unwrap();
+            assert!(band.0 < centre && centre < band.1, "{path:?}");
+            assert!(
+                band.1 - band.0 < 2.0 * (interval.1 - interval.0),
+                "{path:?}"
+            );
+        }
+    }
+}

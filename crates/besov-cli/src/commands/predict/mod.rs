@@ -23,7 +23,7 @@ use predictor::Predictor;
 const EXAMPLES: &str = "Examples:
   besov predict co2.besov weeks.csv -o filled.csv
   besov predict co2.besov weeks.csv --interval 0.9
-  besov predict co2.besov --grid 500 --box 1990-01-01..2000-01-01";
+  besov predict co2.besov --grid 500 --band 0.95 --box 1990-01-01..2000-01-01";
 
 /// Add a model's predictions to a table, or list them on a grid
 #[derive(clap::Args)]
@@ -40,6 +40,9 @@ pub struct Args {
     /// Add the ends of a range that should hold this share of fresh targets
     #[arg(long, value_name = "LEVEL", value_parser = flags::level)]
     interval: Option<f64>,
+    /// Add band_lower and band_upper, which should hold the function itself along this share of the curve
+    #[arg(long, value_name = "LEVEL", value_parser = flags::level)]
+    band: Option<f64>,
     /// Add each term of the function, as term_A or term_A:B, and then term_rest
     #[arg(long)]
     terms: bool,
@@ -71,7 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
         .collect();
     output::check(args.output.as_deref(), &inputs)?;
     let model = model::load(&args.model)?;
-    let mut predictor = Predictor::new(&model, args.interval, args.terms)?;
+    let mut predictor = Predictor::new(&model, args.interval, args.band, args.terms)?;
     output::write(args.output.as_deref(), |out| match &args.data {
         Some(data) => extend_table(args, data, &model, &mut predictor, Writer::new(out)),
         None => list_grid(args, &model, &mut predictor, Writer::new(out)),

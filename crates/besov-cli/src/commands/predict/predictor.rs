@@ -7,6 +7,7 @@ use besov_reg::{Link, Regressor};
 use besov_table::{Cells, Writer};
 
 use crate::output::note;
+use crate::progress::Progress;
 use crate::schema::{Variable, Variables};
 
 /// The rows that are predicted together, unless their text is long.
@@ -17,6 +18,7 @@ pub struct Predictor<'a> {
     model: &'a Regressor,
     ranges: Vec<(f64, f64)>,
     level: Option<f64>,
+    band: Option<f64>,
     /// The number of results that are terms.
     terms: usize,
     names: Vec<String>,
@@ -29,7 +31,12 @@ pub struct Predictor<'a> {
 }
 
 impl<'a> Predictor<'a> {
-    pub fn new(model: &'a Regressor, level: Option<f64>, with_terms: bool) -> Result<Self> {
+    pub fn new(
+        model: &'a Regressor,
+        level: Option<f64>,
+        band: Option<f64>,
+        with_terms: bool,
+    ) -> Result<Self> {
         let inputs = Variables::of(model).inputs;
         let mut names = vec!["prediction".to_owned()];
         names.extend(
@@ -38,6 +45,12 @@ impl<'a> Predictor<'a> {
                 .flat_map(|_| ["lower", "upper"])
                 .map(str::to_owned),
         );
+        if let Some(level) = band {
+            // The first call does the work, or refuses before anything is written.
+            let _progress = Progress::spinner("finding the band");
+            model.predict_band(&vec![0.0; inputs.len()], level)?;
+            names.extend(["band_lower", "band_upper"].map(str::to_owned));
+        }
         let before_terms = names.len();
         if with_terms {
             let name = |term: &[usize]| {
@@ -81,6 +94,7 @@ impl<'a> Predictor<'a> {
                 .map(range)
                 .collect(),
             level,
+            band,
             terms: names.len() - before_terms,
             names,
             cells: Cells::default(),
@@ -143,6 +157,13 @@ impl<'a> Predictor<'a> {
             let rows = self.x.chunks_exact(self.model.inputs());
             let (lower, upper) = rows
                 .map(|x| self.model.predict_interval(x, level))
+                .collect::<Result<_, _>>()?;
+            columns.extend([lower, upper]);
+        }
+        if let Some(level) = self.band {
+            let rows = self.x.chunks_exact(self.model.inputs());
+            let (lower, upper) = rows
+                .map(|x| self.model.predict_band(x, level))
                 .collect::<Result<_, _>>()?;
             columns.extend([lower, upper]);
         }

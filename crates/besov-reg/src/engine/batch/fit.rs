@@ -3,16 +3,17 @@
 use std::sync::OnceLock;
 
 use besov_curve::MAX_TENSOR_AXES;
-use besov_learners::{Sample, noise};
+use besov_learners::{Curve, Sample, noise};
+use besov_uncertainty::{Band, Ignorance, Shared, Support};
 
 use super::trial::Trial;
 use crate::data::calendar::Cycle;
 use crate::data::encoding::Reading;
 use crate::data::{Encoding, Scaling, Store, decades};
 use crate::engine::pool::{Member, Pool};
-use crate::error::Error;
+use crate::error::{Error, intact};
 use crate::model::extrapolation::{self, Extrapolation};
-use crate::model::{Function, Model, Spread, Summary, Unit};
+use crate::model::{Function, Intervals, Model, Summary, Unit};
 use crate::objective::dependence::Dependence;
 use crate::objective::link::{Family, Link, noise_grows};
 use crate::objective::{copies, local_scale, outliers};
@@ -36,6 +37,7 @@ pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Mod
                 store,
                 pool,
                 settings,
+                link: None,
             },
             encoding,
         )
@@ -65,12 +67,62 @@ pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Mod
     Ok(best.finish(store))
 }
 
+/// The confidence band of a function that was fitted to these rows. A model keeps no experts, so they are tuned again.
+pub(super) fn band(
+    store: &Store,
+    pool: &Pool,
+    settings: &Settings,
+    function: &Function,
+) -> Result<Band, Error> {
+    let task = Task {
+        store,
+        pool,
+        settings,
+        link: Some(function.link),
+    };
+    let Candidate {
+        trial,
+        link,
+        offset,
+        encoding,
+        ..
+    } = Candidate::new(task, function.encoding.clone())?;
+    intact(link == function.link, "link")?;
+    // An earlier release may have standardised the target otherwise.
+    let (theirs, ours) = (function.scaling, trial.scaling);
+    if !(theirs.scale > 0.0 && ours.scale > 0.0) {
+        return Ok(Band::default());
+    }
+    let fit = Curve::blend([
+        (theirs.scale / ours.scale, function.curve.clone()),
+        (
+            ours.standardised(theirs.centre - offset),
+            Curve::constant(1.0),
+        ),
+    ]);
+    let dependence = &task.dependence(&encoding);
+    let shared = trial.is_dependent().then(|| Shared {
+        rows: trial.sample(),
+        dependence,
+    });
+    let members = Vec::from_iter(trial.members().into_iter().map(|member| member.0));
+    let residuals = trial
+        .validation(trial.sample())?
+        .map_targets(|i, y| y - ours.standardised(trial.forecast[i]));
+    Ok(Band {
+        unit: ours.scale / theirs.scale,
+        ..Band::learn(&members, &fit, shared).within(&residuals)
+    })
+}
+
 /// What is to be fitted, and how.
 #[derive(Clone, Copy)]
 struct Task<'a> {
     store: &'a Store,
     pool: &'a Pool,
     settings: &'a Settings,
+    /// The scale to fit on, unless validation is to choose it.
+    link: Option<Link>,
 }
 
 impl Task<'_> {
@@ -82,6 +134,10 @@ impl Task<'_> {
     }
 
     fn trial(&self, encoding: &Encoding, standard: (Scaling, Sample)) -> Result<Trial, Error> {
+        Trial::run(standard, &self.dependence(encoding), self.pool)
+    }
+
+    fn dependence(&self, encoding: &Encoding) -> Dependence {
         let mut dependence = Dependence::new();
         for (at, axis) in encoding.axes.iter().enumerate() {
             if let Reading::Number { span, .. } = axis.reading {
@@ -93,7 +149,7 @@ impl Task<'_> {
                 }
             }
         }
-        Trial::run(standard, &dependence, self.pool)
+        dependence
     }
 }
 
@@ -127,7 +183,10 @@ impl Candidate {
         let plain = Self::plain(encoding, family, distinct, trial)?;
         let is_binary = family == Family::Binary && plain.target.scale > 0.0;
         if let Some(rows) = kept
-            && (is_binary || noise_grows(&plain.validation, &plain.forecast))
+            && task.link.map_or_else(
+                || is_binary || noise_grows(&plain.validation, &plain.forecast),
+                |link| link != Link::Identity,
+            )
             && let Some(linked) = plain.on_link(task, rows)?
         {
             return Ok(linked);
@@ -154,7 +213,8 @@ impl Candidate {
         let mut linked = self.linked(&rows, run(&rows)?)?;
         let is_better = self
             .family
-            .prefers(&self.validation, &self.forecast, &linked.forecast);
+            .prefers(&self.validation, &self.forecast, &linked.forecast)
+            || task.link.is_some();
         if !is_better || self.family != Family::Positive {
             // Working targets are skewed by their nature, and their weights are known: they need no treatment.
             return Ok(is_better.then_some(linked));
@@ -284,6 +344,7 @@ impl Candidate {
             (Link::Log, Family::Positive) => Unit::Prediction,
             _ => Unit::Fixed(self.target.scale),
         };
+        let support = Support::of(store.single_rows().map(|row| row.y));
         let describe = || {
             let noise = match self.link {
                 Link::Identity if !self.trial.is_dependent() => {
@@ -292,12 +353,12 @@ impl Candidate {
                 _ => error,
             };
             (
-                Spread::of(&self.residuals(unit), unit),
+                Intervals::of(self.residuals(unit), unit, support),
                 Extrapolation::of(sample),
                 noise,
             )
         };
-        let (refit, (spread, extrapolation, noise)) =
+        let (refit, (mut intervals, extrapolation, noise)) =
             besov_parallel::join(|| self.trial.refit(), describe);
         let named = |(member, weight): (Member, f64)| (member.to_string(), weight);
         // A margin on the scale of a link is, near the mean, that share of it.
@@ -323,20 +384,31 @@ impl Candidate {
         let scaling = Scaling {
             centre: self.trial.scaling.centre + self.offset,
             scale: self.trial.scaling.scale,
-            range: self.target.range,
+            range: (
+                self.target.range.0,
+                self.target.range.1.min(support.ceiling),
+            ),
         };
+        let curve = refit.curve.compact();
+        let curve_error = match self.link {
+            Link::Identity => error / scaling.scale,
+            _ => sample.noise_variance().sqrt(),
+        };
+        let values = |points: &[f64]| curve.values(points, sample.dimension());
+        intervals.ignorance = Ignorance::learn(sample, values, curve_error);
         Model {
             function: Function {
                 encoding: self.encoding,
-                curve: refit.curve.compact(),
+                curve,
                 extrapolation,
                 scaling,
                 link: self.link,
             },
             family: self.family,
-            spread,
+            intervals,
             summary,
             effects: OnceLock::new(),
+            band: OnceLock::new(),
         }
     }
 }

@@ -5,6 +5,10 @@ mod fit;
 mod trial;
 mod validation;
 
+use std::borrow::Cow;
+
+use besov_uncertainty::Band;
+
 use super::interface::{Engine, Recipe};
 use crate::data::{Rows, Store};
 use crate::error::Error;
@@ -20,6 +24,21 @@ impl Batch {
     pub(super) fn new(inputs: usize, settings: &Settings) -> Self {
         let store = Store::new(inputs, settings);
         Self { store }
+    }
+
+    /// The confidence band of a model of these rows, or of the first of them if more have come since.
+    pub(crate) fn band(&self, model: &Model, recipe: Recipe) -> Result<Band, Error> {
+        let (mut store, fitted) = (Cow::Borrowed(&self.store), model.summary.rows);
+        if fitted < store.rows() && store.points() as u64 == store.rows() {
+            store = Cow::Owned(Store::new(store.inputs(), recipe.settings));
+            let rows = self.store.single_rows().take(fitted as usize);
+            rows.for_each(|row| store.to_mut().push(row));
+        }
+        if store.points() == 0 {
+            return Err(Error::NoRows);
+        }
+        let pool = recipe.pool.cloned().unwrap_or_default();
+        fit::band(&store, &pool, recipe.settings, &model.function)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use besov_learners::{Curve, Expert, Folds, Sample, sketch};
+use besov_uncertainty::Weighted;
 
 use super::blend;
 use super::validation::{Course, Field};
@@ -190,34 +191,52 @@ impl Trial {
         values
     }
 
-    pub(super) fn refit(&self) -> Refit {
-        let (mut jobs, mut named, mut weights) = (Vec::new(), Vec::new(), &self.weights[..]);
-        for Team {
-            sample,
-            experts,
-            treatment,
-        } in &self.teams
-        {
-            for expert in experts {
-                let (names, own);
-                names = expert.names();
-                (own, weights) = weights.split_at(names.len());
-                if own.iter().any(|&weight| weight > 0.0) {
-                    jobs.push((expert, sample, own));
+    /// The experts that carry weight, each with how its sample was treated.
+    pub(super) fn members(&self) -> Vec<(Weighted<'_>, Treated)> {
+        let (mut members, mut rest) = (Vec::new(), &self.weights[..]);
+        for team in &self.teams {
+            for expert in &team.experts {
+                let weights;
+                (weights, rest) = rest.split_at(expert.names().len());
+                if weights.iter().any(|&weight| weight > 0.0) {
+                    members.push((
+                        Weighted {
+                            expert: &**expert,
+                            sample: &team.sample,
+                            weights,
+                        },
+                        team.treatment,
+                    ));
                 }
-                let member = |name| Member {
-                    name,
-                    treatment: *treatment,
-                };
-                let pairs = names.into_iter().map(member).zip(own.iter().copied());
-                named.extend(pairs.filter(|pair| pair.1 > 0.0));
             }
+        }
+        members
+    }
+
+    pub(super) fn refit(&self) -> Refit {
+        let (jobs, mut named) = (self.members(), Vec::new());
+        for &(
+            Weighted {
+                expert, weights, ..
+            },
+            treatment,
+        ) in &jobs
+        {
+            let members = expert
+                .names()
+                .into_iter()
+                .map(|name| Member { name, treatment });
+            named.extend(
+                members
+                    .zip(weights.iter().copied())
+                    .filter(|pair| pair.1 > 0.0),
+            );
         }
         if named.is_empty() {
             named.push((Member::constant(), 1.0));
         }
         named.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let learn = |job: usize| (1.0, jobs[job].0.learn_blend(jobs[job].1, jobs[job].2));
+        let learn = |job: usize| (1.0, jobs[job].0.learn());
         let clips = |(member, _): &(Member, f64)| member.treatment == Treated::Clipped;
         Refit {
             curve: Curve::blend(besov_parallel::map(jobs.len(), learn)),

@@ -11,6 +11,7 @@ use std::collections::VecDeque;
 
 use besov_learners::order::{shuffled, z_order};
 use besov_learners::{Curve, Sample, noise};
+use besov_uncertainty::{Ignorance, Support};
 
 pub(crate) use self::stage::{Average, MOST_INPUTS, Round, Stage, prepare};
 use super::certificate::{Certificate, Tally, WARM_UP};
@@ -18,7 +19,7 @@ use super::interface::{Engine, Recipe};
 use crate::data::{Encoding, Row, Rows, Store};
 use crate::error::{Error, intact};
 use crate::limits::usable;
-use crate::model::{Function, Model, Spread, Summary, Unit};
+use crate::model::{Function, Intervals, Model, Summary, Unit};
 use crate::objective::link::{Family, Link};
 use crate::settings::Settings;
 
@@ -341,8 +342,19 @@ impl<S: Stage> Engine for Run<S> {
             summary.weights.sort_by(|a, b| b.1.total_cmp(&a.1));
         }
         let residuals = self.residuals(&encoding, scaling.scale, recipe.settings.seed)?;
+        let support = Support::of(store.single_rows().map(|row| row.y));
+        let mut intervals = Intervals::of(residuals, Unit::Fixed(scaling.scale), support);
+        if scaling.scale > 0.0 {
+            let value = |point: &[f64]| {
+                let mut row = Vec::from_iter(store.ranges.iter().map(|range| range.0));
+                encoding.to_inputs(point, &mut row);
+                self.average(&row).map_or(0.0, |y| scaling.standardised(y))
+            };
+            let values = |points: &[f64]| points.chunks(sample.dimension()).map(value).collect();
+            intervals.ignorance = Ignorance::learn(&sample, values, error / scaling.scale);
+        }
         Ok(Model {
-            spread: Spread::of(&residuals, Unit::Fixed(scaling.scale)),
+            intervals,
             function: Function {
                 encoding,
                 curve: Curve::default(),
@@ -353,6 +365,7 @@ impl<S: Stage> Engine for Run<S> {
             family: Family::Real,
             summary,
             effects: Default::default(),
+            band: Default::default(),
         })
     }
 

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use besov_curve::Curve;
 use besov_format::{v1, v2};
+use besov_uncertainty::{Band, Edge, Ignorance, Lattice, Sizes, Spread, Support};
 
 use super::wired::{Wired, needed, same_fields, same_variants};
 use crate::data::calendar::Cycle;
@@ -12,26 +13,39 @@ use crate::data::{Encoding, Scaling};
 use crate::error::Error;
 use crate::model::effects::Effect;
 use crate::model::extrapolation::Extrapolation;
-use crate::model::{Effects, Function, Model, Spread, Summary, Unit};
+use crate::model::{Effects, Function, Intervals, Model, Summary, Unit};
 use crate::objective::link::{Family, Link};
 use crate::objective::local_scale::LocalScale;
 
-/// The effects are saved only where there are no rows to measure them on again.
-pub(super) fn save(model: &Model, with_effects: bool, file: &mut v2::File) -> Result<(), Error> {
+/// The effects and the band are saved only where there are no rows to measure them on again.
+pub(super) fn save(model: &Model, is_predict_only: bool, file: &mut v2::File) -> Result<(), Error> {
     file.function = Some(model.function.save()?);
+    let Intervals {
+        spread,
+        unit,
+        support,
+        ignorance,
+    } = &model.intervals;
     file.spread = Some(v2::Spread {
         family: model.family.save()?,
-        log_scale: model.spread.scale.log.save()?,
-        quantiles: model.spread.quantiles.clone(),
-        unit: model.spread.unit.save()?,
+        log_scale: spread.scale.log.save()?,
+        quantiles: spread.quantiles.clone(),
+        unit: unit.save()?,
+    });
+    file.limits = Some(v2::Limits {
+        sizes: spread.sizes.save()?,
+        support: support.save()?,
+        ignorance: ignorance.save()?,
     });
     file.summary = Some(model.summary.save()?);
     file.effects = model
         .effects
         .get()
-        .filter(|_| with_effects)
+        .filter(|_| is_predict_only)
         .map(Wired::save)
         .transpose()?;
+    let band = model.band.get().filter(|_| is_predict_only);
+    file.band = band.map(Wired::save).transpose()?;
     Ok(())
 }
 
@@ -40,18 +54,33 @@ pub(super) fn load(file: &mut v2::File) -> Result<Option<Model>, Error> {
         return Ok(None);
     };
     let spread = needed(file.spread.take(), "intervals")?;
+    let (sizes, support, ignorance) = match file.limits.take() {
+        Some(limits) => (
+            Wired::load(limits.sizes)?,
+            Wired::load(limits.support)?,
+            Wired::load(limits.ignorance)?,
+        ),
+        None => Default::default(),
+    };
     let effects: Option<Effects> = Wired::load(file.effects.take())?;
+    let band: Option<Band> = Wired::load(file.band.take())?;
     Ok(Some(Model {
         function: Wired::load(function)?,
         family: Wired::load(spread.family)?,
-        spread: Spread {
-            scale: LocalScale {
-                log: Wired::load(spread.log_scale)?,
+        intervals: Intervals {
+            spread: Spread {
+                scale: LocalScale {
+                    log: Wired::load(spread.log_scale)?,
+                },
+                quantiles: spread.quantiles,
+                sizes,
             },
-            quantiles: spread.quantiles,
             unit: Wired::load(spread.unit)?,
+            support,
+            ignorance,
         },
         summary: Wired::load(needed(file.summary.take(), "summary")?)?,
+        band: band.map(OnceLock::from).unwrap_or_default(),
         effects: effects.map(OnceLock::from).unwrap_or_default(),
     }))
 }
@@ -64,6 +93,12 @@ same_fields!(Scaling as v2::Scaling { centre, scale, range });
 same_variants!(Link as v2::Link { Identity, Log, Logit });
 same_variants!(Family as v2::Family { Real, Binary, Count, NonNegative, Positive });
 same_variants!(Unit as v2::Unit { Fixed(unit), Prediction });
+same_fields!(Sizes as v2::Sizes { range, mean });
+same_fields!(Support as v2::Support { floor, ceiling, is_whole, zeros });
+same_fields!(Ignorance as v2::Ignorance { ; inside, edges });
+same_fields!(Edge as v2::Edge { axis, place, is_upper, rungs });
+same_fields!(Band as v2::Band { log_range, unit; deviation, log_factor, ignorance });
+same_fields!(Lattice as v2::Lattice { nodes, values });
 same_fields!(Effects as v2::Effects { importances; terms });
 same_fields!(Effect as v2::Effect { inputs; curve });
 same_fields!(Summary as v1::Summary {
