@@ -13,6 +13,7 @@ mod online;
 mod rates;
 mod regret;
 mod sequences;
+mod shapes;
 mod shards;
 mod speed;
 mod streams;
@@ -90,6 +91,12 @@ pub const ALL: &[Part] = &[
         about: "intervals in gaps and beyond the data, and bands beside mgcv's",
         peers: Peers::Optional,
         run: uncertainty::run,
+    },
+    Part {
+        name: "shapes",
+        about: "slopes, monotone and cyclic fits, and quantiles, beside the peers' recorded errors",
+        peers: Peers::Optional,
+        run: shapes::run,
     },
     Part {
         name: "shards",

@@ -68,7 +68,7 @@ impl Term {
         }
     }
 
-    fn add_to(&self, points: &[f64], dimension: usize, sums: &mut [f64]) {
+    pub(crate) fn add_to(&self, points: &[f64], dimension: usize, sums: &mut [f64]) {
         let points = points.chunks_exact(dimension.max(1));
         match &self.body {
             Body::Shape(shape) => shape.add_to(self.weight, &self.coordinates, points, sums),
@@ -187,7 +187,7 @@ impl Curve {
         values
     }
 
-    fn write(&self, points: &[f64], dimension: usize, values: &mut [f64]) {
+    pub(crate) fn write(&self, points: &[f64], dimension: usize, values: &mut [f64]) {
         values.fill(self.constant);
         for term in &self.terms {
             term.add_to(points, dimension, values);
@@ -226,6 +226,23 @@ impl Curve {
             .collect()
     }
 
+    /// The coordinates along which some term is [`Monotone`](crate::Monotone).
+    pub fn monotone_coordinates(&self) -> BTreeSet<usize> {
+        let mut coordinates = BTreeSet::new();
+        for term in &self.terms {
+            if let Some(Shape::Monotone(lattice)) = term.shape() {
+                coordinates.extend(
+                    lattice
+                        .parts()
+                        .1
+                        .iter()
+                        .map(|ramp| term.coordinates[ramp.parts().0]),
+                );
+            }
+        }
+        coordinates
+    }
+
     /// Whether it is made of shapes alone, reads no more than so many coordinates, and has weights
     /// too small to overflow. Its values are then finite.
     pub fn is_finite_in(&self, dimension: usize) -> bool {
@@ -235,7 +252,7 @@ impl Curve {
             && self.terms.iter().all(is_sound)
     }
 
-    fn reads_within(&self, dimension: usize) -> bool {
+    pub(crate) fn reads_within(&self, dimension: usize) -> bool {
         let mut read = self.terms.iter().flat_map(|term| &term.coordinates);
         read.all(|&coordinate| coordinate < dimension)
     }

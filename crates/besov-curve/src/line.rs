@@ -38,8 +38,29 @@ impl Line {
         (&self.knots, self.order, &self.coefficients)
     }
 
+    /// The value at `x`, which is from 0 to 1.
+    ///
+    /// # Panics
+    /// It may, outside that range or if the line would not make a [`Curve`](crate::Curve).
     #[inline]
-    pub(crate) fn value(&self, x: f64) -> f64 {
+    pub fn value(&self, x: f64) -> f64 {
+        let (piece, u) = self.locate(x);
+        self.piece(piece)
+            .iter()
+            .rev()
+            .fold(0.0, |sum, c| sum * u + c)
+    }
+
+    pub(crate) fn slope(&self, x: f64) -> f64 {
+        let (piece, u) = self.locate(x);
+        let powers = self.piece(piece).iter().enumerate().skip(1).rev();
+        powers.fold(0.0, |sum, (power, c)| sum * u + power as f64 * c) * 2.0
+            / (self.knots[piece + 1] - self.knots[piece])
+    }
+
+    /// The piece in which `x` lies, and its place there from -1 to 1.
+    #[inline]
+    fn locate(&self, x: f64) -> (usize, f64) {
         let knots = &self.knots;
         let bucket = (x * (self.buckets.len() - 2) as f64) as usize;
         let (first, last) = (
@@ -48,11 +69,7 @@ impl Line {
         );
         let piece = first + knots[first + 1..=last].partition_point(|&knot| knot <= x);
         let (low, high) = (knots[piece], knots[piece + 1]);
-        let u = (2.0 * x - low - high) / (high - low);
-        self.piece(piece)
-            .iter()
-            .rev()
-            .fold(0.0, |sum, c| sum * u + c)
+        (piece, (2.0 * x - low - high) / (high - low))
     }
 
     fn piece(&self, index: usize) -> &[f64] {

@@ -6,6 +6,7 @@ use crate::forest::Forest;
 use crate::grid::Grid;
 use crate::kernel::Kernel;
 use crate::line::Line;
+use crate::monotone::Monotone;
 use crate::spline::Spline;
 
 /// A function of a few coordinates, as plain data. [`Curve::from_shape`](crate::Curve::from_shape) checks it.
@@ -24,6 +25,8 @@ pub enum Shape {
     Forest(Forest),
     /// Radial bumps in any number.
     Kernel(Kernel),
+    /// A curve of the other shapes, made monotone along some of any number.
+    Monotone(Monotone),
 }
 
 /// The parts of a [`Shape`] do not fit together, or one of its numbers is not below 1e100 in size.
@@ -41,6 +44,7 @@ impl Shape {
             Self::Spline(spline) => spline.dimension(),
             Self::Forest(forest) => Feature::dimension(forest.parts().0),
             Self::Kernel(kernel) => Feature::dimension(kernel.parts().0),
+            Self::Monotone(lattice) => lattice.parts().0,
         }
     }
 
@@ -51,6 +55,7 @@ impl Shape {
             Self::Cells(cells) => cells.finest(),
             Self::Grid(grid) => grid.finest(),
             Self::Spline(spline) => spline.finest(),
+            Self::Monotone(lattice) => lattice.finest(),
             Self::Forest(_) | Self::Kernel(_) => 1.0,
         }
     }
@@ -63,6 +68,7 @@ impl Shape {
             Self::Spline(spline) => (spline.is_valid(), "spline"),
             Self::Forest(forest) => (forest.is_valid(), "forest"),
             Self::Kernel(kernel) => (kernel.is_valid(), "kernel"),
+            Self::Monotone(lattice) => (lattice.is_valid(), "monotone lattice"),
         };
         is_valid.then_some(()).ok_or(InvalidShape(name))
     }
@@ -91,6 +97,10 @@ impl Shape {
             Self::Spline(spline) => {
                 pairs.for_each(|(point, sum)| *sum += weight * spline.value(&own(point)))
             }
+            Self::Monotone(lattice) => pairs.for_each(|(point, sum)| {
+                *sum += weight
+                    * lattice.value(&Vec::from_iter(coordinates.iter().map(|&c| read(point, c))));
+            }),
             Self::Forest(forest) => {
                 add_featured(pairs, weight, coordinates, forest.parts().0, |table| {
                     forest.values(table)

@@ -1,6 +1,9 @@
 //! Shapes against closed forms, and against parts that do not fit together.
 
-use besov_curve::{Cells, Curve, Grid, Line, Patch, Shape, Spline, Warp};
+use besov_curve::{
+    Cells, Curve, Feature, Forest, Grid, Line, Monotone, Node, Patch, Ramp, Shape, Spline, Warp,
+    isotonic,
+};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -39,6 +42,17 @@ fn any_shape() -> impl Strategy<Value = Shape> {
         (numbers(), 0..14_usize, numbers()).prop_map(|(a, b, c)| Shape::Line(Line::new(a, b, c))),
         (0..5_usize, 0..3_usize, vec(patch, 0..4), numbers())
             .prop_map(|(a, b, c, d)| Shape::Cells(Cells::new(a, b, c, d))),
+        (0..3_usize, 0..2_usize, numbers(), numbers(), line()).prop_map(
+            |(dimension, axis, a, b, inner)| {
+                let knots = [0.0, 1.0].into_iter().zip(b).collect();
+                let ramp = Ramp::new(
+                    axis,
+                    a.into_iter().take(3).map(|place| (place, 1.0)).collect(),
+                    knots,
+                );
+                Shape::Monotone(Monotone::new(dimension, vec![ramp], inner))
+            }
+        ),
         (sides(), numbers()).prop_map(|(a, b)| Shape::Grid(Grid::new(a, b))),
         (sides(), numbers()).prop_map(|(a, b)| Shape::Spline(Spline::new(
             vec![Warp::Identity; 2],
@@ -54,6 +68,34 @@ fn a_line_has_the_values_of_its_pieces() {
     assert_eq!(
         curve(Shape::Line(line)).values(&[0.0, 0.15, 1.0], 1),
         [3.5, 1.0, 4.0]
+    );
+}
+
+#[test]
+fn a_forest_of_even_steps_has_their_mean_slope() {
+    let bins = Line::new(
+        (0..=32).map(|k| f64::from(k) / 32.0).collect(),
+        1,
+        (0..32).map(f64::from).collect(),
+    );
+    let stump = |k: u32| {
+        let split = Node::Split {
+            feature: 0,
+            first: k as u8,
+            low: 1,
+            high: 3 * k + 2,
+        };
+        [split, Node::Leaf(0.0), Node::Leaf(0.25)]
+    };
+    let forest = Forest::new(
+        vec![Feature::new(0, bins)],
+        (0..31).map(|k| 3 * k).collect(),
+        (0..31).flat_map(stump).collect(),
+    );
+    let slopes = curve(Shape::Forest(forest)).slopes(&[0.0, 0.3, 0.61], 1, 0);
+    assert!(
+        slopes.iter().all(|slope| (slope - 8.0).abs() < 1e-9),
+        "{slopes:?}"
     );
 }
 
@@ -85,13 +127,35 @@ proptest! {
     }
 
     #[test]
+    fn the_slope_of_a_line_is_that_of_its_values(line in line(), x in 0.001..0.999) {
+        let values = line.clone();
+        let slopes = [line, Curve::from_fn(move |x| values.at(x))].map(|curve| curve.slopes(&[x], 1, 0)[0]);
+        prop_assert!((slopes[0] - slopes[1]).abs() < 1e-3 * (1.0 + slopes[0].abs()));
+    }
+
+    /// Each value is the greatest, over starts, of the least mean over ends.
+    #[test]
+    fn isotonic_regression_meets_the_max_min_formula(values in vec(-3.0..3.0, 1..9)) {
+        let weight = |k: usize| 1.0 + (k % 3) as f64;
+        let mean = |start, end| (start..=end).map(|k| weight(k) * values[k]).sum::<f64>() / (start..=end).map(weight).sum::<f64>();
+        let mut ordered = values.clone();
+        isotonic(&mut ordered, weight);
+        for (k, found) in ordered.into_iter().enumerate() {
+            let least = |start| (k..values.len()).map(|end| mean(start, end)).fold(f64::MAX, f64::min);
+            prop_assert!((found - (0..=k).map(least).fold(f64::MIN, f64::max)).abs() < 1e-12);
+        }
+    }
+
+    #[test]
     fn grids_and_splines_reproduce_a_plane(a in 4..9_usize, b in 4..9_usize, x in 0.0..=1.0, y in 0.0..=1.0) {
         let plane = |x: f64, y: f64| 1.0 + 2.0 * x - 3.0 * y;
         let table = |place: fn(usize, usize) -> f64| (0..a * b).map(|i| plane(place(i / b, a), place(i % b, b))).collect();
         let grid = Grid::new(vec![a, b], table(|i, side| i as f64 / (side - 1) as f64));
         let spline = Spline::new(vec![Warp::Identity; 2], vec![a, b], table(|i, side| (i as f64 - 1.0) / (side - 3) as f64));
         for shape in [Shape::Grid(grid), Shape::Spline(spline)] {
-            prop_assert!((curve(shape).at(&[x, y]) - plane(x, y)).abs() < 1e-12);
+            let curve = curve(shape);
+            prop_assert!((curve.at(&[x, y]) - plane(x, y)).abs() < 1e-12);
+            prop_assert!((curve.slopes(&[x, y], 2, 1)[0] + 3.0).abs() < 1e-6);
         }
     }
 

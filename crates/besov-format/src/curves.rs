@@ -1,7 +1,8 @@
 //! Between curves and their wire types.
 
 use besov_curve::{
-    Cells, Curve, Feature, Forest, Grid, Kernel, Line, Node, Patch, Shape, Spline, Term, Warp,
+    Cells, Curve, Feature, Forest, Grid, Kernel, Line, Monotone, Node, Patch, Ramp, Shape, Spline,
+    Warp,
 };
 
 use crate::error::{Error, damaged};
@@ -42,28 +43,38 @@ fn load_all<T: Part>(wires: Vec<T::Wire>) -> Result<Vec<T>, Error> {
 impl Part for Curve {
     type Wire = v2::Curve;
 
+    /// A monotone shape's own terms follow it in the list. Nested in it, they could overflow a reader's stack.
     fn save(&self) -> Result<v2::Curve, Error> {
-        let term = |term: &Term| {
-            Ok(v2::Term {
+        let mut terms = Vec::new();
+        for term in self.terms() {
+            let shape = term.shape().ok_or(Error::CustomCurve)?;
+            terms.push(v2::Term {
                 weight: term.weight(),
                 coordinates: term.coordinates().to_vec(),
-                shape: term.shape().ok_or(Error::CustomCurve)?.save()?,
-            })
-        };
+                shape: shape.save()?,
+            });
+            if let Shape::Monotone(lattice) = shape {
+                terms.extend(lattice.parts().2.save()?.terms);
+            }
+        }
         Ok(v2::Curve {
             constant: self.offset(),
-            terms: self
-                .terms()
-                .iter()
-                .map(term)
-                .collect::<Result<_, Error>>()?,
+            terms,
         })
     }
 
     fn load(wire: v2::Curve) -> Result<Self, Error> {
-        let mut parts = vec![(1.0, Self::constant(wire.constant))];
-        for term in wire.terms {
-            let shape = Shape::load(term.shape)?;
+        let (mut parts, mut terms) = (
+            vec![(1.0, Self::constant(wire.constant))],
+            wire.terms.into_iter(),
+        );
+        while let Some(term) = terms.next() {
+            let shape = match term.shape {
+                v2::Shape::Monotone(lattice) => {
+                    load_monotone(lattice, term.coordinates.len(), &mut terms)?
+                }
+                shape => Shape::load(shape)?,
+            };
             if shape.dimension() != term.coordinates.len() {
                 return Err(damaged("invalid curve"));
             }
@@ -72,6 +83,34 @@ impl Part for Curve {
         }
         Ok(Self::blend(parts))
     }
+}
+
+fn load_monotone(
+    wire: v2::Monotone,
+    dimension: usize,
+    later: impl Iterator<Item = v2::Term>,
+) -> Result<Shape, Error> {
+    let terms: Vec<v2::Term> = later.take(wire.terms).collect();
+    if terms.len() < wire.terms
+        || terms
+            .iter()
+            .any(|term| matches!(term.shape, v2::Shape::Monotone(_)))
+    {
+        return Err(damaged("invalid monotone lattice"));
+    }
+    let inner = Curve::load(v2::Curve {
+        constant: wire.constant,
+        terms,
+    })?;
+    let ramps = wire
+        .ramps
+        .into_iter()
+        .map(|ramp| Ramp::new(ramp.axis, ramp.nodes, ramp.knots));
+    Ok(Shape::Monotone(Monotone::new(
+        dimension,
+        ramps.collect(),
+        inner,
+    )))
 }
 
 impl Part for Shape {
@@ -121,6 +160,22 @@ impl Part for Shape {
                     weights: weights.to_vec(),
                 })
             }
+            Self::Monotone(lattice) => {
+                let (_, ramps, inner) = lattice.parts();
+                let ramps = ramps
+                    .iter()
+                    .map(Ramp::parts)
+                    .map(|(axis, nodes, knots)| v2::Ramp {
+                        axis,
+                        nodes: nodes.to_vec(),
+                        knots: knots.to_vec(),
+                    });
+                v2::Shape::Monotone(v2::Monotone {
+                    ramps: ramps.collect(),
+                    constant: inner.offset(),
+                    terms: inner.terms().len(),
+                })
+            }
             _ => return Err(Error::CustomCurve),
         })
     }
@@ -147,6 +202,7 @@ impl Part for Shape {
                     cells.leaves,
                 ))
             }
+            v2::Shape::Monotone(_) => return Err(damaged("invalid monotone lattice")),
             v2::Shape::Grid(grid) => Self::Grid(Grid::new(grid.sides, grid.values)),
             v2::Shape::Spline(spline) => {
                 let warps = load_all(spline.warps)?;

@@ -122,6 +122,7 @@ wire! {
         Missing,
         Level { labels: Vec<(f64, usize)>, levels: usize },
         Phase(Cycle),
+        Cyclic { period: f64, margin: f64 },
         Logarithm { knee: f64, low: f64, span: f64 },
     }
     pub enum Cycle { Day, Week, Year }
@@ -142,7 +143,9 @@ wire! {
 
     pub struct Curve { pub constant: f64, pub terms: Vec<Term> }
     pub struct Term { pub weight: f64, pub coordinates: Vec<usize>, pub shape: Shape }
-    pub enum Shape { Line(v1::Line), Cells(v1::Cells), Grid(v1::Grid), Spline(v1::Spline), Forest(Forest), Kernel(Kernel) }
+    pub enum Shape { Line(v1::Line), Cells(v1::Cells), Grid(v1::Grid), Spline(v1::Spline), Forest(Forest), Kernel(Kernel), Monotone(Monotone) }
+    pub struct Monotone { pub ramps: Vec<Ramp>, pub constant: f64, pub terms: usize }
+    pub struct Ramp { pub axis: usize, pub nodes: Vec<(f64, f64)>, pub knots: Vec<(f64, f64)> }
     pub struct Feature { pub axis: usize, pub line: v1::Line }
     pub struct Forest { pub features: Vec<Feature>, pub roots: Vec<u32>, pub nodes: Vec<Node> }
     pub enum Node { Split { feature: u16, first: u8, low: u64, high: u32 }, Leaf(f32) }

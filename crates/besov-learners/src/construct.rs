@@ -30,12 +30,7 @@ impl Sample {
         weights: Vec<f64>,
     ) -> Result<Self, Error> {
         let sample = Self::checked(dimension, points, targets)?.with_weights(weights)?;
-        let cube = vec![(0.0, 1.0); dimension];
-        let mut keys = z_order(sample.len(), |i| sample.point(i), &cube);
-        for tied in keys.chunk_by_mut(|a, b| a.0 == b.0) {
-            tied.sort_by(|a, b| sample.point(a.1)[0].total_cmp(&sample.point(b.1)[0]));
-        }
-        let order: Vec<usize> = keys.into_iter().map(|key| key.1).collect();
+        let order = sorted(sample.len(), dimension, |i| sample.point(i));
         Ok(sample.subset(&order).with_estimated_noise())
     }
 
@@ -127,6 +122,29 @@ impl Sample {
         })
     }
 
+    /// The points at these indices, which may repeat, each moved to the next of `points` in the cube.
+    /// They are put in order, and come with the index of each.
+    ///
+    /// # Panics
+    /// Unless there is at least one index, each is a point's, and each has a place.
+    pub fn moved(&self, indices: &[usize], points: &[f64]) -> (Self, Vec<usize>) {
+        let point = |k: usize| &points[k * self.dimension..][..self.dimension];
+        let order = sorted(indices.len(), self.dimension, point);
+        let indices: Vec<usize> = order.iter().map(|&k| indices[k]).collect();
+        let x = order
+            .iter()
+            .flat_map(|&k| point(k))
+            .map(|x| x.clamp(0.0, 1.0))
+            .collect();
+        (
+            Self {
+                x,
+                ..self.subset(&indices)
+            },
+            indices,
+        )
+    }
+
     fn checked(dimension: usize, x: Vec<f64>, y: Vec<f64>) -> Result<Self, Error> {
         if dimension == 0 || y.is_empty() {
             return Err(Error::Empty);
@@ -137,6 +155,19 @@ impl Sample {
         check(&y, y.len(), 1, what, f64::is_finite)?;
         Ok(Self::plain(dimension, x, y))
     }
+}
+
+/// The indices of so many points of the cube in Z-order, which for one coordinate is exact.
+fn sorted<'a>(
+    count: usize,
+    dimension: usize,
+    point: impl Fn(usize) -> &'a [f64] + Sync,
+) -> Vec<usize> {
+    let mut keys = z_order(count, &point, &vec![(0.0, 1.0); dimension]);
+    for tied in keys.chunk_by_mut(|a, b| a.0 == b.0) {
+        tied.sort_by(|a, b| point(a.1)[0].total_cmp(&point(b.1)[0]));
+    }
+    keys.into_iter().map(|key| key.1).collect()
 }
 
 /// Checks that there are `each` values for each of so many `points`, and that all are allowed.

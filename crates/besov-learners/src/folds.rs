@@ -81,6 +81,16 @@ impl Folds {
         }
     }
 
+    /// The folds of copies of these points, each of which is held out with its original.
+    ///
+    /// # Panics
+    /// Unless each is the index of a point.
+    #[must_use]
+    pub fn inherited(&self, originals: &[usize]) -> Self {
+        let labels = originals.iter().map(|&point| self.labels[point]).collect();
+        Self { labels, ..*self }
+    }
+
     /// The number of folds that are played, from fold 0.
     pub fn played(&self) -> usize {
         self.played

@@ -235,6 +235,19 @@ impl Model {
         })
     }
 
+    fn predict_slopes<'py>(
+        &self,
+        py: Python<'py>,
+        x: Array<'_>,
+        input: usize,
+        threads: usize,
+    ) -> PyResult<Values<'py>> {
+        let prepare = |regressor: &Regressor| regressor.summary().map(drop);
+        self.answer(py, x.as_slice()?, threads, prepare, |regressor, x| {
+            regressor.predict_slopes(x, input)
+        })
+    }
+
     fn predict_terms<'py>(
         &self,
         py: Python<'py>,

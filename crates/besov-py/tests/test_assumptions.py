@@ -7,7 +7,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 import besov.dask
@@ -38,6 +38,19 @@ def test_parameters_go_by_name_or_place_and_come_back_from_a_file(tmp_path):
         assert_array_equal(same.predict(FRAME), model.predict(FRAME))
     with pytest.warns(UserWarning, match="a change to cyclic"):
         model.set_params(cyclic={"day": pd.Timedelta(days=8)}).partial_fit(FRAME, Y)
+
+
+def test_slopes_order_cycles_and_quantiles():
+    days = np.arange(90)
+    line = BesovRegressor().fit(FRAME[["day", "dose"]], 2 * days - 5 * FRAME["dose"])
+    assert_allclose(
+        [line.predict_slope(FRAME[["day", "dose"]][40:41], key)[0] for key in ["day", 1]], [2, -5], rtol=0.01
+    )
+    X, grid = FRAME[["dose"]].to_numpy(), np.linspace(-1, 6, 57)[:, None]
+    assert (np.diff(BesovRegressor(decreasing=0).fit(X, np.sin(2 * X[:, 0])).predict(grid)) <= 0).all()
+    cycle = BesovRegressor(cyclic={0: 2}).fit(X, np.sin(np.pi * X[:, 0]))
+    assert_allclose(cycle.predict(grid + 100), np.sin(np.pi * grid[:, 0]), atol=0.01)
+    assert 0.8 < np.mean(BesovRegressor(quantile=0.9).fit(X, Y).predict(X) > Y) < 0.97
 
 
 def test_groups_are_the_same_in_chunks_in_partitions_and_in_any_spelling():

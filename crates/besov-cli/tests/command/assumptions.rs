@@ -79,3 +79,37 @@ fn what_cannot_be_served_is_refused_by_name() {
         &["increasing"],
     );
 }
+
+#[test]
+fn slopes_are_in_the_tables_units_and_per_day() {
+    let row = |day: u32| {
+        format!(
+            "2024-03-{day:02},{},{}\n",
+            day * 7 % 11,
+            2 * day + 5 * (day * 7 % 11)
+        )
+    };
+    let table = format!("day,dose,level\n{}", String::from_iter((1..31).map(row)));
+    let folder = Folder::with(&[
+        ("a.csv", &table),
+        ("new.csv", "day,dose\n2024-03-15,4\n2024-03-15,\n"),
+    ]);
+    folder.run("fit a.csv -o m");
+    let (_, output, notes) = folder.output("predict m new.csv --slope dose --slope day");
+    let lines: Vec<Vec<&str>> = output
+        .lines()
+        .map(|line| line.split(',').skip(3).collect())
+        .collect();
+    assert_eq!(
+        (&lines[0][..], lines[2][0]),
+        (&["slope_dose", "slope_day"][..], "")
+    );
+    for (cell, slope) in lines[1].iter().zip([5.0, 2.0]) {
+        assert!(
+            (cell.parse::<f64>().unwrap() - slope).abs() < 0.05,
+            "{output}"
+        );
+    }
+    assert!(notes.contains("slope_day is the change per day"));
+    folder.assert_refuses("predict m new.csv --slope level", &["--slope", "no input"]);
+}

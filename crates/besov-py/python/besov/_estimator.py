@@ -13,7 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from . import _arguments
-from ._assumptions import NAMES, Keys, Span, read_assumptions, show_assumptions
+from ._assumptions import NAMES, UNITS, Keys, Span, find_inputs, read_assumptions, show_assumptions
 from ._batch import check_inputs, prepare
 from ._box import Range, read_box, show_box
 from ._cells import Values
@@ -108,6 +108,16 @@ class Estimator(Fitted):
         level = _arguments.number("level", level)
         lower, upper = self._answer(X, lambda model, x, threads: model.predict_band(x, level, threads), 2)
         return lower, upper
+
+    def predict_slope(self, X: ArrayLike, column: str | int = 0) -> Values:
+        """The derivative of each prediction along one column, given by name or by place. It is NaN where that is blank.
+
+        It is per day for dates, and per hour for times of day. A classifier gives that of `classes_[1]`.
+        """
+        layout = self._layout
+        (at,) = find_inputs("column", [column], layout)
+        slopes: Values = self._answer(X, lambda model, x, threads: model.predict_slopes(x, at, threads), 1)[0]
+        return slopes * {"time": UNITS["d"], "clock": UNITS["h"]}.get(layout.inputs[at].kind, 1)
 
     def predict_terms(self, X: ArrayLike) -> dict[str, Values]:
         """The parts of each prediction: "term_a" for an input, "term_a:b" for a pair, and then "term_rest".

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use besov_learners::Curve;
+use besov_shape::{Circle, Direction};
 
 use super::calendar::Cycle;
 use super::store::{Store, mixed};
@@ -52,6 +53,11 @@ pub(crate) enum Reading {
         levels: usize,
     },
     Phase(Cycle),
+    /// A number that comes round again after `period`.
+    Cyclic {
+        period: f64,
+        circle: Circle,
+    },
 }
 
 impl Reading {
@@ -72,6 +78,18 @@ impl Reading {
                 (level as f64 + 0.5) / *levels as f64
             }
             Self::Phase(cycle) => cycle.phase(value),
+            Self::Cyclic { period, circle } => circle.place(value.rem_euclid(*period) / period),
+        }
+    }
+
+    /// The derivative of the coordinate, which is 0 for one that moves in steps.
+    pub(crate) fn rate(&self, value: f64) -> f64 {
+        match self {
+            Self::Number { span, .. } => span.recip(),
+            Self::Logarithm { knee, span, .. } => (span * value.hypot(*knee)).recip(),
+            Self::Missing | Self::Level { .. } | Self::Phase(Cycle::Week) => 0.0,
+            Self::Phase(cycle) => cycle.period().recip(),
+            Self::Cyclic { period, circle } => circle.period() / period,
         }
     }
 
@@ -114,11 +132,19 @@ impl Encoding {
             let mut readings = Vec::new();
             if settings.is_category(input) {
                 readings.push(Reading::category(store, input));
+            } else if let Some(period) = settings.period_of(input) {
+                let circle = Circle::among(settings.assumptions.periods.len(), store.inputs());
+                readings.push(Reading::Cyclic { period, circle });
+                readings.extend(settings.missing_inputs.then_some(Reading::Missing));
             } else {
                 let span = high - low;
                 readings.extend((span > 0.0).then_some(Reading::Number { low, span }));
                 // The cell of a pooled row would blur its phase.
-                if with_calendar && settings.times.contains(&input) && store.pooled.is_empty() {
+                if with_calendar
+                    && settings.assumptions.direction(input).is_none()
+                    && settings.times.contains(&input)
+                    && store.pooled.is_empty()
+                {
                     let shortest = settings.min_scale_of(input).unwrap_or(0.0);
                     readings.extend(
                         Cycle::within(span)
@@ -158,6 +184,27 @@ impl Encoding {
         self.axes.len().max(1)
     }
 
+    /// The cyclic coordinates.
+    pub(crate) fn circles(&self) -> Vec<(usize, Circle)> {
+        let circle = |(at, axis): (usize, &Axis)| match axis.reading {
+            Reading::Cyclic { circle, .. } => Some((at, circle)),
+            _ => None,
+        };
+        self.axes.iter().enumerate().filter_map(circle).collect()
+    }
+
+    /// The monotone coordinates.
+    pub(crate) fn directions(&self, settings: &Settings) -> Vec<(usize, Direction)> {
+        let numbers = self
+            .axes
+            .iter()
+            .enumerate()
+            .filter(|pair| !matches!(pair.1.reading, Reading::Missing));
+        numbers
+            .filter_map(|(at, axis)| Some((at, settings.assumptions.direction(axis.input)?)))
+            .collect()
+    }
+
     /// The levels of each coordinate, or 0 for a number.
     pub(crate) fn levels(&self) -> impl Iterator<Item = usize> {
         self.axes.iter().map(|axis| match axis.reading {
@@ -184,6 +231,7 @@ impl Encoding {
 
     /// A function's value at the nearest point of the cube, averaged over any coordinates that are unknown.
     /// Each goes through its quantiles in an order of its own, as in a Latin hypercube.
+    /// It is faded across the ends of any cyclic coordinate.
     #[inline]
     pub(crate) fn average(&self, x: &[f64], function: impl Fn(&[f64]) -> f64) -> f64 {
         // Most rows are short, and then nothing is allocated.
@@ -193,6 +241,8 @@ impl Encoding {
             &mut long
         });
         self.to_unit(x, unit);
+        let circles = self.circles();
+        let function = |unit: &[f64]| besov_shape::join(&circles, unit, &function);
         let unknown: Vec<usize> = (0..unit.len()).filter(|&at| unit[at].is_nan()).collect();
         if unknown.is_empty() {
             return function(unit);
@@ -267,6 +317,9 @@ impl Encoding {
                         is_known && labels.iter().all(|label| label.1 < *levels)
                     }
                     Reading::Missing | Reading::Phase(_) => is_known || is_plain,
+                    Reading::Cyclic { period, .. } => {
+                        (is_known || is_plain) && *period > 0.0 && usable(*period)
+                    }
                 }
         };
         self.axes.iter().all(is_sound)

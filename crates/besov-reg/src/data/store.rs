@@ -69,7 +69,11 @@ impl Store {
 
     /// Whether the mean of a cell's rows can stand for them.
     pub(crate) fn can_pool(inputs: usize, settings: &Settings) -> bool {
-        inputs <= MAX_TENSOR_AXES && settings.categories.is_empty()
+        let assumed = &settings.assumptions;
+        inputs <= MAX_TENSOR_AXES
+            && settings.categories.is_empty()
+            && assumed.periods.is_empty()
+            && assumed.quantile.is_none()
     }
 
     pub(crate) fn inputs(&self) -> usize {

@@ -7,6 +7,7 @@ use besov_learners::{
     AdditiveExperts, BoostedExpert, Expert, KernelExpert, RidgeExpert, Sample, SeriesExpert,
     SmoothExperts, TreeExperts,
 };
+use besov_shape::Circle;
 use experts::Aggregator;
 
 use crate::error::Error;
@@ -99,6 +100,15 @@ impl Pool {
             .with(SmoothExperts::new())
             .with(SeriesExpert::new())
             .with(AdditiveExperts::new())
+    }
+
+    /// The pool for a sample with these cyclic coordinates.
+    pub(crate) fn around(&self, circles: &[(usize, Circle)]) -> Self {
+        let mut pool = self.clone();
+        for expert in pool.experts.iter_mut().filter(|_| !circles.is_empty()) {
+            *expert = Arc::new(besov_shape::around(circles, Arc::clone(expert)));
+        }
+        pool
     }
 
     /// The experts that accept this sample: at least one.

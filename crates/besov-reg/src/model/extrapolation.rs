@@ -2,7 +2,10 @@
 //!
 //! Held level from the outermost row on, a steep curve on few rows makes most of its error there.
 
+use std::collections::BTreeSet;
+
 use besov_learners::Sample;
+use besov_shape::Circle;
 
 /// The slope goes on for as far as the gap from the outermost value to the one this many ranks in.
 const RANKS: usize = 4;
@@ -14,8 +17,12 @@ const WIDEST: f64 = 0.5;
 pub(crate) struct Extrapolation(pub(crate) Vec<(f64, f64)>);
 
 impl Extrapolation {
-    pub(crate) fn of(sample: &Sample) -> Self {
-        let along = |axis: usize| widths(sample.column(axis));
+    /// A cyclic coordinate has no outside.
+    pub(crate) fn of(sample: &Sample, circles: &[(usize, Circle)]) -> Self {
+        let along = |axis: usize| match circles.iter().any(|circle| circle.0 == axis) {
+            true => (0.0, 0.0),
+            false => widths(sample.column(axis)),
+        };
         Self((0..sample.dimension()).map(along).collect())
     }
 
@@ -49,6 +56,43 @@ impl Extrapolation {
             .map(|(edge, step)| (edge - step / share).clamp(0.0, 1.0))
             .collect();
         share * (curve(edge) - curve(&inner))
+    }
+
+    /// As [`rise`](Self::rise), for a curve that must stay monotone in the `ordered` coordinates. A difference
+    /// of two of its values need not be. So each goes out on its own, and the others together, with those at the centre.
+    pub(crate) fn rise_in_order(
+        &self,
+        ordered: &BTreeSet<usize>,
+        edge: &[f64],
+        beyond: Vec<f64>,
+        curve: impl Fn(&[f64]) -> f64,
+    ) -> f64 {
+        let centred = |point: &[f64]| {
+            Vec::from_iter((0..point.len()).map(|at| {
+                if ordered.contains(&at) {
+                    0.5
+                } else {
+                    point[at]
+                }
+            }))
+        };
+        let centre = centred(edge);
+        let mut rise = self.rise(&centre, centred(&beyond).into_iter(), &curve);
+        for &at in ordered {
+            let (Some(&(below, above)), Some(step)) = (
+                self.0.get(at),
+                beyond.get(at).map(|beyond| beyond - edge[at]),
+            ) else {
+                continue;
+            };
+            let reach = if step < 0.0 { -below } else { above };
+            if step * reach > 0.0 {
+                let along =
+                    |place: f64| curve(&[&centre[..at], &[place], &centre[at + 1..]].concat());
+                rise += (step / reach).min(1.0) * (along(edge[at]) - along(edge[at] - reach));
+            }
+        }
+        rise
     }
 
     pub(crate) fn is_valid(&self, dimension: usize) -> bool {

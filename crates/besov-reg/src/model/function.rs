@@ -29,6 +29,12 @@ impl Function {
 
     pub(crate) fn predict_many(&self, x: &[f64], inputs: usize) -> Vec<f64> {
         let (mut values, dimension) = (vec![0.0; x.len() / inputs], self.encoding.dimension());
+        let circles = self.encoding.circles();
+        let is_faded = |unit: &[f64]| {
+            circles
+                .iter()
+                .any(|&(at, circle)| circle.is_faded(unit[at]))
+        };
         besov_parallel::blocks(&mut values, BLOCK, |start, block| {
             let rows = || x[start * inputs..].chunks_exact(inputs);
             let mut units = vec![0.0; block.len() * dimension];
@@ -39,7 +45,7 @@ impl Function {
                 .chunks_exact(dimension)
                 .zip(self.curve.values(&units, dimension));
             for ((prediction, row), (unit, value)) in block.iter_mut().zip(rows()).zip(points) {
-                *prediction = match unit.iter().any(|u| u.is_nan()) {
+                *prediction = match unit.iter().any(|u| u.is_nan()) || is_faded(unit) {
                     true => self.predict_one(row),
                     false => self.finish(row, unit, value),
                 };
@@ -52,12 +58,23 @@ impl Function {
     #[inline]
     fn finish(&self, x: &[f64], unit: &[f64], mut value: f64) -> f64 {
         if unit.iter().any(|&u| u == 0.0 || u == 1.0) {
-            let beyond = self.encoding.beyond(x);
-            value += self
-                .extrapolation
-                .rise(unit, beyond, |point| self.curve.at(point));
+            value += self.rise(unit, self.encoding.beyond(x));
         }
         self.mean(value)
+    }
+
+    /// The change of the curve from `edge`, the nearest point of the cube, out to the point `beyond`.
+    pub(super) fn rise(&self, edge: &[f64], beyond: impl Iterator<Item = f64>) -> f64 {
+        let (curve, ordered) = (
+            |point: &[f64]| self.curve.at(point),
+            self.curve.monotone_coordinates(),
+        );
+        match ordered.is_empty() {
+            true => self.extrapolation.rise(edge, beyond, curve),
+            false => self
+                .extrapolation
+                .rise_in_order(&ordered, edge, beyond.collect(), curve),
+        }
     }
 
     /// The prediction for a value of the curve.

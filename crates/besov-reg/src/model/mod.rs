@@ -4,6 +4,7 @@ pub(crate) mod effects;
 pub(crate) mod extrapolation;
 pub(crate) mod function;
 mod intervals;
+mod slopes;
 mod summary;
 
 use std::sync::OnceLock;

@@ -57,6 +57,37 @@ impl Regressor {
         Ok(model.effects.get_or_init(|| effects))
     }
 
+    /// For each row of `x`, the derivative of the prediction along one input: the target's units for each of
+    /// the input's, which for a [time](crate::Settings::times) are seconds. It is NaN where that input is missing.
+    ///
+    /// A jump adds nothing. Boosted trees, which are all jumps, give their mean slope over about a quarter of the rows.
+    ///
+    /// ```
+    /// use besov_reg::{Regressor, Settings};
+    ///
+    /// let x: Vec<f64> = (0..200).map(|i| f64::from(i) / 20.0).collect();
+    /// let y: Vec<f64> = x.iter().map(|x| x.sin()).collect();
+    /// let slopes = Regressor::fit(1, Settings::new(), &x, &y)?.predict_slopes(&[2.0], 0)?;
+    /// assert!((slopes[0] - 2.0_f64.cos()).abs() < 1e-3);
+    /// # Ok::<(), besov_reg::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`predict_many`](Self::predict_many), if there is no such input or it is a category, and unless the preset is `default`.
+    pub fn predict_slopes(&self, x: &[f64], input: usize) -> Result<Vec<f64>, Error> {
+        self.settings()
+            .refuse(self.preset() != Preset::Default, "slopes")?;
+        if input >= self.inputs() || self.settings().is_category(input) {
+            return Err(Error::setting(
+                "the input of a slope",
+                "one of the inputs, and no category",
+                input,
+            ));
+        }
+        self.check_inputs(x, x.len().div_ceil(self.inputs()))?;
+        Ok(self.fitted()?.function.slopes(x, self.inputs(), input))
+    }
+
     /// For each row of `x`, the value of each of the [`Effects::terms`] and then the rest, which holds
     /// the constant. They sum to the prediction on the scale of the [`link`](Self::link).
     ///

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use besov_shape::Direction;
+
 use crate::error::{Error, same};
 use crate::limits::usable;
 
@@ -19,6 +21,18 @@ pub(crate) struct Assumptions {
 }
 
 impl Assumptions {
+    /// The way in which the function goes along an input, if it is monotone.
+    pub(crate) fn direction(&self, input: usize) -> Option<Direction> {
+        let rises = self
+            .increasing
+            .contains(&input)
+            .then_some(Direction::Increasing);
+        rises.or(self
+            .decreasing
+            .contains(&input)
+            .then_some(Direction::Decreasing))
+    }
+
     /// The name of one that is made, if any is.
     pub(super) fn first(&self) -> Option<&'static str> {
         let all = [
@@ -59,6 +73,10 @@ impl Assumptions {
         if let Some(input) = monotone().find(|input| self.periods.contains_key(input)) {
             let allowed = "one that is neither increasing nor decreasing";
             return Err(Error::setting("a cyclic input", allowed, input));
+        }
+        if self.correlated_noise && self.periods.contains_key(&0) {
+            let name = "the input that correlated noise runs along";
+            return Err(Error::setting(name, "one that is not cyclic", 0));
         }
         for (name, spans) in [
             ("a period", &self.periods),

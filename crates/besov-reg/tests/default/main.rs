@@ -6,6 +6,7 @@ mod edge_cases;
 mod intervals;
 mod invariance;
 mod properties;
+mod shapes;
 mod shards;
 mod streams;
 mod tables;

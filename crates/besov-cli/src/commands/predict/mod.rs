@@ -43,6 +43,9 @@ pub struct Args {
     /// Add band_lower and band_upper, which should hold the function itself along this share of the curve
     #[arg(long, value_name = "LEVEL", value_parser = flags::level)]
     band: Option<f64>,
+    /// Add the derivative along this input, as slope_A: per day for a date, and per hour for a time of day
+    #[arg(long, value_name = "A,B")]
+    slope: Vec<String>,
     /// Add each term of the function, as term_A or term_A:B, and then term_rest
     #[arg(long)]
     terms: bool,
@@ -74,7 +77,8 @@ pub fn run(args: &Args) -> Result<()> {
         .collect();
     output::check(args.output.as_deref(), &inputs)?;
     let model = model::load(&args.model)?;
-    let mut predictor = Predictor::new(&model, args.interval, args.band, args.terms)?;
+    let mut predictor = Predictor::new(&model, args.interval, args.band, args.terms)?
+        .with_slopes(&args.slope)?;
     output::write(args.output.as_deref(), |out| match &args.data {
         Some(data) => extend_table(args, data, &model, &mut predictor, Writer::new(out)),
         None => list_grid(args, &model, &mut predictor, Writer::new(out)),

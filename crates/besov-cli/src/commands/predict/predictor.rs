@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use besov_reg::{Link, Regressor};
-use besov_table::{Cells, Writer};
+use besov_table::{Cells, Kind, Writer};
 
 use crate::output::note;
 use crate::progress::Progress;
-use crate::schema::{Variable, Variables};
+use crate::schema::{Variable, Variables, find_inputs};
 
 /// The rows that are predicted together, unless their text is long.
 const BATCH_ROWS: usize = 4096;
@@ -21,6 +21,8 @@ pub struct Predictor<'a> {
     band: Option<f64>,
     /// The number of results that are terms.
     terms: usize,
+    /// The input of each slope, and the length in its units that the slope is for.
+    slopes: Vec<(usize, f64)>,
     names: Vec<String>,
     /// The waiting rows as CSV, and for each its end and whether it gets results.
     cells: Cells,
@@ -96,12 +98,42 @@ impl<'a> Predictor<'a> {
             level,
             band,
             terms: names.len() - before_terms,
+            slopes: Vec::new(),
             names,
             cells: Cells::default(),
             rows: Vec::new(),
             x: Vec::new(),
             outside: 0,
         })
+    }
+
+    /// Adds, last of all, the slopes along the inputs in some lists.
+    pub fn with_slopes(mut self, lists: &[String]) -> Result<Self> {
+        let inputs = Variables::of(self.model).inputs;
+        for at in find_inputs(&inputs, lists).context("--slope")? {
+            let name = &inputs[at].name;
+            ensure!(
+                !inputs[at].is_category(),
+                "--slope needs an input with an order, and {name:?} is a category"
+            );
+            ensure!(
+                self.slopes.iter().all(|slope| slope.0 != at),
+                "--slope names {name:?} twice"
+            );
+            // A preset that has none is refused before any row is written.
+            self.model.predict_slopes(&[], at)?;
+            let unit = match inputs[at].kind {
+                Kind::Time => Some(("day", 86_400.0)),
+                Kind::Clock => Some(("hour", 3600.0)),
+                _ => None,
+            };
+            if let Some((unit, _)) = unit {
+                note(format_args!("slope_{name} is the change per {unit}"));
+            }
+            self.slopes.push((at, unit.map_or(1.0, |unit| unit.1)));
+            self.names.push(format!("slope_{name}"));
+        }
+        Ok(self)
     }
 
     /// The names of the results.
@@ -177,6 +209,10 @@ impl<'a> Predictor<'a> {
                     .copied()
                     .collect()
             }));
+        }
+        for &(input, length) in &self.slopes {
+            let slopes = self.model.predict_slopes(&self.x, input)?;
+            columns.push(slopes.into_iter().map(|slope| slope * length).collect());
         }
         Ok(columns)
     }

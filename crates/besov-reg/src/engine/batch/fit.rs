@@ -6,6 +6,7 @@ use besov_curve::MAX_TENSOR_AXES;
 use besov_learners::{Curve, Sample, noise};
 use besov_uncertainty::{Band, Ignorance, Shared, Support};
 
+use super::quantile;
 use super::trial::Trial;
 use crate::data::calendar::Cycle;
 use crate::data::encoding::Reading;
@@ -32,6 +33,7 @@ const LOGARITHM_MARGIN: f64 = 1.05;
 /// Fits a store that is not empty.
 pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Model, Error> {
     let candidate = |encoding: Encoding| {
+        let pool = &pool.around(&encoding.circles());
         Candidate::new(
             Task {
                 store,
@@ -51,7 +53,9 @@ pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Mod
         if !settings.times.is_empty() {
             plain = encode(true);
         }
-        return Ok(candidate(stretch(&plain, decades::VAST).unwrap_or(plain))?.finish(store));
+        return Ok(candidate(stretch(&plain, decades::VAST).unwrap_or(plain))?
+            .ordered(settings)
+            .finish(store));
     }
     let best_of = |plain: Encoding| -> Result<Candidate, Error> {
         let (stretched, best) = (stretch(&plain, decades::WIDE), candidate(plain)?);
@@ -64,7 +68,7 @@ pub(super) fn fit(store: &Store, pool: &Pool, settings: &Settings) -> Result<Mod
     if best.has_a_cycle(settings) {
         best = best_of(encode(true))?.or(best, CALENDAR_MARGIN);
     }
-    Ok(best.finish(store))
+    Ok(best.ordered(settings).finish(store))
 }
 
 /// The confidence band of a function that was fitted to these rows. A model keeps no experts, so they are tuned again.
@@ -140,12 +144,12 @@ impl Task<'_> {
     fn dependence(&self, encoding: &Encoding) -> Dependence {
         let mut dependence = Dependence::new();
         for (at, axis) in encoding.axes.iter().enumerate() {
-            if let Reading::Number { span, .. } = axis.reading {
+            if let Reading::Number { .. } | Reading::Cyclic { .. } = axis.reading {
                 if axis.input == 0 && self.settings.has_correlated_noise() {
                     dependence = dependence.series(at);
                 }
                 if let Some(shortest) = self.settings.min_scale_of(axis.input) {
-                    dependence = dependence.shortest_wave(at, shortest / span);
+                    dependence = dependence.shortest_wave(at, shortest * axis.reading.rate(0.0));
                 }
             }
         }
@@ -175,6 +179,9 @@ impl Candidate {
     fn new(task: Task, encoding: Encoding) -> Result<Self, Error> {
         let mut rows = task.rows(&encoding)?;
         let (family, distinct) = (Family::of(&rows), rows.len());
+        if let Some(level) = task.settings.quantile_level() {
+            return Self::of_quantile(task, encoding, rows, level);
+        }
         if task.pool.clipping && family != Family::Binary {
             rows = outliers::screen(rows);
         }
@@ -199,6 +206,65 @@ impl Candidate {
                 distinct,
                 plain.trial.treated(task.pool)?,
             ),
+        }
+    }
+
+    /// Of a quantile in place of the mean.
+    fn of_quantile(
+        task: Task,
+        encoding: Encoding,
+        rows: Sample,
+        level: f64,
+    ) -> Result<Self, Error> {
+        let run = |rows: Sample| task.trial(&encoding, Scaling::standardise(rows));
+        let (link, trial) = quantile::fit(&rows, level, task.pool, run)?;
+        let (scaling, standard) = Scaling::standardise(rows.clone());
+        let mut target = widened(scaling, &standard);
+        if link == Link::Log {
+            target.range.0 = 0.0;
+        }
+        let (low, high) = target.range;
+        Ok(Self {
+            encoding,
+            family: Family::of(&rows),
+            distinct: rows.len(),
+            link,
+            offset: 0.0,
+            target,
+            validation: trial.validation(&rows)?,
+            forecast: trial
+                .forecast
+                .iter()
+                .map(|&value| link.mean(value).clamp(low, high))
+                .collect(),
+            trial,
+        })
+    }
+
+    /// With the curve made monotone where it is to be, and the forecasts moved as far as it was.
+    fn ordered(mut self, settings: &Settings) -> Self {
+        let directions = self.encoding.directions(settings);
+        if directions.is_empty() {
+            return self;
+        }
+        let mut refit = self.trial.refit();
+        let ordered = besov_shape::monotone(
+            &refit.curve,
+            self.trial.points(),
+            self.trial.noise_variance,
+            &directions,
+        );
+        let [old, new] = [&refit.curve, &ordered]
+            .map(|curve| curve.values(self.validation.points(), self.validation.dimension()));
+        let (unit, (low, high)) = (self.trial.scaling.scale, self.target.range);
+        for (i, value) in self.trial.forecast.iter_mut().enumerate() {
+            *value += unit * (new[i] - old[i]);
+            self.forecast[i] = self.link.mean(*value + self.offset).clamp(low, high);
+        }
+        refit.curve = ordered;
+        Self {
+            trial: self.trial.settled(refit),
+            ..self
         }
     }
 
@@ -354,7 +420,7 @@ impl Candidate {
             };
             (
                 Intervals::of(self.residuals(unit), unit, support),
-                Extrapolation::of(sample),
+                Extrapolation::of(sample, &self.encoding.circles()),
                 noise,
             )
         };

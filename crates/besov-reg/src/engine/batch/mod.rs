@@ -2,6 +2,7 @@
 
 mod blend;
 mod fit;
+mod quantile;
 mod trial;
 mod validation;
 

@@ -28,6 +28,10 @@ pub(super) struct Trial {
     weights: Vec<f64>,
     /// The mean size past which a residual was clipped, in standardised units.
     margin: Option<f64>,
+    /// In standardised units: the sample's own estimate, or the blend's mean loss if that is less, as on a table.
+    pub(super) noise_variance: f64,
+    /// The outcome of [`refit`](Self::refit), if it has been made and changed.
+    settled: Option<Refit>,
 }
 
 /// The pool's experts on one sample.
@@ -38,6 +42,7 @@ struct Team {
 }
 
 /// What the experts that carry weight made of every row.
+#[derive(Clone)]
 pub(super) struct Refit {
     pub(super) curve: Curve,
     /// Heaviest first.
@@ -65,6 +70,7 @@ impl Trial {
             true => Course::new(&folds, &sample, &sample, &|training| training).run(pool)?,
             false => Field::default(),
         };
+        let noise_variance = sample.noise_variance();
         let team = Team {
             sample,
             experts: field.experts,
@@ -79,6 +85,8 @@ impl Trial {
             forecasts: field.forecasts,
             weights: Vec::new(),
             margin: None,
+            noise_variance,
+            settled: None,
         };
         trial.weighed(pool)
     }
@@ -126,11 +134,15 @@ impl Trial {
         if !self.forecasts.is_empty() {
             self.weights = blend::weights(&self.forecasts, &validation, pool)?;
         }
-        let blended = |i: usize| {
+        let standard = |i: usize| -> f64 {
             let parts = self.forecasts.iter().zip(&self.weights);
-            self.scaling
-                .prediction(parts.map(|(forecast, weight)| weight * forecast[i]).sum())
+            parts.map(|(forecast, weight)| weight * forecast[i]).sum()
         };
+        let losses = (0..validation.len()).map(|i| validation.error(i, standard(i)).powi(2));
+        self.noise_variance = self
+            .noise_variance
+            .min(losses.sum::<f64>() / validation.len() as f64);
+        let blended = |i: usize| self.scaling.prediction(standard(i));
         self.forecast = match &self.rows {
             None => (0..validation.len()).map(blended).collect(),
             Some((_, owners)) => {
@@ -160,7 +172,7 @@ impl Trial {
         self.rows.is_some()
     }
 
-    fn is_held_out(&self, row: usize) -> bool {
+    pub(super) fn is_held_out(&self, row: usize) -> bool {
         self.folds
             .of(self.rows.as_ref().map_or(row, |rows| rows.1[row]))
             .is_some()
@@ -213,7 +225,18 @@ impl Trial {
         members
     }
 
+    /// The trial with this as its final fit.
+    pub(super) fn settled(self, refit: Refit) -> Self {
+        Self {
+            settled: Some(refit),
+            ..self
+        }
+    }
+
     pub(super) fn refit(&self) -> Refit {
+        if let Some(refit) = &self.settled {
+            return refit.clone();
+        }
         let (jobs, mut named) = (self.members(), Vec::new());
         for &(
             Weighted {
@@ -239,7 +262,11 @@ impl Trial {
         let learn = |job: usize| (1.0, jobs[job].0.learn());
         let clips = |(member, _): &(Member, f64)| member.treatment == Treated::Clipped;
         Refit {
-            curve: Curve::blend(besov_parallel::map(jobs.len(), learn)),
+            curve: besov_shape::seamless(
+                &Curve::blend(besov_parallel::map(jobs.len(), learn)),
+                self.points(),
+                self.noise_variance,
+            ),
             margin: self.margin.filter(|_| named.iter().any(clips)),
             weights: named,
         }

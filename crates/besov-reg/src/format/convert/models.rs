@@ -10,7 +10,7 @@ use super::wired::{Wired, needed, same_fields, same_variants};
 use crate::data::calendar::Cycle;
 use crate::data::encoding::{Axis, Reading};
 use crate::data::{Encoding, Scaling};
-use crate::error::Error;
+use crate::error::{Error, damaged};
 use crate::model::effects::Effect;
 use crate::model::extrapolation::Extrapolation;
 use crate::model::{Effects, Function, Intervals, Model, Summary, Unit};
@@ -139,6 +139,10 @@ impl Wired for Reading {
             Self::Missing => v2::Reading::Missing,
             Self::Level { labels, levels } => v2::Reading::Level { labels, levels },
             Self::Phase(cycle) => v2::Reading::Phase(cycle.save()?),
+            Self::Cyclic { period, circle } => v2::Reading::Cyclic {
+                period,
+                margin: circle.margin(),
+            },
         })
     }
 
@@ -149,6 +153,10 @@ impl Wired for Reading {
             v2::Reading::Missing => Self::Missing,
             v2::Reading::Level { labels, levels } => Self::Level { labels, levels },
             v2::Reading::Phase(cycle) => Self::Phase(Wired::load(cycle)?),
+            v2::Reading::Cyclic { period, margin } => Self::Cyclic {
+                period,
+                circle: besov_shape::Circle::new(margin).ok_or_else(|| damaged("invalid cycle"))?,
+            },
         })
     }
 }

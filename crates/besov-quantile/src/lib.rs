@@ -1,0 +1,7 @@
+#![doc = include_str!("../README.md")]
+
+mod fit;
+mod pinball;
+
+pub use fit::{Fit, Quantile};
+pub use pinball::pinball;
