@@ -4,6 +4,7 @@
 mod ablations;
 mod accuracy;
 mod blends;
+mod capped;
 mod clipping;
 mod edges;
 mod gallery;
@@ -103,6 +104,12 @@ pub const ALL: &[Part] = &[
         about: "eight merged shards beside one fit",
         peers: Peers::Unused,
         run: shards::run,
+    },
+    Part {
+        name: "capped",
+        about: "wide tables past the memory cap, beside one fit on all their rows",
+        peers: Peers::Unused,
+        run: capped::run,
     },
     Part {
         name: "edges",

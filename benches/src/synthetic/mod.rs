@@ -79,12 +79,36 @@ impl Function {
         Self::new("2-D hills", 2, Box::new(formula))
     }
 
-    /// Friedman's first function, of five inputs among eight.
-    pub fn friedman() -> Result<Self> {
+    /// Friedman's (1991) function of five inputs, among so many.
+    pub fn friedman(inputs: usize) -> Result<Self> {
         let formula = |x: &[f64]| {
-            Ok(2.0 * (PI * x[0] * x[1]).sin() + 4.0 * (x[2] - 0.5).powi(2) + 2.0 * x[3] + x[4])
+            Ok(10.0 * (PI * x[0] * x[1]).sin()
+                + 20.0 * (x[2] - 0.5).powi(2)
+                + 10.0 * x[3]
+                + 5.0 * x[4])
         };
-        Self::new("8-D Friedman", 8, Box::new(formula))
+        Self::new("Friedman", inputs, Box::new(formula))
+    }
+
+    /// A sum of one wave in each input, each faster than the last.
+    pub fn waves(inputs: usize) -> Result<Self> {
+        let wave = |(k, x): (u32, &f64)| (f64::from(k) * (2.0 * x + 1.0)).sin();
+        Self::new(
+            "waves",
+            inputs,
+            Box::new(move |x| Ok((2..).zip(x).map(wave).sum())),
+        )
+    }
+
+    /// A jump, a wave, a product and a kink in five inputs, among so many.
+    pub fn step(inputs: usize) -> Result<Self> {
+        let formula = |x: &[f64]| {
+            Ok(f64::from(x[0] > 0.37)
+                + (6.0 * x[1]).sin()
+                + 3.0 * x[2] * x[3]
+                + 2.0 * (x[4] - 0.4).abs())
+        };
+        Self::new("jump and kink", inputs, Box::new(formula))
     }
 
     /// Rows at uniform inputs, with no noise.

@@ -81,8 +81,30 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
     if model.is_predict_only() {
         report.line("", "none is kept: the model only predicts");
     }
-    if (1..summary.rows()).contains(&summary.points()) {
-        report.line("", format!("pooled into {} points", summary.points()));
+    if let Some(rows) = model
+        .retention()
+        .filter(|rows| rows.kept() < summary.rows())
+    {
+        let cells = summary.points().saturating_sub(rows.kept());
+        report.line(
+            "",
+            format!("past the memory cap: {} sampled at random", rows.kept()),
+        );
+        for (count, what) in [
+            (rows.pooled(), format!("pooled into {cells} points")),
+            (
+                rows.summed(),
+                "summed in bins, for the terms in up to three inputs".into(),
+            ),
+            (
+                rows.dropped(),
+                "dropped; a higher --memory-cap keeps more".into(),
+            ),
+        ] {
+            if count > 0 {
+                report.line("", format!("{count} {what}"));
+            }
+        }
     }
     for (count, what) in [
         (summary.rows_outside_box(), "outside the box"),
@@ -287,6 +309,9 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
         "rows_outside_box": summary.rows_outside_box(),
         "wild_rows": summary.wild_rows(),
         "points": summary.points(),
+        "retention": model.retention().map(|rows| {
+            json!({ "kept": rows.kept(), "pooled": rows.pooled(), "summed": rows.summed(), "dropped": rows.dropped() })
+        }),
         "depth": summary.depth(),
         "noise": summary.noise(),
         "error": summary.error(),

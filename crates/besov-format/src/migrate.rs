@@ -147,7 +147,7 @@ fn schema(old: v1::Schema) -> v2::Schema {
     }
 }
 
-/// A pooled cell's count was also its weight.
+/// A pooled cell's count was also its weight, and thinning went by halves, not by their fourth roots.
 fn store(old: v1::Store) -> v2::Store<'static> {
     let cells = old.pooled.chunks(old.ranges.len() + 2);
     v2::Store {
@@ -160,7 +160,8 @@ fn store(old: v1::Store) -> v2::Store<'static> {
         single: old.single.into(),
         weights: Default::default(),
         groups: Default::default(),
-        thinning: old.thinning,
+        scores: Default::default(),
+        thinning: old.thinning.saturating_mul(4),
         coin: old.coin,
         capacity: old.capacity,
     }

@@ -37,6 +37,8 @@ sections! {
     b"COLS" columns: Schema,
     b"attr" attributes: BTreeMap<String, String>,
     b"ROWS" store: Store<'a>,
+    b"SUMS" overflow: Overflow<'a>,
+    b"kept" retention: [u64; 4],
     b"AVRG" averaged: Run<AveragedStage, Blend>,
     b"PAPR" paper: Run<v1::PaperStage, v1::PaperAverage>,
     b"ONLN" online: Vec<u8>,
@@ -84,11 +86,21 @@ wire! {
         pub single: Cow<'a, [f64]>,
         pub weights: Cow<'a, [f64]>,
         pub groups: Cow<'a, [u64]>,
+        pub scores: Cow<'a, [f64]>,
         pub pooled: Cow<'a, [f64]>,
         pub thinning: u32,
         pub coin: u64,
         pub capacity: u64,
     }
+    pub struct Overflow<'a> { pub sums: Sums, pub pending: Store<'a>, pub pilot: Option<Pilot> }
+    pub struct Sums {
+        pub rows: u64,
+        pub size: usize,
+        pub edges: Vec<Vec<f64>>,
+        pub sides: Vec<Vec<(usize, usize)>>,
+        pub cells: Vec<Vec<[f64; 2]>>,
+    }
+    pub struct Pilot { pub function: Function, pub family: Family, pub summary: v1::Summary }
 
     pub struct Run<S, F> {
         pub finished: Vec<(u64, F)>,

@@ -138,7 +138,7 @@ impl Sample {
             .collect();
         (
             Self {
-                x,
+                x: Arc::new(x),
                 ..self.subset(&indices)
             },
             indices,

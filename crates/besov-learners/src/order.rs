@@ -20,6 +20,7 @@ pub fn z_order<'a>(
     let varying: Vec<_> = (0..ranges.len())
         .filter(|&axis| ranges[axis].0 < ranges[axis].1)
         .collect();
+    let spaced = std::array::from_fn(|byte| spaced(byte as u64, varying.len()));
     let mut keys = besov_parallel::collect(count, |index| {
         let point = point(index);
         let position = |&axis: &usize| {
@@ -29,7 +30,7 @@ pub fn z_order<'a>(
             [] => 0,
             [only] => position(only),
             [first, second] => spread(position(first) >> 32) << 1 | spread(position(second) >> 32),
-            _ => interleave(varying.iter().map(position)),
+            _ => interleave(varying.iter().map(position), &spaced),
         };
         (key, index)
     });
@@ -42,12 +43,25 @@ fn quantise(unit: f64) -> u64 {
     (((0.003_141_59 + 0.992_718_28 * unit) * (1u64 << 63) as f64) as i64 as u64) << 1
 }
 
-fn interleave(positions: impl ExactSizeIterator<Item = u64>) -> u64 {
-    let axes = positions.len();
+/// The top bits of each position in turn, as many of each. `spaced` holds each byte's bits that far apart.
+#[inline]
+fn interleave(positions: impl ExactSizeIterator<Item = u64>, spaced: &[u64; 256]) -> u64 {
+    let (axes, levels) = (positions.len(), 64 / positions.len());
     let bits = |(axis, position): (usize, u64)| {
-        (0..64 / axes).map(move |level| (position << level & 1 << 63) >> (level * axes + axis))
+        let byte = |level: usize| spaced[(position << level >> 56) as usize] >> (level * axes);
+        (0..levels)
+            .step_by(8)
+            .map(byte)
+            .sum::<u64>()
+            .unbounded_shr(axis as u32)
     };
-    positions.enumerate().flat_map(bits).sum()
+    positions.enumerate().map(bits).sum::<u64>() & !u64::MAX.unbounded_shr((levels * axes) as u32)
+}
+
+/// The bits of a byte, `step` apart from the top of a word down.
+fn spaced(byte: u64, step: usize) -> u64 {
+    let bit = |level: usize| (byte << (56 + level) & 1 << 63).unbounded_shr((level * step) as u32);
+    (0..8).map(bit).fold(0, |word, bit| word | bit)
 }
 
 /// Moves bit `i` of a 32-bit value to bit `2 i`.
@@ -60,6 +74,17 @@ fn spread(value: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn interleaving_by_bytes_is_that_by_bits() {
+        for axes in 3..70 {
+            let position = |axis: usize| (axis as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let bit = |at: usize| (position(at % axes) << (at / axes) & 1 << 63) >> at;
+            let table = std::array::from_fn(|byte| spaced(byte as u64, axes));
+            let expected: u64 = (0..64 / axes * axes).map(bit).sum();
+            assert_eq!(interleave((0..axes).map(position), &table), expected);
+        }
+    }
 
     #[test]
     fn quadrants_come_one_after_another() {

@@ -27,7 +27,8 @@ const MOST_TENSOR_LEVELS: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub(crate) dimension: usize,
-    pub(crate) x: Vec<f64>,
+    /// Shared, since most copies of a sample differ only in their targets and weights.
+    pub(crate) x: Arc<Vec<f64>>,
     pub(crate) y: Vec<f64>,
     pub(crate) weights: Vec<f64>,
     /// Empty if every point is one row.
@@ -47,7 +48,7 @@ impl Sample {
     pub(crate) fn plain(dimension: usize, x: Vec<f64>, y: Vec<f64>) -> Self {
         Self {
             dimension,
-            x,
+            x: x.into(),
             weights: vec![1.0; y.len()],
             y,
             counts: Vec::new(),
@@ -220,9 +221,16 @@ impl Sample {
     /// At most `most` points, evenly spread, and at least one.
     #[must_use]
     pub fn thinned(&self, most: usize) -> Self {
+        match most >= self.len() {
+            true => self.clone(),
+            false => self.subset(&self.spaced(most)),
+        }
+    }
+
+    /// The indices of the points of [`thinned`](Self::thinned).
+    pub(crate) fn spaced(&self, most: usize) -> Vec<usize> {
         let count = most.clamp(1, self.len());
-        let indices: Vec<usize> = (0..count).map(|i| i * self.len() / count).collect();
-        self.subset(&indices)
+        (0..count).map(|i| i * self.len() / count).collect()
     }
 
     pub(crate) fn observations(&self) -> Observations<'_> {
@@ -246,9 +254,14 @@ impl Sample {
         };
         Self {
             dimension: coordinates.len(),
-            x: points
-                .flat_map(|point| coordinates.iter().map(|&c| point[c]))
-                .collect(),
+            x: match coordinates.iter().copied().eq(0..self.dimension) {
+                true => Arc::clone(&self.x),
+                false => Arc::new(
+                    points
+                        .flat_map(|point| coordinates.iter().map(|&c| point[c]))
+                        .collect(),
+                ),
+            },
             y: self.y.clone(),
             weights: self.weights.clone(),
             counts: self.counts.clone(),
@@ -280,7 +293,7 @@ impl Sample {
             }
         };
         Self {
-            x,
+            x: x.into(),
             y: pick(&self.y),
             weights: pick(&self.weights),
             counts: pick(&self.counts),

@@ -288,13 +288,21 @@ impl Model {
 
     /// Makes the fit, if rows have come since the last.
     fn summary<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Bound<'py, PyDict>> {
-        let (summary, link, family) = self.read(py, threads, |regressor| {
+        let (summary, link, family, retention) = self.read(py, threads, |regressor| {
             let summary = regressor.summary()?.clone();
-            Ok((summary, regressor.link()?, regressor.family()?))
+            Ok((
+                summary,
+                regressor.link()?,
+                regressor.family()?,
+                regressor.retention(),
+            ))
         })?;
         let fields = PyDict::new(py);
         fields.set_item("rows_outside_box", summary.rows_outside_box())?;
         fields.set_item("points", summary.points())?;
+        let counts =
+            retention.map(|rows| [rows.kept(), rows.pooled(), rows.summed(), rows.dropped()]);
+        fields.set_item("retention", counts)?;
         fields.set_item("input_box", summary.input_box())?;
         fields.set_item("depth", summary.depth())?;
         fields.set_item("noise", summary.noise())?;

@@ -54,6 +54,16 @@ def test_past_the_memory_cap_it_is_as_accurate(draw, truth):
     assert ours < 1.2 * whole
 
 
+def test_past_the_memory_cap_every_row_of_a_wide_table_counts():
+    random = np.random.default_rng(0)
+    X, slopes = random.random((100_000, 4)), np.arange(1.0, 5.0)
+    y = X @ slopes + random.standard_normal(len(X))
+    model = besov.dask.fit(da.from_array(X, chunks=(25_000, 4)), da.from_array(y), BesovRegressor(memory_cap=2**22))
+    assert model.retention_["summed"] == 100_000 - model.n_points_ > 80_000
+    # Least squares on five coefficients has a risk of five over the number of rows.
+    assert np.mean((model.predict(X) - X @ slopes) ** 2) < 15 / 100_000
+
+
 @pytest.mark.parametrize("preset", ["averaged", "paper"])
 def test_presets_that_need_random_order(draw, truth, preset):
     X, y = draw(8000)

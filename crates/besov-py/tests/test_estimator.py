@@ -39,6 +39,7 @@ def test_attributes_describe_the_fit(draw):
     assert model.n_samples_seen_ == model.n_points_ == 3000
     assert model.n_outside_box_ == (X > 0.5).sum()
     assert model.n_wild_rows_ == 0
+    assert model.retention_ == {"kept": 3000, "pooled": 0, "summed": 0, "dropped": 0}
     assert model.input_box_ == [(X.min(), X.max())]
     assert model.noise_ == pytest.approx(0.2, rel=0.1)
     assert model.error_ == pytest.approx(0.2, rel=0.15)

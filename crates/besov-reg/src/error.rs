@@ -174,6 +174,12 @@ impl From<besov_format::Error> for Error {
     }
 }
 
+impl From<besov_store::Invalid> for Error {
+    fn from(part: besov_store::Invalid) -> Self {
+        damaged(part)
+    }
+}
+
 impl From<besov_online::Error> for Error {
     fn from(error: besov_online::Error) -> Self {
         match error {

@@ -25,7 +25,7 @@ pub use besov_learners::{
     SmoothExperts, TreeExperts, Validation,
 };
 pub use besov_online::Guarantee;
-pub use data::{Column, Kind, Rows, Schema};
+pub use data::{Column, Kind, Retention, Rows, Schema};
 pub use engine::{Certificate, Pool};
 pub use error::Error;
 pub use limits::{MAX_INPUTS, MAX_MODEL_BYTES, MAX_VALUE};

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::data::{Column, Kind, Row, Rows, Schema};
+use crate::data::{Column, Kind, Retention, Row, Rows, Schema};
 use crate::engine::{AnyEngine, Pool, Recipe};
 use crate::error::{Error, damaged, intact, same};
 use crate::limits::usable;
@@ -18,6 +18,8 @@ pub(crate) struct State {
     pub(crate) rows_outside_box: u64,
     /// Whether the engine has dropped its rows.
     pub(crate) is_predict_only: bool,
+    /// What had become of the rows before that.
+    pub(crate) retention: Option<Retention>,
     pub(crate) engine: AnyEngine,
 }
 
@@ -33,6 +35,7 @@ impl State {
             attributes: BTreeMap::new(),
             rows_outside_box: 0,
             is_predict_only: false,
+            retention: None,
             engine,
         })
     }
@@ -108,7 +111,9 @@ impl State {
                             are_named(theirs),
                         )?;
                     }
-                    engine.to_mut().relabel(input, &ours.absorb(theirs));
+                    engine
+                        .to_mut()
+                        .relabel(input, &ours.absorb(theirs), &other.settings);
                 }
             }
         }
@@ -117,10 +122,17 @@ impl State {
             &self.settings.categories,
             &other.settings.categories,
         )?;
-        let settings = &self.settings;
+        let mut settings = self.settings.clone();
         settings.assumptions.agree(&other.settings.assumptions)?;
-        self.engine.merge(&engine, Recipe { settings, pool })?;
-        self.settings.missing_inputs |= other.settings.missing_inputs;
+        settings.missing_inputs |= other.settings.missing_inputs;
+        self.engine.merge(
+            &engine,
+            Recipe {
+                settings: &settings,
+                pool,
+            },
+        )?;
+        self.settings = settings;
         self.schema = schema.or_else(|| other.schema.clone());
         for (name, value) in &other.attributes {
             self.attributes
@@ -156,7 +168,7 @@ impl State {
                 input,
             ));
         }
-        old.engine.relabel(input, values);
+        old.engine.relabel(input, values, &self.settings);
         if let Some(column) = old.schema.as_mut().map(|schema| &mut schema.inputs[input]) {
             *column = Column::new(column.name(), Kind::Number);
         }

@@ -40,7 +40,13 @@ impl Cells {
     /// 1.234,5, become plain.
     #[inline]
     pub fn row(&mut self, table: &Reader) {
-        for (at, column) in table.columns().iter().enumerate() {
+        let mut at = 0;
+        while let Some(column) = table.columns().get(at) {
+            if let Some((run, after)) = table.plain_run(at) {
+                self.verbatim(run);
+                at = after;
+                continue;
+            }
             let cell = table.cell(at);
             match table.value(at) {
                 Some((_, true)) => self.verbatim(cell),
@@ -54,6 +60,7 @@ impl Cells {
                 Some(_) => self.text(cell.trim()),
                 None => self.text(cell),
             }
+            at += 1;
         }
     }
 

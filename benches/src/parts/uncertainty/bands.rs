@@ -85,7 +85,7 @@ pub fn run(run: &Run) -> Result<()> {
         Function::smooth()?,
         Function::hills()?,
         Function::edge()?,
-        Function::friedman()?,
+        Function::friedman(8)?,
     );
     let [sine, blocks, bumps, doppler] = [
         Signal::HeaviSine,

@@ -35,7 +35,7 @@ pub(super) struct Term {
 
 impl Term {
     pub(super) fn new(sample: &Sample, choice: Choice) -> Self {
-        let view = View::new(sample, &choice.inputs);
+        let view = View::new(sample, &choice.inputs, choice.smoother.is_rough());
         Self {
             values: vec![0.0; view.points().len() / choice.inputs.len()],
             choice,

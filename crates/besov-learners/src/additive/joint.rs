@@ -126,7 +126,13 @@ impl Joint {
             .map_targets(|i, y| y - values[i]);
         let mean = own.mean();
         let own = own.map_targets(|_, y| y - mean);
-        let surface = Sample::weighted(own.dimension, own.x, own.y, own.weights).ok()?;
+        let surface = Sample::weighted(
+            own.dimension,
+            Arc::unwrap_or_clone(own.x),
+            own.y,
+            own.weights,
+        )
+        .ok()?;
         Some((
             surface.with_seed(sample.seed),
             Curve::blend([(1.0, rest), (mean, Curve::constant(1.0))]),

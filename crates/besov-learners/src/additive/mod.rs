@@ -28,6 +28,8 @@ const FEW_ROWS: usize = 400;
 /// On this many rows, a sum from which boosting takes less than this share has left only noise.
 const MANY_ROWS: usize = 10_000;
 const NO_GAIN: f64 = 0.002;
+/// Even so small a gain is real if, times the validation rows, it passes this: two standard errors.
+const REAL_GAIN: f64 = 16.0;
 
 /// Experts for two or more inputs, or for a category.
 ///
@@ -71,7 +73,7 @@ impl AdditiveExperts {
         if let (Some(schedule), Some(&weight)) =
             (&self.boosting, own.get(1).filter(|&&weight| weight != 0.0))
         {
-            let trees = schedule.fit(sample, &sum.values(&sample.x, sample.dimension));
+            let trees = schedule.fit(sample, &sum);
             curves.push((weight, Curve::blend([(1.0, sum.clone()), (1.0, trees)])));
         }
         if let Some(experts) = self
@@ -143,8 +145,9 @@ impl Expert for AdditiveExperts {
             plan: Some(plan),
             ..Self::default()
         };
+        let is_luck = is_conclusive && gain * (forecast.len() as f64) < REAL_GAIN;
         let mut forecasts = vec![forecast];
-        if boosted.schedule.trees > 0 {
+        if boosted.schedule.trees > 0 && !is_luck {
             expert.boosting = Some(boosted.schedule);
             forecasts.push(boosted.forecast);
         }

@@ -11,12 +11,15 @@ use besov_kriging::Pooled;
 
 /// The fewest cells along one input, and along each of two. Fewer rows than cells are not pooled.
 const CELLS: [usize; 2] = [4096, 64];
+/// On more rows than this there are twice as many.
+const MANY_ROWS: usize = 1 << 17;
 /// A smoother reads the noise off the cells, so it needs this many.
 const FEWEST_CELLS: usize = 256;
 /// An input with at least this many values, most of which recur, gets a cell for each. Its rows may share noise,
 /// as those of one recipe do, and so many cells can show how much.
 const FEWEST_TIES: usize = 40;
 const QUANTILES: usize = 64;
+const BUCKETS: usize = 2048;
 
 pub(super) struct View {
     /// The cell of each row.
@@ -28,9 +31,11 @@ pub(super) struct View {
 }
 
 impl View {
-    pub(super) fn new(sample: &Sample, inputs: &[usize]) -> Self {
+    /// A term that `is_rough` may have a jump, which can be placed no closer than a cell.
+    pub(super) fn new(sample: &Sample, inputs: &[usize], is_rough: bool) -> Self {
         let (rows, dimension) = (sample.len(), inputs.len());
-        let side = CELLS[dimension - 1] * (1 + usize::from(rows > 1 << 17));
+        let is_fine = rows > MANY_ROWS || is_rough && dimension == 1 && rows > 4 * CELLS[0];
+        let side = CELLS[dimension - 1] * (1 + usize::from(is_fine));
         let count = side.pow(dimension as u32);
         let mut cells = vec![0; rows];
         let values = if let [input] = *inputs {
@@ -67,30 +72,28 @@ impl View {
             let point = sample.point(row);
             sums[cell as usize].add([point[first], point[last]], 0.0, weight);
         }
-        let mut pooled = Sample::plain(dimension, Vec::new(), Vec::new()).with_seed(sample.seed);
+        let (mut points, mut weights) = (Vec::new(), Vec::new());
         let mut number = |cell: Pooled<2>| {
             if cell.weight() > 0.0 {
                 // Rounding must not unsort tied points.
-                let least = pooled
-                    .x
+                let least = points
                     .last()
                     .filter(|_| dimension == 1)
-                    .map_or(0.0, |&x| x);
-                pooled
-                    .x
-                    .extend(cell.point()[..dimension].iter().map(|x| x.max(least)));
-                pooled.y.push(0.0);
-                pooled.weights.push(cell.weight());
+                    .map_or(0.0, |&x: &f64| x);
+                points.extend(cell.point()[..dimension].iter().map(|x| x.max(least)));
+                weights.push(cell.weight());
             }
-            pooled.len().saturating_sub(1) as u32
+            weights.len().saturating_sub(1) as u32
         };
         let numbers: Vec<u32> = sums.into_iter().map(&mut number).collect();
         cells
             .iter_mut()
             .for_each(|cell| *cell = numbers[*cell as usize]);
+        let pooled =
+            Sample::plain(dimension, points, vec![0.0; weights.len()]).with_seed(sample.seed);
         Self {
             cells,
-            sample: pooled,
+            sample: Sample { weights, ..pooled },
             is_tied: !values.is_empty(),
         }
     }
@@ -232,8 +235,16 @@ pub(super) fn ranks(sample: &Sample, input: usize) -> impl Iterator<Item = f64> 
     let mut edges: [f64; QUANTILES + 1] =
         std::array::from_fn(|k| sorted[k * (sorted.len() - 1) / QUANTILES]);
     (edges[0], edges[QUANTILES]) = (0.0, 1.0);
+    let search = move |x: f64| edges[1..QUANTILES].partition_point(|&edge| edge < x);
+    // Most of these even buckets hold no edge, and spare their rows the search.
+    let firsts: [u8; BUCKETS + 2] =
+        std::array::from_fn(|k| search(k as f64 / BUCKETS as f64) as u8);
     sample.column(input).map(move |x| {
-        let k = edges[1..QUANTILES].partition_point(|&edge| edge < x);
+        let bucket = (x * BUCKETS as f64) as u32 as usize;
+        let k = match firsts[bucket..] {
+            [first, next, ..] if first == next => usize::from(first),
+            _ => search(x),
+        };
         (k as f64 + (x - edges[k]) / (edges[k + 1] - edges[k]).max(f64::MIN_POSITIVE))
             / QUANTILES as f64
     })

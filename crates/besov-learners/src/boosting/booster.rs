@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use besov_curve::{Curve, Forest, Node, Shape};
+use besov_kriging::cholesky::add_multiple;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -17,6 +18,8 @@ use crate::screening;
 /// The most coordinates, and the most rows learnt.
 const MOST_COORDINATES: usize = 128;
 const MOST_ROWS: usize = 1 << 17;
+/// With a fold held out, so many rows leave that many to learn.
+const MOST_VALIDATED: usize = MOST_ROWS / 4 * 5;
 /// The share of the rows that one tree is grown on, and the most.
 const DRAWN: f64 = 0.6;
 const MOST_DRAWN: usize = 1 << 14;
@@ -60,6 +63,33 @@ impl Schedule {
         style: Style,
         start: impl Fn(usize) -> Vec<f64> + Sync,
     ) -> Trial {
+        if sample.len() <= MOST_VALIDATED || folds.played() > 1 {
+            return Self::play(sample, folds, style, &start).0;
+        }
+        // The other rows would only be passed down each tree as it is grown.
+        let (few, start) = (sample.spaced(MOST_VALIDATED), start(0));
+        let own_start = |_| few.iter().map(|&i| start[i]).collect();
+        let (trial, trees) = Self::play(
+            &sample.subset(&few),
+            &folds.inherited(&few),
+            style,
+            &own_start,
+        );
+        let mut forecast: Vec<f64> = folds.held_out().map(|i| start[i]).collect();
+        if trial.schedule.trees > 0 {
+            let held = sample.subset(&Vec::from_iter(folds.held_out()));
+            add_multiple(&mut forecast, 1.0, &trees.values(&held.x, held.dimension));
+        }
+        Trial { forecast, ..trial }
+    }
+
+    /// The outcome, and the chosen trees of the first fold.
+    fn play(
+        sample: &Sample,
+        folds: &Folds,
+        style: Style,
+        start: &(dyn Fn(usize) -> Vec<f64> + Sync),
+    ) -> (Trial, Curve) {
         let coordinates = screening::relevant(sample, MOST_COORDINATES);
         let own = sample.project(&coordinates);
         let columns = besov_parallel::map(own.dimension, |c| Column::plain(&own, c));
@@ -99,7 +129,7 @@ impl Schedule {
                 break;
             }
         }
-        let mut gains = vec![0.0; sample.dimension];
+        let (mut gains, mut first) = (vec![0.0; sample.dimension], None);
         for booster in boosters
             .into_iter()
             .filter_map(|booster| booster.into_inner().ok())
@@ -107,8 +137,9 @@ impl Schedule {
             for (column, gain) in booster.columns().zip(&booster.gains) {
                 gains[coordinates[column.feature.parts().0]] += gain;
             }
+            first.get_or_insert_with(|| booster.curve(trees).reading(&coordinates));
         }
-        Trial {
+        let trial = Trial {
             schedule: Self {
                 coordinates,
                 style,
@@ -116,36 +147,30 @@ impl Schedule {
             },
             forecast: best.1,
             gains,
-        }
+        };
+        (trial, first.unwrap_or_default())
     }
 
-    /// The trees that add to `start` on all of a sample.
-    pub(crate) fn fit(&self, sample: &Sample, start: &[f64]) -> Curve {
+    /// The trees that add to `start` on a sample.
+    pub(crate) fn fit(&self, sample: &Sample, start: &Curve) -> Curve {
         if self.trees == 0 {
             return Curve::default();
         }
+        let sample = sample.thinned(MOST_ROWS);
+        let start = start.values(&sample.x, sample.dimension);
         let own = sample.project(&self.coordinates);
         let columns = besov_parallel::map(own.dimension, |c| Column::plain(&own, c));
         let mut booster = Booster::new(
             &own,
             &columns,
-            start,
+            &start,
             (0..own.len() as u32).collect(),
             Vec::new(),
             0,
         );
         // With the held-out rows back, a little more can be learnt.
         (0..self.trees + self.trees / 8).for_each(|_| booster.grow(self.style));
-        let features = booster
-            .columns()
-            .map(|column| column.feature.clone())
-            .collect();
-        shaped(Shape::Forest(Forest::new(
-            features,
-            booster.roots,
-            booster.nodes,
-        )))
-        .reading(&self.coordinates)
+        booster.curve(usize::MAX).reading(&self.coordinates)
     }
 }
 
@@ -203,6 +228,16 @@ impl<'a> Booster<'a> {
 
     fn columns(&self) -> impl Iterator<Item = &Column> {
         self.plain.iter().chain(&self.means)
+    }
+
+    /// The sum of its first trees, at most so many.
+    fn curve(mut self, trees: usize) -> Curve {
+        let features = self
+            .columns()
+            .map(|column| column.feature.clone())
+            .collect();
+        self.roots.truncate(trees);
+        shaped(Shape::Forest(Forest::new(features, self.roots, self.nodes)))
     }
 
     fn forecast(&self) -> Vec<f64> {

@@ -47,7 +47,7 @@ impl Expert for BoostedExpert {
             return validate_and_learn(self, sample);
         };
         let mean = sample.mean();
-        let trees = schedule.fit(sample, &vec![mean; sample.len()]);
+        let trees = schedule.fit(sample, &Curve::constant(mean));
         vec![Curve::blend([(1.0, trees), (mean, Curve::constant(1.0))])]
     }
 

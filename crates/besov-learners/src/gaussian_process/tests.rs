@@ -124,7 +124,7 @@ fn a_far_off_point_does_not_blur_the_rest() {
     let (design, function) = (|u: f64| 1e-9 * u, |x: &[f64]| (6e9 * x[0].min(1e-9)).sin());
     for dimension in [1, 2] {
         let mut sample = draw(400, dimension, 0.1, design, function);
-        sample.x[399 * dimension..].fill(1.0);
+        std::sync::Arc::make_mut(&mut sample.x)[399 * dimension..].fill(1.0);
         assert!(risk(&learn(&sample), dimension, design, function) < 0.002);
     }
 }

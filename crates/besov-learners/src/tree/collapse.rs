@@ -11,12 +11,14 @@ use besov_curve::{Cells, Line, Patch, Shape};
 /// A path is cut where less weight than this goes on.
 const NEGLIGIBLE: f64 = 0.01;
 
-/// The blend of the tree's variants with these weights.
+/// The blend of the tree's variants with these weights, in about `most_bytes` at most.
+/// If the whole would take more, the splits that gain least are left out.
 pub(super) fn collapse<const D: usize>(
     tree: &Tree,
     root: Cell<D>,
     degree: usize,
     weights: Lanes,
+    most_bytes: usize,
 ) -> Curve {
     let table = Monomials::of(D);
     let negligible = NEGLIGIBLE * weights.iter().sum::<f64>();
@@ -24,11 +26,24 @@ pub(super) fn collapse<const D: usize>(
         table,
         degree,
         negligible,
+        least_gain: f32::NEG_INFINITY,
+        room: most_bytes / size_of::<f64>(),
         patches: Vec::new(),
         knots: Vec::new(),
         leaves: Vec::new(),
     };
     walk.visit(tree, tree.nodes.len() - 1, root, weights, [0.0; MAX_TERMS]);
+    if walk.leaves.len() > walk.room {
+        let mut gains = tree.gains();
+        let splits = (walk.room / (2 * D + table.up_to[degree])).min(gains.len() - 1);
+        walk.least_gain = *gains
+            .select_nth_unstable_by(splits, |a, b| b.total_cmp(a))
+            .1;
+        (walk.room, walk.patches, walk.knots, walk.leaves) =
+            (usize::MAX, Vec::new(), Vec::new(), Vec::new());
+        walk.visit(tree, tree.nodes.len() - 1, root, weights, [0.0; MAX_TERMS]);
+    }
+    walk.leaves.shrink_to_fit();
     shaped(if D == 1 {
         walk.knots.push(1.0);
         Shape::Line(Line::new(walk.knots, degree + 1, walk.leaves))
@@ -43,6 +58,9 @@ struct Walk<'a> {
     table: &'a Monomials,
     degree: usize,
     negligible: f64,
+    least_gain: f32,
+    /// The walk gives up once the leaves hold more numbers than this.
+    room: usize,
     patches: Vec<Patch>,
     knots: Vec<f64>,
     leaves: Vec<f64>,
@@ -71,7 +89,8 @@ impl Walk<'_> {
         };
         let stop: Lanes = std::array::from_fn(|v| reach[v] * f64::from(node.stop[v]));
         let onward: Lanes = std::array::from_fn(|v| reach[v] - stop[v]);
-        if onward.iter().sum::<f64>() <= self.negligible {
+        let is_spent = node.gain <= self.least_gain || self.leaves.len() > self.room;
+        if is_spent || onward.iter().sum::<f64>() <= self.negligible {
             return self.leaf(&cell, &with_own(reach)[..terms]);
         }
         let (axis, split) = (usize::from(node.axis), self.patches.len());

@@ -22,6 +22,8 @@ pub(super) struct Node {
     pub(super) polynomial: std::ops::Range<u32>,
     /// The weight of stopping here, given that the cell is reached.
     pub(super) stop: [f32; VARIANTS],
+    /// The most log evidence that any variant gains by going on.
+    pub(super) gain: f32,
     pub(super) axis: u8,
     pub(super) halves: [Half; 2],
 }
@@ -46,6 +48,15 @@ pub(super) struct Tree {
     pub(super) polynomials: Vec<Lanes>,
     /// The log of the weighted likelihood, up to a constant that depends on the rows alone.
     pub(super) evidence: Lanes,
+}
+
+impl Tree {
+    /// The gain of every cell.
+    pub(super) fn gains(&self) -> Vec<f32> {
+        let own = self.nodes.iter().map(|node| node.gain);
+        own.chain(self.branches.iter().flat_map(Self::gains))
+            .collect()
+    }
 }
 
 pub(super) struct Grower<'a, const D: usize> {
@@ -271,6 +282,7 @@ impl<'a, const D: usize> Grower<'a, D> {
         let leaf = Node {
             polynomial: start as u32..(start + terms) as u32,
             stop: [1.0; VARIANTS],
+            gain: f32::NEG_INFINITY,
             axis: 0,
             halves: [Half::Empty; 2],
         };
@@ -285,6 +297,7 @@ impl<'a, const D: usize> Grower<'a, D> {
             } else {
                 1.0 - total.recip()
             } as f32;
+            node.gain = node.gain.max((split[v] - own[v]) as f32);
             own[v].max(split[v]) + total.ln()
         });
         self.tree.nodes.push(node);

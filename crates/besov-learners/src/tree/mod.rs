@@ -31,6 +31,9 @@ const STRETCH: f64 = 4.0;
 const MOST_STRETCHES: usize = 4;
 /// The log evidence that a stretch must gain, or luck would choose it.
 const CLEAR_GAIN: f64 = 2.0;
+/// The room for all the curves of one fit. Without noise, a tree would otherwise have a leaf for every few rows.
+const BYTES_PER_ROW: usize = 96;
+const LEAST_BYTES: usize = 16 << 20;
 
 /// Experts that are sharp at jumps and spikes, for up to three inputs.
 ///
@@ -137,12 +140,13 @@ fn curves<const D: usize>(
     count: usize,
     blends: &[Lanes],
 ) -> Vec<Vec<Curve>> {
+    let bytes = (BYTES_PER_ROW * sample.len()).max(LEAST_BYTES) / (count * blends.len());
     besov_parallel::map(count, |index| {
         let root = Cell::root(index, count);
         let tree = grow(prior, sample, rows, root);
         blends
             .iter()
-            .map(|&weights| collapse(&tree, root, prior.max_degree, weights))
+            .map(|&weights| collapse(&tree, root, prior.max_degree, weights, bytes))
             .collect()
     })
 }

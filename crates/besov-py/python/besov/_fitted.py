@@ -67,6 +67,12 @@ class Fitted(BaseEstimator):
         return self._summary["points"]
 
     @property
+    def retention_(self) -> dict[str, int] | None:
+        """How many rows were "kept", and past the memory cap "pooled", "summed" or "dropped". None if online."""
+        counts = self._summary["retention"]
+        return None if counts is None else dict(zip(["kept", "pooled", "summed", "dropped"], counts, strict=True))
+
+    @property
     def n_outside_box_(self) -> int:
         """The number of rows that lay outside `input_box`."""
         return self._summary["rows_outside_box"]

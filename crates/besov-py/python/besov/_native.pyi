@@ -27,6 +27,7 @@ _Columns: TypeAlias = list[tuple[str, str, list[str]]]
 class Summary(TypedDict):
     rows_outside_box: int
     points: int
+    retention: list[int] | None
     input_box: list[tuple[float, float]]
     depth: int
     noise: float

@@ -16,8 +16,8 @@ class BesovRegressor(RegressorMixin, Estimator):
     """Learns a function of up to 1,024 inputs from noisy rows, with no tuning.
 
     The inputs are numbers, dates, text and booleans, with or without blanks, in an array or in a frame
-    of pandas, polars or Arrow. A fitted estimator holds its training rows, pooled past `memory_cap`,
-    so that it can go on learning.
+    of pandas, polars or Arrow. A fitted estimator holds its training rows, or past `memory_cap`
+    a sample and sums of them, so that it can go on learning.
 
     Parameters
     ----------

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use besov_store::{Store, mixed};
+
 use super::encoding::{Axis, Encoding, Reading, quantiles};
-use super::store::{Store, mixed};
 use crate::settings::Settings;
 
 /// The ratio of the top decile of an input's distinct values to the bottom one, past which its logarithm
@@ -40,7 +41,7 @@ pub(crate) fn logarithms(
         {
             return None;
         }
-        let values = || store.single_rows().map(|row| row.x[input]);
+        let values = || store.column(input);
         let few = distinct(values().filter(|&x| x > 0.0));
         let tenth = few.len() / 10;
         if few.len() < FEWEST_VALUES || few[few.len() - 1 - tenth] < ratio * few[tenth] {

@@ -1,12 +1,13 @@
 //! From a row's inputs to a point of the unit cube: numbers, categories, missing inputs and times.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use besov_learners::Curve;
 use besov_shape::{Circle, Direction};
+use besov_store::{Store, mixed};
 
 use super::calendar::Cycle;
-use super::store::{Store, mixed};
 use crate::limits::usable;
 use crate::settings::Settings;
 
@@ -128,7 +129,13 @@ impl Encoding {
     pub(crate) fn of(store: &Store, settings: &Settings, with_calendar: bool) -> Self {
         let axes_of = |input: usize| {
             let (low, high) = store.ranges[input];
-            let values = || store.single_rows().map(|row| row.x[input]);
+            let column = OnceCell::new();
+            let values = || {
+                column
+                    .get_or_init(|| Vec::from_iter(store.column(input)))
+                    .iter()
+                    .copied()
+            };
             let mut readings = Vec::new();
             if settings.is_category(input) {
                 readings.push(Reading::category(store, input));
@@ -155,9 +162,10 @@ impl Encoding {
                 readings.extend(settings.missing_inputs.then_some(Reading::Missing));
             }
             let varies = |reading: &Reading| {
-                let mut all = values().map(|x| reading.of(x)).filter(|u| !u.is_nan());
-                matches!(reading, Reading::Number { .. })
-                    || all.next().is_some_and(|first| all.any(|u| u != first))
+                matches!(reading, Reading::Number { .. }) || {
+                    let mut all = values().map(|x| reading.of(x)).filter(|u| !u.is_nan());
+                    all.next().is_some_and(|first| all.any(|u| u != first))
+                }
             };
             readings.retain(varies);
             let axis = |reading: Reading| {

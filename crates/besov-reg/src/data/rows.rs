@@ -1,5 +1,7 @@
 //! Rows as a caller hands them over.
 
+use besov_store::Row;
+
 use crate::error::Error;
 use crate::limits::{MAX_VALUE, usable};
 
@@ -21,15 +23,6 @@ pub struct Rows<'a> {
     weights: Option<&'a [f64]>,
     groups: Option<&'a [u64]>,
     is_unordered: bool,
-}
-
-/// One row that counts.
-#[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
-    pub(crate) x: &'a [f64],
-    pub(crate) y: f64,
-    pub(crate) weight: f64,
-    pub(crate) group: u64,
 }
 
 impl<'a> Rows<'a> {

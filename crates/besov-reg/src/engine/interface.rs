@@ -2,7 +2,7 @@
 
 use super::certificate::Certificate;
 use super::pool::Pool;
-use crate::data::{Rows, Store};
+use crate::data::{Retention, Rows, Store};
 use crate::error::Error;
 use crate::model::Model;
 use crate::settings::Settings;
@@ -34,6 +34,11 @@ pub(crate) trait Engine {
     /// The rows that it holds, if it holds any.
     fn store(&self) -> Option<&Store> {
         None
+    }
+
+    /// What became of the rows, if it holds any.
+    fn retention(&self) -> Option<Retention> {
+        self.store().map(|store| store.retention(0))
     }
 
     /// Drops every row that it holds, and goes on predicting as it did. It will never learn again.

@@ -69,9 +69,9 @@ impl AnyEngine {
     }
 
     /// Replaces each level `l` of a category by `labels[l]`, before a merge. Only `default` merges categories.
-    pub(crate) fn relabel(&mut self, input: usize, labels: &[f64]) {
+    pub(crate) fn relabel(&mut self, input: usize, labels: &[f64], settings: &Settings) {
         if let Self::Batch(batch) = self {
-            batch.store.relabel(input, labels);
+            batch.relabel(input, labels, settings);
         }
     }
 

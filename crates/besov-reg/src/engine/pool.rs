@@ -111,6 +111,14 @@ impl Pool {
         pool
     }
 
+    /// The experts that build on terms in up to three inputs, which binned sums can inform.
+    pub(crate) fn for_terms() -> Self {
+        Self::empty()
+            .with(TreeExperts::new())
+            .with(SmoothExperts::new())
+            .with(AdditiveExperts::new())
+    }
+
     /// The experts that accept this sample: at least one.
     pub(crate) fn willing(&self, sample: &Sample) -> Result<Vec<Arc<dyn Expert>>, Error> {
         let is_willing =

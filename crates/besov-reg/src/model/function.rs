@@ -91,7 +91,7 @@ impl Function {
             .min(range.1)
     }
 
-    pub(super) fn check(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
+    pub(crate) fn check(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
         let dimension = self.encoding.dimension();
         intact(
             self.encoding.is_valid(inputs, settings) && self.scaling.is_valid(),

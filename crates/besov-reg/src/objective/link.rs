@@ -7,6 +7,7 @@ use besov_learners::statistics::{median, range};
 
 use crate::data::Scaling;
 use crate::error::Error;
+use crate::limits::MAX_VALUE;
 
 /// A pilot's mean is kept this share of the way in from the end of its range toward the mean of
 /// all. Nearer the end, one Newton step would overshoot.
@@ -167,6 +168,17 @@ impl Family {
             ((y - mean) / (unit * scaling.scale), curvature)
         };
         Ok((scaling, working.with_responses(rows, derivatives)?))
+    }
+
+    /// The slope downhill and the curvature, on the scale of `link`, of the quasi-likelihood loss of a target
+    /// under a prediction `mean`. Where the prediction is `typical`, the slope is the residual.
+    pub(crate) fn derivatives(self, link: Link, y: f64, mean: f64, typical: f64) -> (f64, f64) {
+        match (link, self) {
+            (Link::Identity, _) => (y - mean, 1.0),
+            (Link::Logit, _) => (y - mean, mean * (1.0 - mean)),
+            (Link::Log, Self::Positive) => (typical * ((y / mean).min(MAX_VALUE) - 1.0), typical),
+            (Link::Log, _) => (y - mean, mean),
+        }
     }
 
     /// Whether a forecast of a sample's targets on the scale of the link is better than a plain one.

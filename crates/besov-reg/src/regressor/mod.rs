@@ -7,7 +7,7 @@ mod online;
 
 use std::sync::OnceLock;
 
-use crate::data::{Rows, Schema, Store, check_inputs};
+use crate::data::{Retention, Rows, Schema, Store, check_inputs};
 use crate::engine::{Certificate, Engine, Pool, Recipe};
 use crate::error::{Error, same};
 use crate::model::{Model, Summary};
@@ -255,6 +255,7 @@ impl Regressor {
             self.band()?;
         }
         let mut stripped = self.clone();
+        stripped.state.retention = self.retention();
         stripped.state.engine.get_mut().forget_rows();
         stripped.state.is_predict_only = true;
         Ok(stripped)
@@ -265,11 +266,27 @@ impl Regressor {
         self.state.is_predict_only
     }
 
-    /// About the most bytes that fitting the rows held so far takes. It is at most the memory cap.
+    /// What became of the rows under the memory cap. The `online` preset holds no rows, and has no answer.
+    ///
+    /// ```
+    /// use besov_reg::{Regressor, Settings};
+    ///
+    /// let x: Vec<f64> = (0..20_000).map(f64::from).collect();
+    /// let mut regressor = Regressor::new(1, Settings::new().memory_cap(1 << 20))?;
+    /// regressor.learn_many(&x, &x)?;
+    /// let rows = regressor.retention().unwrap();
+    /// assert_eq!((rows.kept() + rows.pooled(), rows.dropped()), (20_000, 0));
+    /// # Ok::<(), besov_reg::Error>(())
+    /// ```
+    pub fn retention(&self) -> Option<Retention> {
+        self.state.retention.or_else(|| self.engine().retention())
+    }
+
+    /// About the bytes that fitting the rows held so far takes. It is at most the memory cap.
+    /// A fit that also tries a link or clipped residuals may take up to twice as many.
     pub fn memory_needed(&self) -> u64 {
-        let share = |store: &Store| store.points() as f64 / store.capacity as f64;
-        (self.engine().store().map_or(0.0, share).min(1.0) * self.settings().memory_cap as f64)
-            as u64
+        let needed = self.engine().store().map_or(0, Store::memory_needed);
+        needed.min(self.settings().memory_cap)
     }
 
     /// The number of inputs of a row.

@@ -88,7 +88,7 @@ impl Settings {
     }
 
     /// About the most memory that learning may take, in bytes: at least 1 MiB, and 512 MiB by default.
-    /// Past it, nearby rows are pooled and the resolution stops growing.
+    /// Past it, a sample is kept and the other rows are pooled or summed: see [`Retention`](crate::Retention).
     pub fn memory_cap(mut self, bytes: u64) -> Self {
         self.memory_cap = bytes;
         self

@@ -5,6 +5,7 @@ mod assumptions;
 mod edge_cases;
 mod intervals;
 mod invariance;
+mod past_the_cap;
 mod properties;
 mod shapes;
 mod shards;

@@ -1,5 +1,6 @@
 //! A selected column, and how its cells become values.
 
+use super::decimal;
 use super::remarks::{Extremes, Remarks};
 use crate::cell::{Kind, Levels, Notation, PERCENT, plain};
 use crate::error::{Fault, excerpt};
@@ -24,10 +25,12 @@ impl Field {
     }
 
     /// The fast path: a number that needs no thought, or a level that was met before.
+    /// `onward` is the text from the start of the cell on.
     #[inline]
     pub fn read_plainly(
         &mut self,
         cell: &str,
+        onward: &[u8],
         column: &Column,
         notation: &Notation,
     ) -> Option<f64> {
@@ -37,7 +40,13 @@ impl Field {
                 if column.unit.is_empty()
                     && (notation.mark == Some(DecimalMark::Point) || !cell.contains('.')) =>
             {
-                let value = plain(cell).filter(|value| !notation.codes.contains(value))?;
+                let value = match decimal::leading(onward) {
+                    Some((value, length)) if length == cell.len() && value.is_finite() => value,
+                    _ => plain(cell)?,
+                };
+                if notation.codes.contains(&value) {
+                    return None;
+                }
                 self.is_plain = true;
                 self.extremes.add(value);
                 Some(value)

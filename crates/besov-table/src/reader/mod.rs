@@ -223,6 +223,17 @@ impl Reader {
         })
     }
 
+    /// The run of selected plain numbers from a column of the current row on, as CSV, and the column after it.
+    #[inline]
+    pub(crate) fn plain_run(&self, start: usize) -> Option<(&str, usize)> {
+        let is_plain =
+            |place: &&Option<usize>| place.is_some_and(|place| self.fields[place].is_plain);
+        let end = start + self.places[start..].iter().take_while(is_plain).count();
+        let text = self.cursor.records.run_of_cells(start..end);
+        text.filter(|_| !self.cursor.is_empty)
+            .map(|text| (text, end))
+    }
+
     /// The line on which the current row starts. In a workbook, Parquet or JSON, its number.
     pub fn line(&self) -> u64 {
         self.cursor.records.line()
@@ -317,6 +328,7 @@ impl Reader {
             let at = self.selected[place];
             let plain = self.fields[place].read_plainly(
                 self.cursor.cell(at),
+                self.cursor.records.cell_onward(at),
                 &self.columns[at],
                 &self.notation,
             );

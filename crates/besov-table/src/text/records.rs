@@ -104,6 +104,35 @@ impl Records {
         cells.get(index).map_or("", |range| &text[range.clone()])
     }
 
+    /// A cell of the current record and whatever text follows it, which lets a parser read a word at a time.
+    #[inline]
+    pub fn cell_onward(&self, index: usize) -> &[u8] {
+        let record = &self.current;
+        let text = if record.copied {
+            &record.unquoted
+        } else {
+            &self.text
+        };
+        record
+            .cells
+            .get(index)
+            .map_or(&[], |range| &text.as_bytes()[range.start..])
+    }
+
+    /// Some cells of the current record with the commas between them, if they were written just so.
+    #[inline]
+    pub fn run_of_cells(&self, cells: Range<usize>) -> Option<&str> {
+        let record = &self.current;
+        let run = record
+            .cells
+            .get(cells)
+            .filter(|_| !record.copied && self.delimiter == b',')?;
+        let are_adjacent = run.array_windows().all(|[a, b]| a.end + 1 == b.start);
+        self.text
+            .get(run.first()?.start..run.last()?.end)
+            .filter(|_| are_adjacent)
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         (0..self.width()).map(|index| self.cell(index))
     }

@@ -36,7 +36,7 @@ impl Memory {
         self.met = need;
         let advice = || {
             format!(
-                "fitting {} rows takes about {}; a lower --memory-cap pools them to take less",
+                "fitting {} rows takes about {}; a lower --memory-cap takes less",
                 model.rows(),
                 HumanBytes(need)
             )

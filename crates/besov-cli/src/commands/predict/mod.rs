@@ -77,8 +77,8 @@ pub fn run(args: &Args) -> Result<()> {
         .collect();
     output::check(args.output.as_deref(), &inputs)?;
     let model = model::load(&args.model)?;
-    let mut predictor = Predictor::new(&model, args.interval, args.band, args.terms)?
-        .with_slopes(&args.slope)?;
+    let mut predictor =
+        Predictor::new(&model, args.interval, args.band, args.terms)?.with_slopes(&args.slope)?;
     output::write(args.output.as_deref(), |out| match &args.data {
         Some(data) => extend_table(args, data, &model, &mut predictor, Writer::new(out)),
         None => list_grid(args, &model, &mut predictor, Writer::new(out)),

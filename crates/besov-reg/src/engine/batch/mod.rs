@@ -2,7 +2,9 @@
 
 mod blend;
 mod fit;
+pub(crate) mod overflow;
 mod quantile;
+mod refine;
 mod trial;
 mod validation;
 
@@ -10,21 +12,110 @@ use std::borrow::Cow;
 
 use besov_uncertainty::Band;
 
+use self::overflow::{Overflow, Pilot};
 use super::interface::{Engine, Recipe};
-use crate::data::{Rows, Store};
-use crate::error::Error;
+use super::pool::Pool;
+use crate::data::{Retention, Row, Rows, Store};
+use crate::error::{Error, intact};
 use crate::model::Model;
-use crate::settings::Settings;
+use crate::settings::{Assumptions, Settings};
+
+/// Rows are summed in batches of the capacity over this. A batch shows whether the pilot still holds.
+const PENDING_SHARE: u64 = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Batch {
     pub(crate) store: Store,
+    pub(crate) overflow: Option<Box<Overflow>>,
 }
 
 impl Batch {
     pub(super) fn new(inputs: usize, settings: &Settings) -> Self {
         let store = Store::new(inputs, settings);
-        Self { store }
+        Self {
+            store,
+            overflow: None,
+        }
+    }
+
+    /// Whether rows past the cap go into binned sums. Those serve the standard pool's plain fit of independent rows.
+    fn can_sum(&self, recipe: Recipe) -> bool {
+        let is_plain =
+            recipe.pool.is_none() && recipe.settings.assumptions == Assumptions::default();
+        is_plain && !self.store.can_pool && self.store.groups.is_empty()
+    }
+
+    fn stop_summing(&mut self) {
+        (self.overflow, self.store.scores) = (None, Vec::new());
+    }
+
+    /// Stores a row, and sums it too if the store is full.
+    fn push(&mut self, row: Row, recipe: Recipe) {
+        if self.overflow.is_none() && self.store.is_full() {
+            self.settle(recipe);
+        }
+        if self
+            .overflow
+            .as_ref()
+            .is_some_and(|overflow| overflow.wants_a_pilot(&self.store))
+        {
+            let pilot = self.pilot(recipe);
+            if let Some(overflow) = &mut self.overflow {
+                overflow.pilot = pilot;
+            }
+        }
+        self.store.push(row);
+        if let Some(overflow) = &mut self.overflow {
+            overflow.pending.push(row);
+            if overflow.pending.rows() >= overflow.pending.capacity / PENDING_SHARE {
+                overflow.settle(&mut self.store, recipe.settings);
+            }
+        }
+    }
+
+    /// If the fit fails, the final one will say why.
+    fn pilot(&self, recipe: Recipe) -> Option<Pilot> {
+        let pool = Some(&Pool::for_terms());
+        (self.store.points() > 0)
+            .then(|| self.model(Recipe { pool, ..recipe }).ok().map(Pilot::of))?
+    }
+
+    /// Brings the sums up to date, and starts them if there are none.
+    fn settle(&mut self, recipe: Recipe) -> &mut Overflow {
+        let overflow = self
+            .overflow
+            .take()
+            .unwrap_or_else(|| Box::new(Overflow::new(&self.store, self.pilot(recipe))));
+        let overflow = self.overflow.insert(overflow);
+        overflow.settle(&mut self.store, recipe.settings);
+        overflow
+    }
+
+    /// Replaces each level `l` of a category by `labels[l]`.
+    pub(super) fn relabel(&mut self, input: usize, labels: &[f64], settings: &Settings) {
+        let Some(overflow) = &mut self.overflow else {
+            return self.store.relabel(input, labels);
+        };
+        overflow.settle(&mut self.store, settings);
+        let before = self.store.clone();
+        self.store.relabel(input, labels);
+        overflow.sums = overflow
+            .sums
+            .relabelled(input, before.kept(), self.store.kept());
+        overflow.pilot = None;
+    }
+
+    /// Adds another that has lost rows: the samples are joined, and the sums added in bins that suit both.
+    fn merge_sums(&mut self, mut other: Self, recipe: Recipe) {
+        let [ours, theirs] =
+            [&mut *self, &mut other].map(|batch| batch.settle(recipe).sums.clone());
+        let before = self.store.clone();
+        self.store.merge(&other.store);
+        if let Some(overflow) = &mut self.overflow {
+            overflow.sums = ours.blank_for(self.store.kept(), &theirs.sets());
+            overflow.sums.absorb(&ours, before.kept());
+            overflow.sums.absorb(&theirs, other.store.kept());
+        }
     }
 
     /// The confidence band of a model of these rows, or of the first of them if more have come since.
@@ -45,15 +136,24 @@ impl Batch {
 
 impl Engine for Batch {
     fn check(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
-        self.store.check(inputs, settings)
+        self.store.check(inputs, settings)?;
+        match &self.overflow {
+            Some(overflow) => overflow.check(&self.store, settings),
+            None => intact(self.store.scores.is_empty(), "scores"),
+        }
     }
 
     fn rows(&self) -> u64 {
         self.store.rows()
     }
 
-    fn learn(&mut self, rows: Rows, _: Recipe) -> Result<(), Error> {
-        rows.iter().for_each(|row| self.store.push(row));
+    fn learn(&mut self, rows: Rows, recipe: Recipe) -> Result<(), Error> {
+        if self.can_sum(recipe) && !(rows.has_groups() && rows.iter().any(|row| row.group != 0)) {
+            rows.iter().for_each(|row| self.push(row, recipe));
+        } else {
+            self.stop_summing();
+            rows.iter().for_each(|row| self.store.push(row));
+        }
         Ok(())
     }
 
@@ -61,20 +161,52 @@ impl Engine for Batch {
         Some(&self.store)
     }
 
+    fn retention(&self) -> Option<Retention> {
+        let in_sums = |overflow: &Overflow| overflow.sums.rows() + overflow.pending.points() as u64;
+        Some(
+            self.store
+                .retention(self.overflow.as_deref().map_or(0, in_sums)),
+        )
+    }
+
     fn forget_rows(&mut self) {
+        self.stop_summing();
         self.store.clear();
     }
 
-    fn merge(&mut self, other: &Self, _: Recipe) -> Result<(), Error> {
-        self.store.merge(&other.store);
+    fn merge(&mut self, other: &Self, recipe: Recipe) -> Result<(), Error> {
+        // The other may bring blanks, which the pilot cannot read.
+        if let Some(overflow) = &mut self.overflow
+            && overflow.check(&self.store, recipe.settings).is_err()
+        {
+            overflow.settle(&mut self.store, recipe.settings);
+            overflow.pilot = None;
+        }
+        if !(self.can_sum(recipe) && other.can_sum(recipe)) {
+            self.store.merge(&other.store);
+            self.stop_summing();
+        } else if other.store.thinning == 0 {
+            other
+                .store
+                .single_rows()
+                .for_each(|row| self.push(row, recipe));
+        } else {
+            self.merge_sums(other.clone(), recipe);
+        }
         Ok(())
     }
 
     fn model(&self, recipe: Recipe) -> Result<Model, Error> {
-        fit::fit(
-            &self.store,
-            &recipe.pool.cloned().unwrap_or_default(),
-            recipe.settings,
-        )
+        let (store, settings) = (&self.store, recipe.settings);
+        let mut model = fit::fit(store, &recipe.pool.cloned().unwrap_or_default(), settings)?;
+        if let Some(overflow) = &self.overflow {
+            refine::refine(
+                &mut model,
+                store,
+                overflow.settled(store, settings),
+                settings,
+            )?;
+        }
+        Ok(model)
     }
 }

@@ -2,20 +2,21 @@
 
 mod choices;
 mod models;
+mod rows;
 mod runs;
 mod wired;
 
 use besov_format::v2;
 use besov_online::Learner;
 
+use self::rows::{load_overflow, load_store, save_overflow, save_store};
 use self::wired::{Wired, needed};
-use crate::data::Store;
 use crate::engine::AnyEngine;
 use crate::engine::batch::Batch;
 use crate::engine::online::Online;
 use crate::error::Error;
 use crate::model::Model;
-use crate::settings::{Assumptions, Settings};
+use crate::settings::Assumptions;
 use crate::state::State;
 
 pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::File<'a>, Error> {
@@ -24,11 +25,15 @@ pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::Fi
         settings: Some(choices::save(state)?),
         assumptions: assumed.map(Wired::save).transpose()?,
         columns: state.schema.save()?,
+        retention: state.retention.save()?,
         attributes: Some(state.attributes.clone()).filter(|all| !all.is_empty()),
         ..v2::File::default()
     };
     let store = match &state.engine {
-        AnyEngine::Batch(batch) => &batch.store,
+        AnyEngine::Batch(batch) => {
+            file.overflow = batch.overflow.as_deref().map(save_overflow).transpose()?;
+            &batch.store
+        }
         AnyEngine::Averaged(run) => {
             file.averaged = Some(runs::save(run)?);
             &run.store
@@ -62,7 +67,13 @@ pub(super) fn load(mut file: v2::File) -> Result<(State, Option<Model>), Error> 
         (Some(run), ..) => AnyEngine::Averaged(Box::new(runs::load(run, store?)?)),
         (_, Some(run), _) => AnyEngine::Paper(Box::new(runs::load(run, store?)?)),
         (.., Some(bytes)) => AnyEngine::Online(Box::new(Online::of(Learner::load(&bytes)?))),
-        _ => AnyEngine::Batch(Batch { store: store? }),
+        _ => AnyEngine::Batch(Batch {
+            store: store?,
+            overflow: file
+                .overflow
+                .map(|wire| load_overflow(wire, &settings))
+                .transpose()?,
+        }),
     };
     let state = State {
         inputs,
@@ -71,37 +82,8 @@ pub(super) fn load(mut file: v2::File) -> Result<(State, Option<Model>), Error> 
         attributes: file.attributes.unwrap_or_default(),
         rows_outside_box,
         is_predict_only,
+        retention: Wired::load(file.retention)?,
         engine,
     };
     Ok((state, model))
-}
-
-/// The rows are borrowed: they can be most of the memory in use.
-fn save_store(store: &Store) -> v2::Store<'_> {
-    v2::Store {
-        rows: store.rows,
-        ranges: store.ranges.clone(),
-        single: store.single[..].into(),
-        weights: store.weights[..].into(),
-        groups: store.groups[..].into(),
-        pooled: store.pooled[..].into(),
-        thinning: store.thinning,
-        coin: store.coin,
-        capacity: store.capacity,
-    }
-}
-
-fn load_store(wire: v2::Store, settings: &Settings) -> Store {
-    Store {
-        can_pool: Store::can_pool(wire.ranges.len(), settings),
-        weights: wire.weights.into_owned(),
-        groups: wire.groups.into_owned(),
-        rows: wire.rows,
-        ranges: wire.ranges,
-        single: wire.single.into_owned(),
-        pooled: wire.pooled.into_owned(),
-        thinning: wire.thinning,
-        coin: wire.coin,
-        capacity: wire.capacity,
-    }
 }

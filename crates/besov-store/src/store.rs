@@ -2,105 +2,139 @@
 //!
 //! Rows are kept as they are until the cap. Past it, a uniform sample stays single, to show the
 //! noise, and the others are pooled by dyadic cell into a mean, a count and a weight. Above three
-//! inputs, or with categories, cells cannot stand for their rows, and only the sample is kept.
+//! inputs, or with categories, cells cannot stand for their rows, so the sample takes all the room,
+//! and the others are for the caller to sum.
 
 use besov_curve::MAX_TENSOR_AXES;
 use besov_learners::order::z_order;
+use besov_sums::Kept;
 
-use super::rows::Row;
-use crate::error::{Error, intact};
-use crate::limits::usable;
-use crate::settings::Settings;
+use crate::memory;
+use crate::retention::Retention;
+use crate::row::{Point, Row};
 
 /// The fewest points that a store can hold, whatever the cap.
-const LEAST_CAPACITY: u64 = 256;
+pub(crate) const LEAST_CAPACITY: u64 = 256;
+/// So many steps of thinning halve a sample. They are small, so that it always fills most of its room.
+pub(crate) const HALVING: u32 = 4;
+/// The chance that a row outlasts 0 to 3 steps, as a share of 2^64.
+const CHANCES: [u64; HALVING as usize] = [
+    u64::MAX,
+    0xd744_fcca_d69d_6af4,
+    0xb504_f333_f9de_6484,
+    0x9837_f051_8db8_a96f,
+];
 
-#[derive(Clone, Debug)]
-pub(crate) struct Store {
-    pub(crate) rows: u64,
-    /// The lowest and the highest value of each input. They cross until it has had one.
-    pub(crate) ranges: Vec<(f64, f64)>,
-    /// The inputs and the target of each row kept as it came.
-    pub(crate) single: Vec<f64>,
-    /// The weights of the first of those rows. The others have weight 1.
-    pub(crate) weights: Vec<f64>,
-    /// The groups of the first of those rows. The others are in none.
-    pub(crate) groups: Vec<u64>,
-    /// The mean inputs, the mean target, the row count and the total weight of each cell.
-    pub(crate) pooled: Vec<f64>,
-    pub(crate) can_pool: bool,
-    /// A row stays single with probability `2^-thinning`.
-    pub(crate) thinning: u32,
-    pub(crate) coin: u64,
-    pub(crate) capacity: u64,
+/// What a store must know of its model.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// The bytes that fitting its points may take.
+    pub memory_cap: u64,
+    /// The seed of its sample.
+    pub seed: u64,
+    /// Whether a mean cannot stand for its rows, as when an input is a category.
+    pub forbids_pooling: bool,
+    /// Whether inputs may be blank.
+    pub missing_inputs: bool,
 }
 
-/// A single row, or the mean of a cell's.
-#[derive(Clone, Copy)]
-pub(crate) struct Point<'a> {
-    pub(crate) row: Row<'a>,
-    pub(crate) count: f64,
+/// Rows in bounded memory. See [the crate's example](crate).
+#[derive(Clone, Debug)]
+pub struct Store {
+    /// The number of rows that it has been given.
+    pub rows: u64,
+    /// The lowest and the highest value of each input. They cross until it has had one.
+    pub ranges: Vec<(f64, f64)>,
+    /// The inputs and the target of each row kept as it came.
+    pub single: Vec<f64>,
+    /// The weights of the first of those rows. The others have weight 1.
+    pub weights: Vec<f64>,
+    /// The groups of the first of those rows. The others are in none.
+    pub groups: Vec<u64>,
+    /// The scores of the first of those rows, which they added to the sums of all. The others are not summed yet.
+    pub scores: Vec<f64>,
+    /// The mean inputs, the mean target, the row count and the total weight of each cell.
+    pub pooled: Vec<f64>,
+    /// Whether rows that leave the sample are pooled.
+    pub can_pool: bool,
+    /// A row stays single with probability `2^(-thinning / 4)`.
+    pub thinning: u32,
+    /// The state of the generator that thins.
+    pub coin: u64,
+    /// The most points.
+    pub capacity: u64,
 }
 
 /// SplitMix64's hash of some bits.
-pub(super) fn mixed(z: u64) -> u64 {
+#[inline]
+pub fn mixed(z: u64) -> u64 {
     let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     z ^ z >> 31
 }
 
 impl Store {
-    pub(crate) fn new(inputs: usize, settings: &Settings) -> Self {
-        // A point is held once here and several times over while the experts learn.
-        let bytes_per_point = 216 + 40 * inputs as u64;
+    /// An empty store for rows of so many inputs.
+    pub fn new(inputs: usize, options: impl Into<Options>) -> Self {
+        let options: Options = options.into();
         Self {
             rows: 0,
             ranges: vec![(f64::INFINITY, f64::NEG_INFINITY); inputs],
             single: Vec::new(),
             weights: Vec::new(),
             groups: Vec::new(),
+            scores: Vec::new(),
             pooled: Vec::new(),
-            can_pool: Self::can_pool(inputs, settings),
+            can_pool: Self::can_pool(inputs, options),
             thinning: 0,
-            coin: settings.seed,
-            capacity: (settings.memory_cap / bytes_per_point).max(LEAST_CAPACITY),
+            coin: options.seed,
+            capacity: (options.memory_cap / memory::most_bytes(inputs)).max(LEAST_CAPACITY),
         }
     }
 
     /// Whether the mean of a cell's rows can stand for them.
-    pub(crate) fn can_pool(inputs: usize, settings: &Settings) -> bool {
-        let assumed = &settings.assumptions;
-        inputs <= MAX_TENSOR_AXES
-            && settings.categories.is_empty()
-            && assumed.periods.is_empty()
-            && assumed.quantile.is_none()
+    pub fn can_pool(inputs: usize, options: impl Into<Options>) -> bool {
+        inputs <= MAX_TENSOR_AXES && !options.into().forbids_pooling
     }
 
-    pub(crate) fn inputs(&self) -> usize {
+    /// The number of inputs of a row.
+    #[inline]
+    pub fn inputs(&self) -> usize {
         self.ranges.len()
     }
 
-    pub(crate) fn rows(&self) -> u64 {
+    /// The number of rows that it has been given.
+    pub fn rows(&self) -> u64 {
         self.rows
     }
 
     /// The lowest and highest value seen of each input, or zeros if it has always been missing.
-    pub(crate) fn input_box(&self) -> Vec<(f64, f64)> {
+    pub fn input_box(&self) -> Vec<(f64, f64)> {
         let seen = |&(low, high): &(f64, f64)| if low <= high { (low, high) } else { (0.0, 0.0) };
         self.ranges.iter().map(seen).collect()
     }
 
-    pub(crate) fn points(&self) -> usize {
+    /// About the bytes that an ordinary fit of its points takes.
+    pub fn memory_needed(&self) -> u64 {
+        self.points() as u64 * memory::usual_bytes(self.inputs())
+    }
+
+    /// The number of single rows and cells.
+    pub fn points(&self) -> usize {
         self.singles() + self.pooled.len() / (self.inputs() + 3)
     }
 
-    fn singles(&self) -> usize {
+    #[inline]
+    pub(crate) fn singles(&self) -> usize {
         self.single.len() / (self.inputs() + 1)
     }
 
-    /// The single rows come first.
+    /// A point by its index. The single rows come first.
+    ///
+    /// # Panics
+    /// Unless `index < points()`.
     #[inline]
-    pub(crate) fn point(&self, index: usize) -> Point<'_> {
+    pub fn point(&self, index: usize) -> Point<'_> {
         let inputs = self.inputs();
         let (values, count, weight) = match self.single.get(index * (inputs + 1)..) {
             Some(row @ [_, ..]) => (row, 1.0, self.weights.get(index).copied().unwrap_or(1.0)),
@@ -120,16 +154,57 @@ impl Store {
         Point { row, count }
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = Point<'_>> + Clone {
+    /// Every point.
+    pub fn iter(&self) -> impl Iterator<Item = Point<'_>> + Clone {
         (0..self.points()).map(|index| self.point(index))
     }
 
     /// The rows kept as they came, which are a uniform sample of all.
-    pub(crate) fn single_rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+    pub fn single_rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
         (0..self.singles()).map(|index| self.point(index).row)
     }
 
-    pub(crate) fn push(&mut self, row: Row) {
+    /// One input of every single row.
+    pub fn column(&self, input: usize) -> impl ExactSizeIterator<Item = f64> {
+        self.single
+            .chunks_exact(self.inputs() + 1)
+            .map(move |row| row[input])
+    }
+
+    /// The single rows, with their scores.
+    pub fn kept(&self) -> Kept<'_> {
+        self.kept_with(&self.scores)
+    }
+
+    /// The single rows, with these scores.
+    pub fn kept_with<'a>(&'a self, scores: &'a [f64]) -> Kept<'a> {
+        Kept::new(&self.single, self.inputs() + 1, scores)
+    }
+
+    /// Whether a row has been thinned out, or the next one will start that.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.thinning > 0 || self.single.len() as u64 >= self.capacity * (self.inputs() as u64 + 1)
+    }
+
+    /// What became of the rows, if `in_sums` of them, kept or not, are in binned sums.
+    pub fn retention(&self, in_sums: u64) -> Retention {
+        let kept = self.singles() as u64;
+        let others = self.rows.saturating_sub(kept);
+        let counts = self.iter().skip(self.singles()).map(|cell| cell.count);
+        let pooled = others.min(counts.sum::<f64>() as u64);
+        let summed = in_sums.saturating_sub(kept).min(others - pooled);
+        Retention {
+            kept,
+            pooled,
+            summed,
+            dropped: others - pooled - summed,
+        }
+    }
+
+    /// Takes in a row.
+    #[inline]
+    pub fn push(&mut self, row: Row) {
         self.rows = self.rows.saturating_add(1);
         // `min` and `max` pass over a missing value.
         for (range, &value) in self.ranges.iter_mut().zip(row.x) {
@@ -143,17 +218,16 @@ impl Store {
         }
     }
 
-    pub(crate) fn merge(&mut self, other: &Self) {
+    /// Takes in all that another holds, which has as many inputs.
+    pub fn merge(&mut self, other: &Self) {
         self.rows = self.rows.saturating_add(other.rows);
         for (range, theirs) in self.ranges.iter_mut().zip(&other.ranges) {
             *range = (range.0.min(theirs.0), range.1.max(theirs.1));
         }
-        while self.thinning < other.thinning {
-            self.thin();
+        if self.thinning < other.thinning {
+            self.thin(other.thinning - self.thinning);
         }
-        for row in other.single_rows() {
-            self.admit(row, self.thinning - other.thinning);
-        }
+        self.admit_all(other, self.thinning - other.thinning);
         self.pooled.extend(&other.pooled);
         while self.points() as u64 > self.capacity {
             self.shrink();
@@ -161,7 +235,7 @@ impl Store {
     }
 
     /// Replaces each level `l` of a category by `labels[l]`.
-    pub(crate) fn relabel(&mut self, input: usize, labels: &[f64]) {
+    pub fn relabel(&mut self, input: usize, labels: &[f64]) {
         let width = self.inputs() + 1;
         let range = &mut self.ranges[input];
         for value in self.single.iter_mut().skip(input).step_by(width) {
@@ -172,20 +246,33 @@ impl Store {
     }
 
     /// Drops every point, and keeps their number and their box.
-    pub(crate) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         (self.single, self.weights, self.groups, self.pooled) = Default::default();
+        self.scores = Vec::new();
     }
 
-    /// Keeps a row single with probability `2^-halvings`.
+    /// Puts the single rows of another through so many steps of thinning. Those that stay keep their scores.
+    fn admit_all(&mut self, other: &Self, steps: u32) {
+        let is_scored = self.scores.len() == self.singles();
+        for (index, row) in other.single_rows().enumerate() {
+            if self.admit(row, steps) && is_scored {
+                self.scores.extend(other.scores.get(index));
+            }
+        }
+    }
+
+    /// Keeps a row single if it outlasts so many steps of thinning, and tells whether it did.
     #[inline]
-    fn admit(&mut self, row: Row, halvings: u32) {
+    fn admit(&mut self, row: Row, steps: u32) -> bool {
         let Row {
             x,
             y,
             weight,
             group,
         } = row;
-        if halvings == 0 || self.toss().leading_zeros() >= halvings {
+        let chance = CHANCES[(steps % HALVING) as usize].unbounded_shr(steps / HALVING);
+        let stays = steps == 0 || self.toss() <= chance;
+        if stays {
             if weight != 1.0 {
                 self.weights.resize(self.singles(), 1.0);
                 self.weights.push(weight);
@@ -199,6 +286,7 @@ impl Store {
             self.pooled
                 .extend(x.iter().copied().chain([y, 1.0, weight]));
         }
+        stays
     }
 
     /// SplitMix64, whose whole state is one number in the model file.
@@ -207,25 +295,26 @@ impl Store {
         mixed(self.coin)
     }
 
-    fn thin(&mut self) {
-        self.thinning += 1;
+    fn thin(&mut self, steps: u32) {
+        self.thinning += steps;
         let old = Self {
             ranges: self.ranges.clone(),
             single: std::mem::take(&mut self.single),
             weights: std::mem::take(&mut self.weights),
             groups: std::mem::take(&mut self.groups),
+            scores: std::mem::take(&mut self.scores),
             pooled: Vec::new(),
             ..*self
         };
-        old.single_rows().for_each(|row| self.admit(row, 1));
+        self.admit_all(&old, steps);
     }
 
     fn shrink(&mut self) {
         if !self.can_pool {
-            return self.thin();
+            return self.thin(1);
         }
         while self.singles() as u64 > self.capacity / 8 {
-            self.thin();
+            self.thin(HALVING);
         }
         self.pool((self.capacity / 3) as usize);
     }
@@ -260,73 +349,5 @@ impl Store {
             }
         }
         self.pooled = pooled;
-    }
-
-    pub(crate) fn check(&self, inputs: usize, settings: &Settings) -> Result<(), Error> {
-        intact(self.inputs() == inputs && self.thinning < 64, "row store")?;
-        let capacities = LEAST_CAPACITY..=settings.memory_cap / 8;
-        intact(capacities.contains(&self.capacity), "capacity")?;
-        intact(self.single.len().is_multiple_of(inputs + 1), "rows")?;
-        intact(self.weights.len() <= self.singles(), "weights")?;
-        intact(self.groups.len() <= self.singles(), "groups")?;
-        let whole = self.pooled.len().is_multiple_of(inputs + 3);
-        intact(
-            whole && (self.can_pool || self.pooled.is_empty()),
-            "pooled rows",
-        )?;
-        let may_be_missing = settings.missing_inputs;
-        let is_sound = |Point { row, count }: Point| {
-            let is_input = |&x: &f64| usable(x) || may_be_missing && x.is_nan();
-            row.x.iter().all(is_input)
-                && usable(row.y)
-                && (1.0..=self.rows as f64).contains(&count)
-                && row.weight > 0.0
-                && usable(row.weight / count / 2.0)
-        };
-        intact(self.iter().all(is_sound), "stored value")?;
-        intact(self.points() as u64 <= self.rows, "row count")?;
-        let is_range = |&(low, high): &(f64, f64)| match (low, high) {
-            (f64::INFINITY, f64::NEG_INFINITY) => self.rows == 0 || may_be_missing,
-            _ => self.rows > 0 && usable(low) && usable(high) && low <= high,
-        };
-        intact(self.ranges.iter().all(is_range), "input range")
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn pooling_keeps_the_count_and_the_sums() {
-        let settings = Settings::new().memory_cap(1 << 20);
-        let (mut store, mut other) = (Store::new(2, &settings), Store::new(2, &settings));
-        let row = |i: u32| {
-            [
-                f64::from(i) * 0.618 % 1.0,
-                f64::from(i) * 0.414 % 1.0,
-                f64::from(i % 7),
-            ]
-        };
-        let weight = |i: u32| f64::from(1 + i % 3);
-        for i in 0..60_000 {
-            let ([a, b, y], weight) = (row(i), weight(i));
-            if i < 10_000 { &mut store } else { &mut other }.push(Row {
-                x: &[a, b],
-                y,
-                weight,
-                group: 0,
-            });
-        }
-        store.merge(&other);
-        store.check(2, &settings).unwrap();
-        assert!(store.points() as u64 <= store.capacity);
-        assert_eq!(store.iter().map(|point| point.count).sum::<f64>(), 60_000.0);
-        for column in 0..3 {
-            let value = |Point { row, .. }: Point| row.weight * row.x.get(column).unwrap_or(&row.y);
-            let kept: f64 = store.iter().map(value).sum();
-            let seen: f64 = (0..60_000).map(|i| weight(i) * row(i)[column]).sum();
-            assert!((kept - seen).abs() < 1e-6, "{kept} against {seen}");
-        }
     }
 }

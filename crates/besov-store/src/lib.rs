@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod check;
+mod memory;
+mod retention;
+mod row;
+mod store;
+
+pub use check::Invalid;
+pub use retention::Retention;
+pub use row::{MAX_VALUE, Point, Row, usable};
+pub use store::{Options, Store, mixed};
