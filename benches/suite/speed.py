@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Time one peer of the speed table, and print its rows per CPU second.
+"""Time one peer of the speed table, and print its CPU seconds.
 
-Usage: speed.py vw|amf|interp FILE.csv        (the columns x1..xd in [0, 1], then y)
-Only the peer's own work is timed: preparing its input is not.
+Usage: speed.py vw|lightgbm|interp FILE.csv        (the columns x1..xd in [0, 1], then y)
+Only the peer's own work is timed: preparing its input is not. LightGBM also prints its error on FILE.truth.
 """
 
 import sys
@@ -10,16 +10,14 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeAlias
 
+import lightgbm as lgb
 import numpy as np
-from river import forest
 from vowpalwabbit import Workspace
 
-Array: TypeAlias = np.ndarray
-LEVELS = 12
+# The levels of dyadic cells, by the number of inputs.
+LEVELS = {1: 12, 2: 8}
 KNOTS = 4096
-AMF_ROWS = 100_000
 
 
 def seconds(work: Callable[[], object], tries: int) -> float:
@@ -31,41 +29,48 @@ def seconds(work: Callable[[], object], tries: int) -> float:
     return min(once() for _ in range(tries))
 
 
-def vw(x: Array, y: Array) -> float:
-    """Coin betting on a text file that names each row's dyadic cell on 12 levels, in one namespace."""
-    cells = [np.minimum(x[:, 0] * 2**level, 2**level - 1).astype(int) + 2**level for level in range(1, LEVELS + 1)]
-    layout = "%.6f |" + " %d" * LEVELS + "\n"
+def read(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    table = np.loadtxt(path, delimiter=",", skiprows=1)
+    return table[:, :-1], table[:, -1]
+
+
+def vw(path: Path) -> list[float]:
+    """Coin betting on a text file that names each row's dyadic cell on every level, in one namespace."""
+    x, y = read(path)
+    cells = []
+    for side in 2 ** np.arange(1, LEVELS[x.shape[1]] + 1):
+        corners = np.minimum(x * side, side - 1).astype(int)
+        cells.append((np.ravel_multi_index(tuple(corners.T), (side,) * x.shape[1]) + side ** x.shape[1]).tolist())
+    layout = "%.6f |" + " %d" * len(cells) + "\n"
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "rows")
-        path.write_text("".join(layout % row for row in zip(y.tolist(), *(cell.tolist() for cell in cells))))
+        rows, model = Path(folder, "rows"), Path(folder, "model")
+        rows.write_text("".join(layout % row for row in zip(y.tolist(), *cells)))
 
         def learn() -> None:
-            workspace = Workspace(arg_list=["--quiet", "--coin", "-d", str(path)])
+            workspace = Workspace(arg_list=["--quiet", "--coin", "-d", str(rows), "-f", str(model)])
             learnt = workspace.get_weighted_examples()
             workspace.finish()
             if learnt != len(y):
                 raise RuntimeError(f"Vowpal Wabbit learnt {learnt} of {len(y)} rows")
 
-        return len(y) / seconds(learn, 3)
+        return [seconds(learn, 3)]
 
 
-def amf(x: Array, y: Array) -> float:
-    """Ten trees on the first rows only. The forest slows as it grows, so this flatters it."""
-    rows = [(dict(enumerate(row)), target) for row, target in zip(x[:AMF_ROWS].tolist(), y.tolist())]
-
-    def learn() -> None:
-        model = forest.AMFRegressor(10, seed=1)
-        for row, target in rows:
-            model.learn_one(row, target)
-
-    return len(rows) / seconds(learn, 1)
+def lightgbm(path: Path) -> list[float]:
+    """Its defaults on one thread, from the file to a saved model."""
+    settings = {"num_threads": 1, "verbose": -1, "header": True, "label_column": "name:y"}
+    with tempfile.TemporaryDirectory() as folder:
+        model = Path(folder, "model")
+        spent = seconds(lambda: lgb.train(settings, lgb.Dataset(path, params=settings)).save_model(model), 2)
+        x, y = read(path.with_suffix(".truth"))
+        return [spent, float(np.mean((np.asarray(lgb.Booster(model_file=model).predict(x)) - y) ** 2))]
 
 
-def interp(x: Array, y: Array) -> float:
+def interp(path: Path) -> list[float]:
+    x, y = read(path)
     points, knots, values = np.ascontiguousarray(x[:, 0]), np.linspace(0, 1, KNOTS), y[:KNOTS].copy()
-    return len(points) / seconds(lambda: np.interp(points, knots, values), 5)
+    return [seconds(lambda: np.interp(points, knots, values), 5)]
 
 
 if __name__ == "__main__":
-    table = np.loadtxt(sys.argv[2], delimiter=",", skiprows=1)
-    print({"vw": vw, "amf": amf, "interp": interp}[sys.argv[1]](table[:, :-1], table[:, -1]))
+    print(*{"vw": vw, "lightgbm": lightgbm, "interp": interp}[sys.argv[1]](Path(sys.argv[2])))

@@ -14,8 +14,8 @@ mod online;
 mod rates;
 mod regret;
 mod sequences;
-mod shapes;
 mod shards;
+mod situations;
 mod speed;
 mod streams;
 mod tables;
@@ -94,10 +94,10 @@ pub const ALL: &[Part] = &[
         run: uncertainty::run,
     },
     Part {
-        name: "shapes",
-        about: "slopes, monotone and cyclic fits, and quantiles, beside the peers' recorded errors",
+        name: "situations",
+        about: "rows that are not independent, slopes, monotone and cyclic fits, and quantiles",
         peers: Peers::Optional,
-        run: shapes::run,
+        run: situations::run,
     },
     Part {
         name: "shards",

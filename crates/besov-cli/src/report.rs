@@ -109,6 +109,10 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
     for (count, what) in [
         (summary.rows_outside_box(), "outside the box"),
         (summary.wild_rows(), "set aside as wild"),
+        (
+            model.repeated_rows()?,
+            "repeat another row or share its noise, and count with it",
+        ),
     ] {
         if count > 0 {
             report.line("", format!("{count} {what}"));
@@ -137,7 +141,6 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
         "preset",
         format!("{}, seed {}", model.preset(), model.seed()),
     );
-    report.line("depth", summary.depth().to_string());
     report.line(
         "noise",
         format!("{} (standard deviation)", rounded(summary.noise())),
@@ -149,27 +152,30 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
             rounded(summary.error())
         ),
     );
+    if let Some((degree, bounds)) = regret_bounds(model) {
+        let [one, many] = bounds.map(rounded);
+        let cells = REGRET_CELLS[1];
+        report.line("regret", format!("at most {one} against a polynomial of degree {degree}, and {many} against {cells} dyadic pieces"));
+    }
+    Ok(report)
+}
+
+/// Adds what the estimator chose, which tells how it fitted and not how well.
+pub fn add_choices(report: &mut Report, model: &Regressor) -> Result<()> {
+    let summary = model.summary()?;
     if let Some(margin) = summary.clipping() {
         report.line(
             "clipping",
             format!("residuals beyond about {}", rounded(margin)),
         );
     }
-    if let Some((degree, bounds)) = regret_bounds(model) {
-        let [one, many] = bounds.map(rounded);
-        let cells = REGRET_CELLS[1];
-        report.line("regret", format!("at most {one} against a polynomial of degree {degree}, and {many} against {cells} dyadic pieces"));
-    }
-    let heavy = summary
-        .weights()
-        .iter()
-        .enumerate()
-        .filter(|(rank, (_, weight))| *rank == 0 || *weight >= LEAST_WEIGHT_SHOWN);
+    let weights = summary.weights().iter().enumerate();
+    let heavy = weights.filter(|(rank, (_, weight))| *rank == 0 || *weight >= LEAST_WEIGHT_SHOWN);
     report.lines(
         "experts",
         heavy.map(|(_, (name, weight))| format!("{:5.1}%  {name}", 100.0 * weight)),
     );
-    Ok(report)
+    Ok(())
 }
 
 fn describe_target(target: &Variable, model: &Regressor) -> Result<String> {
@@ -308,6 +314,8 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
         "rows": summary.rows(),
         "rows_outside_box": summary.rows_outside_box(),
         "wild_rows": summary.wild_rows(),
+        "repeated_rows": model.repeated_rows()?,
+        "follows_rows": model.follows_rows()?,
         "points": summary.points(),
         "retention": model.retention().map(|rows| {
             json!({ "kept": rows.kept(), "pooled": rows.pooled(), "summed": rows.summed(), "dropped": rows.dropped() })

@@ -46,6 +46,7 @@ sections! {
     b"SPRD" spread: Spread,
     b"LIMS" limits: Limits,
     b"SUMM" summary: v1::Summary,
+    b"reps" repeats: Repeats,
     b"efct" effects: Effects,
     b"band" band: Band,
 }
@@ -100,6 +101,7 @@ wire! {
         pub sides: Vec<Vec<(usize, usize)>>,
         pub cells: Vec<Vec<[f64; 2]>>,
     }
+    pub struct Repeats { pub rows: u64, pub are_followed: bool }
     pub struct Pilot { pub function: Function, pub family: Family, pub summary: v1::Summary }
 
     pub struct Run<S, F> {

@@ -5,14 +5,9 @@ use rayon::prelude::*;
 
 /// `work(0), ..., work(count - 1)`. Any idle thread can take any one of them.
 pub fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
-    #[cfg(feature = "rayon")]
-    return (0..count)
-        .into_par_iter()
-        .with_max_len(1)
-        .map(work)
-        .collect();
-    #[cfg(not(feature = "rayon"))]
-    (0..count).map(work).collect()
+    let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
+    halve(&mut results, 0, 1, &|index, result| result[0] = Some(work(index)));
+    results.into_iter().flatten().collect()
 }
 
 /// Loops this short are not worth sharing, when each step is a few instructions.
@@ -38,10 +33,20 @@ pub fn join<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
+    let (mut first, mut second, mut a, mut b) = (Some(first), Some(second), None, None);
+    both(&mut || a = first.take().map(|work| work()), &mut || b = second.take().map(|work| work()));
+    a.zip(b).expect("each piece has run")
+}
+
+/// The loops meet here. Rayon's code for each closure of their callers would be a quarter of what those compile.
+fn both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
     #[cfg(feature = "rayon")]
-    return rayon::join(first, second);
+    rayon::join(first, second);
     #[cfg(not(feature = "rayon"))]
-    (first(), second())
+    {
+ first();
+ second();
+ }
 }
 
 /// Calls `work` on each block of `size` values, at least one, with the index at which the block starts.
@@ -50,19 +55,22 @@ pub fn blocks<T: Send>(
     size: usize,
     work: impl Fn(usize, &mut [T]) + Sync + Send,
 ) {
-    let size = size.max(1);
-    #[cfg(feature = "rayon")]
-    if values.len() > size {
-        return values
-            .par_chunks_mut(size)
-            .with_max_len(1)
-            .enumerate()
-            .for_each(|(i, block)| work(i * size, block));
+    halve(values, 0, size.max(1), &work);
+}
+
+/// What is done to a block, given the index at which it starts.
+type Work<'a, T> = &'a (dyn Fn(usize, &mut [T]) + Sync);
+
+fn halve<T: Send>(values: &mut [T], start: usize, size: usize, work: Work<T>) {
+    match values.len().div_ceil(size) {
+        0 => {}
+        1 => work(start, values),
+        count => {
+            let middle = count / 2 * size;
+            let (low, high) = values.split_at_mut(middle);
+            both(&mut || halve(low, start, size, work), &mut || halve(high, start + middle, size, work));
+        }
     }
-    values
-        .chunks_mut(size)
-        .enumerate()
-        .for_each(|(i, block)| work(i * size, block));
 }
 
 /// Sorts values that are all distinct.

@@ -288,13 +288,13 @@ impl Model {
 
     /// Makes the fit, if rows have come since the last.
     fn summary<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Bound<'py, PyDict>> {
-        let (summary, link, family, retention) = self.read(py, threads, |regressor| {
-            let summary = regressor.summary()?.clone();
+        let (summary, link, family, retention, repeats) = self.read(py, threads, |regressor| {
             Ok((
-                summary,
+                regressor.summary()?.clone(),
                 regressor.link()?,
                 regressor.family()?,
                 regressor.retention(),
+                (regressor.repeated_rows()?, regressor.follows_rows()?),
             ))
         })?;
         let fields = PyDict::new(py);
@@ -309,6 +309,8 @@ impl Model {
         fields.set_item("error", summary.error())?;
         fields.set_item("clipping", summary.clipping())?;
         fields.set_item("wild_rows", summary.wild_rows())?;
+        fields.set_item("repeated_rows", repeats.0)?;
+        fields.set_item("follows_rows", repeats.1)?;
         fields.set_item("terms", summary.terms())?;
         fields.set_item("weights", summary.weights())?;
         fields.set_item("link", link.to_string())?;

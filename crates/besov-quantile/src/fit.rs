@@ -127,6 +127,11 @@ impl<T> Quantile<T> {
             .collect()
     }
 
+    /// The targets and weights whose least-squares fit would be the next Newton step, unless the rows near the quantile all lie on it.
+    pub fn working_targets(&self) -> Option<Sample> {
+        self.working().map(|working| working.0)
+    }
+
     /// Each fit's model with its weight in the sum, the centre first.
     pub fn into_parts(self) -> impl Iterator<Item = (f64, T)> {
         self.weights

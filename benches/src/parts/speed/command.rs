@@ -16,7 +16,8 @@ const CHUNK: usize = 100_000;
 
 pub struct Besov {
     program: PathBuf,
-    model: PathBuf,
+    /// Where each fit is saved.
+    pub model: PathBuf,
 }
 
 pub struct Usage {
@@ -35,12 +36,23 @@ impl Besov {
 
     /// The usage of one fit, from starting the command until its model is saved.
     pub fn fit(&self, file: &Path, threads: usize) -> Result<Usage> {
-        self.measure(file, &["--threads", &threads.to_string()], |_| Ok(()))
+        measure(
+            self.fitting(file)?
+                .args(["--threads", &threads.to_string()]),
+            |_| Ok(()),
+        )
+    }
+
+    /// The usage of the last fit's predictions for a file, on one thread. They are written, and thrown away.
+    pub fn predict(&self, file: &Path) -> Result<Usage> {
+        let mut command = Command::new(&self.program);
+        command.arg("predict").arg(&self.model).arg(file);
+        measure(command.env("RAYON_NUM_THREADS", "1"), |_| Ok(()))
     }
 
     /// Pipes fresh rows into the command. They are never all in memory or on disk.
     pub fn stream(&self, function: &Function, rows: usize) -> Result<Usage> {
-        self.measure(Path::new("-"), &["--stream"], |child| {
+        measure(self.fitting(Path::new("-"))?.arg("--stream"), |child| {
             let mut pipe =
                 BufWriter::with_capacity(1 << 16, child.stdin.take().context("no pipe")?);
             pipe.write_all(Rows::header(function.dimension).as_bytes())?;
@@ -49,46 +61,45 @@ impl Besov {
         })
     }
 
-    fn measure(
-        &self,
-        input: &Path,
-        flags: &[&str],
-        feed: impl FnOnce(&mut Child) -> Result<()>,
-    ) -> Result<Usage> {
-        let start = Instant::now();
-        let mut child = Command::new(&self.program)
-            .arg("fit")
-            .arg(input)
-            .arg("-o")
-            .arg(&self.model)
-            .args(flags)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::null())
-            .stderr(Stdio::piped())
-            .spawn()?;
-        let mut errors = child.stderr.take().context("no pipe")?;
-        let listener = thread::spawn(move || {
-            let mut text = String::new();
-            errors.read_to_string(&mut text).map(|_| text)
-        });
-        let fed = feed(&mut child);
-        let ended = child.wait4()?;
-        let wall_seconds = start.elapsed().as_secs_f64();
-        let said = listener
-            .join()
-            .ok()
-            .context("lost the messages of besov")??;
-        ensure!(
-            ended.status.success(),
-            "besov fit ended with {}: {said}",
-            ended.status
-        );
-        fed?;
-        std::fs::remove_file(&self.model)?;
-        Ok(Usage {
-            cpu_seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
-            wall_seconds,
-            peak_bytes: ended.rusage.maxrss as f64,
-        })
+    fn fitting(&self, input: &Path) -> Result<Command> {
+        // Freeing the last model's blocks is no part of a fit.
+        if self.model.exists() {
+            std::fs::remove_file(&self.model)?;
+        }
+        let mut command = Command::new(&self.program);
+        command.arg("fit").arg(input).arg("-o").arg(&self.model);
+        Ok(command)
     }
+}
+
+fn measure(command: &mut Command, feed: impl FnOnce(&mut Child) -> Result<()>) -> Result<Usage> {
+    let start = Instant::now();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()?;
+    let mut errors = child.stderr.take().context("no pipe")?;
+    let listener = thread::spawn(move || {
+        let mut text = String::new();
+        errors.read_to_string(&mut text).map(|_| text)
+    });
+    let fed = feed(&mut child);
+    let ended = child.wait4()?;
+    let wall_seconds = start.elapsed().as_secs_f64();
+    let said = listener
+        .join()
+        .ok()
+        .context("lost the messages of besov")??;
+    ensure!(
+        ended.status.success(),
+        "besov ended with {}: {said}",
+        ended.status
+    );
+    fed?;
+    Ok(Usage {
+        cpu_seconds: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
+        wall_seconds,
+        peak_bytes: ended.rusage.maxrss as f64,
+    })
 }

@@ -30,6 +30,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut report = report::describe(&model, None)?;
     report::add_ranking(&mut report, &model);
+    report::add_choices(&mut report, &model)?;
     let certified = args.certificate.add_to(&mut report, &model);
     report.print().and(certified)
 }

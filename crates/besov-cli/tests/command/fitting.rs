@@ -9,7 +9,6 @@ fn every_week_of_co2_gets_a_prediction() {
         "from 1958-03-29 to 2001-12-29",
         "noise",
         "error",
-        "experts",
     ] {
         assert!(summary.contains(part), "{summary}");
     }

@@ -40,7 +40,10 @@ fn an_effect_is_not_lent_to_a_correlated_input() {
     let function = |x: &[f64]| 2.0 * x[1] + (5.0 * x[3]).sin();
     let mut sample = draw(2000, 6, 0.0, |u| u, |_| 0.0);
     sample.y = draw(2000, 6, 0.1, |u| u, |_| 0.0).y;
-    for (point, y) in std::sync::Arc::make_mut(&mut sample.x).chunks_mut(6).zip(&mut sample.y) {
+    for (point, y) in std::sync::Arc::make_mut(&mut sample.x)
+        .chunks_mut(6)
+        .zip(&mut sample.y)
+    {
         let shared = point[0];
         point.iter_mut().for_each(|x| *x = 0.7 * shared + 0.3 * *x);
         *y += function(point);

@@ -83,6 +83,19 @@ class Fitted(BaseEstimator):
         return self._summary["wild_rows"]
 
     @property
+    def n_repeated_rows_(self) -> int:
+        """The number of rows that were copies of another, or further readings that share its noise."""
+        return self._summary["repeated_rows"]
+
+    @property
+    def follows_rows_(self) -> bool:
+        """Whether the fit passes almost exactly through rows that it could not foresee.
+
+        If that detail is noise, say so with `correlated_noise`, `min_scale` or `groups`.
+        """
+        return self._summary["follows_rows"]
+
+    @property
     def input_box_(self) -> list[Range]:
         """The range of each column over which the function is learnt. Dates are in UTC, and labels have None."""
         return show_box(self._summary["input_box"], self._layout)

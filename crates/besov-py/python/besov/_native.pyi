@@ -34,6 +34,8 @@ class Summary(TypedDict):
     error: float
     clipping: float | None
     wild_rows: int
+    repeated_rows: int
+    follows_rows: bool
     terms: list[list[int]]
     weights: list[tuple[str, float]]
     link: str

@@ -25,10 +25,20 @@ pub(crate) struct Model {
     pub(crate) family: Family,
     pub(crate) intervals: Intervals,
     pub(crate) summary: Summary,
+    pub(crate) repeats: Repeats,
     /// Worked out from the rows when first asked for.
     pub(crate) effects: OnceLock<Effects>,
     /// So is this.
     pub(crate) band: OnceLock<Band>,
+}
+
+/// The signs that rows tell the same thing more than once.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Repeats {
+    /// The rows that were copies, or further readings at a point.
+    pub(crate) rows: u64,
+    /// Whether the function follows the rows almost exactly.
+    pub(crate) are_followed: bool,
 }
 
 impl Model {

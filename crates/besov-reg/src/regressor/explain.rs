@@ -4,7 +4,7 @@ use besov_learners::order::shuffled;
 
 use super::Regressor;
 use crate::error::Error;
-use crate::model::{Effects, effects};
+use crate::model::{Effects, Repeats, effects};
 use crate::objective::link::{Family, Link};
 use crate::settings::Preset;
 
@@ -29,6 +29,32 @@ impl Regressor {
             return self.summary().map(|_| Family::default());
         }
         Ok(self.fitted()?.family)
+    }
+
+    /// How many rows the `default` preset did not count as draws of their own: copies of a row, and
+    /// further readings at a point that share its noise.
+    ///
+    /// # Errors
+    /// If nothing has been learnt.
+    pub fn repeated_rows(&self) -> Result<u64, Error> {
+        Ok(self.repeats()?.rows)
+    }
+
+    /// Whether the `default` preset's function of up to three inputs passes almost exactly through rows that it could not
+    /// foresee. If that detail is noise, say so with [`correlated_noise`](crate::Settings::correlated_noise),
+    /// [`min_scale`](crate::Settings::min_scale) or [`groups`](crate::Rows::groups).
+    ///
+    /// # Errors
+    /// If nothing has been learnt.
+    pub fn follows_rows(&self) -> Result<bool, Error> {
+        Ok(self.repeats()?.are_followed)
+    }
+
+    fn repeats(&self) -> Result<Repeats, Error> {
+        if self.as_online().is_some() {
+            return self.summary().map(|_| Repeats::default());
+        }
+        Ok(self.fitted()?.repeats)
     }
 
     /// What each input contributes, and the function's terms. The first call measures them on the rows.

@@ -128,6 +128,12 @@ fn fit(args: &Args) -> Result<ExitCode> {
     let mut report = report::describe(&model, Some(tally))?;
     let certified = args.certificate.add_to(&mut report, &model);
     report.print_beside(&args.output)?;
+    if model.follows_rows()? {
+        note(
+            "the fit follows the rows almost exactly. If that detail is noise which neighbours share, \
+             say so with --correlated-noise, --min-scale or --group",
+        );
+    }
     certified?;
     Ok(if interrupted {
         interrupt::STATUS.into()

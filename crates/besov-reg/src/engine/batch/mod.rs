@@ -1,10 +1,14 @@
 //! The `default` preset: the rows are stored, and experts are weighted by cross-validation on them.
 
+mod band;
 mod blend;
+mod candidate;
+mod finish;
 mod fit;
 pub(crate) mod overflow;
 mod quantile;
 mod refine;
+mod task;
 mod trial;
 mod validation;
 
@@ -13,6 +17,7 @@ use std::borrow::Cow;
 use besov_uncertainty::Band;
 
 use self::overflow::{Overflow, Pilot};
+use self::task::Task;
 use super::interface::{Engine, Recipe};
 use super::pool::Pool;
 use crate::data::{Retention, Row, Rows, Store};
@@ -130,7 +135,7 @@ impl Batch {
             return Err(Error::NoRows);
         }
         let pool = recipe.pool.cloned().unwrap_or_default();
-        fit::band(&store, &pool, recipe.settings, &model.function)
+        band::band(Task::new(&store, &pool, recipe.settings), &model.function)
     }
 }
 
@@ -198,7 +203,8 @@ impl Engine for Batch {
 
     fn model(&self, recipe: Recipe) -> Result<Model, Error> {
         let (store, settings) = (&self.store, recipe.settings);
-        let mut model = fit::fit(store, &recipe.pool.cloned().unwrap_or_default(), settings)?;
+        let pool = recipe.pool.cloned().unwrap_or_default();
+        let mut model = fit::fit(Task::new(store, &pool, settings))?;
         if let Some(overflow) = &self.overflow {
             refine::refine(
                 &mut model,

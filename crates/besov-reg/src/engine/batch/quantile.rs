@@ -3,19 +3,23 @@
 use besov_learners::{Curve, Sample};
 use besov_quantile::{Fit, Quantile, pinball};
 
+use super::task::Task;
 use super::trial::{Refit, Trial};
+use crate::data::{Encoding, Scaling};
 use crate::engine::pool::{Member, Pool};
 use crate::error::Error;
 use crate::objective::link::{Family, Link, noise_grows};
 use crate::objective::outliers;
 
-/// The scale on which the quantile validates best, and a trial that is settled on it. `run` plays the pool on some rows.
+/// The scale on which the quantile validates best, and the quantile on it.
 pub(super) fn fit(
+    task: Task,
+    encoding: &Encoding,
     rows: &Sample,
     level: f64,
-    pool: &Pool,
-    run: impl Fn(Sample) -> Result<Trial, Error>,
-) -> Result<(Link, Trial), Error> {
+) -> Result<(Link, Quantile<Trial>), Error> {
+    let pool = &task.pool(encoding);
+    let run = |rows: Sample| task.trial(encoding, Scaling::standardise(rows));
     let as_fit = |trial: Trial| Fit {
         values: trial.pilot(),
         model: trial,
@@ -41,12 +45,14 @@ pub(super) fn fit(
             };
             held.iter().map(loss).sum::<f64>()
         };
-        if loss(&other) < loss(&best) {
+        if task
+            .link
+            .map_or(loss(&other) < loss(&best), |link| link == Link::Log)
+        {
             best = other;
         }
     }
-    let quantile = best.1.refined(learn)?;
-    Ok((best.0, summed(quantile).ok_or(Error::NoRows)?))
+    Ok((best.0, best.1.refined(learn)?))
 }
 
 /// The rows, where each wild one has the target of its neighbour. It still counts in the quantile, by its side.
@@ -66,7 +72,7 @@ fn tamed(rows: &Sample, pool: &Pool) -> Sample {
 }
 
 /// The centre's trial, settled on the sum of all. An expert's weight is its share of the parts' sizes.
-fn summed(quantile: Quantile<Trial>) -> Option<Trial> {
+pub(super) fn summed(quantile: Quantile<Trial>) -> Option<Trial> {
     let values = quantile.values();
     let parts: Vec<(f64, Trial)> = quantile.into_parts().collect();
     let unit = parts.first()?.1.scaling;

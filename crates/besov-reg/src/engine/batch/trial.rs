@@ -14,6 +14,12 @@ use crate::objective::clipping::Treatment;
 use crate::objective::dependence::Dependence;
 use crate::objective::trimming;
 
+/// A curve follows the rows if it leaves less than this share of the mean error that they had when held out.
+const FOLLOWED: f64 = 0.6;
+/// That is judged on so many rows, and not if the held-out error is below this share of their deviation.
+const JUDGED_ROWS: std::ops::RangeInclusive<usize> = 50..=1000;
+const NO_NOISE: f64 = 1e-3;
+
 pub(super) struct Trial {
     pub(super) scaling: Scaling,
     /// Where rows share noise: the rows, standardised, and the point that stands for each in the teams' samples.
@@ -170,6 +176,29 @@ impl Trial {
     /// Whether the rows share noise, so that the points are not the rows.
     pub(super) fn is_dependent(&self) -> bool {
         self.rows.is_some()
+    }
+
+    /// Whether a curve of a surface passes far nearer to the rows than their forecasts did, as if they had no noise of their own.
+    pub(super) fn is_followed_by(&self, curve: &Curve) -> bool {
+        let (points, held) = (self.points(), Vec::from_iter(self.folds.held_out()));
+        if self.is_dependent()
+            || self.settled.is_some()
+            || !points.is_surface()
+            || held.len() < *JUDGED_ROWS.start()
+        {
+            return false;
+        }
+        let (mut own, mut fresh, mut count) = (0.0, 0.0, 0.0);
+        for (&i, &forecast) in held
+            .iter()
+            .zip(&self.forecast)
+            .step_by(held.len().div_ceil(*JUDGED_ROWS.end()))
+        {
+            own += points.error(i, curve.at(points.point(i))).abs();
+            fresh += points.error(i, self.scaling.standardised(forecast)).abs();
+            count += 1.0;
+        }
+        own < FOLLOWED * fresh && fresh > NO_NOISE * count
     }
 
     pub(super) fn is_held_out(&self, row: usize) -> bool {

@@ -13,7 +13,7 @@ use crate::data::{Encoding, Scaling};
 use crate::error::{Error, damaged};
 use crate::model::effects::Effect;
 use crate::model::extrapolation::Extrapolation;
-use crate::model::{Effects, Function, Intervals, Model, Summary, Unit};
+use crate::model::{Effects, Function, Intervals, Model, Repeats, Summary, Unit};
 use crate::objective::link::{Family, Link};
 use crate::objective::local_scale::LocalScale;
 
@@ -38,6 +38,7 @@ pub(super) fn save(model: &Model, is_predict_only: bool, file: &mut v2::File) ->
         ignorance: ignorance.save()?,
     });
     file.summary = Some(model.summary.save()?);
+    file.repeats = Some(model.repeats.save()?);
     file.effects = model
         .effects
         .get()
@@ -80,11 +81,16 @@ pub(super) fn load(file: &mut v2::File) -> Result<Option<Model>, Error> {
             ignorance,
         },
         summary: Wired::load(needed(file.summary.take(), "summary")?)?,
+        repeats: file
+            .repeats
+            .take()
+            .map_or(Ok(Repeats::default()), Wired::load)?,
         band: band.map(OnceLock::from).unwrap_or_default(),
         effects: effects.map(OnceLock::from).unwrap_or_default(),
     }))
 }
 
+same_fields!(Repeats as v2::Repeats { rows, are_followed });
 same_fields!(Function as v2::Function { ; encoding, curve, extrapolation, scaling, link });
 same_fields!(Encoding as v2::Encoding { ; axes });
 same_fields!(Axis as v2::Axis { input, typical; reading });

@@ -1,4 +1,4 @@
-# mgcv and quantreg on the cases of the part `shapes`. Prints a case, a peer and its loss on each line.
+# mgcv and quantreg on the cases of the part `situations`. Prints a case, a peer and its loss on each line.
 # Usage: Rscript peers.R FOLDER, where cases.csv lists each case with its task and the task's number.
 
 suppressMessages({library(mgcv); library(quantreg); library(splines)})
@@ -44,6 +44,14 @@ for (i in seq_len(nrow(cases))) {
     model <- gam(y ~ s(x1, k = 20), data = train, method = "REML")
     at <- function(step) predict(model, data.frame(x1 = test$x1 + step))
     report("mgcv", mean((test$y - (at(1e-5) - at(-1e-5)) / 2e-5)^2))
+  } else if (cases$task[i] == "correlated") {
+    model <- bam(y ~ s(x1, k = 20), data = train, rho = cases$number[i])
+    report("mgcv", mean((test$y - predict(model, test))^2))
+  } else if (cases$task[i] == "grouped") {
+    train$group <- factor((seq_len(nrow(train)) - 1) %/% cases$number[i])
+    model <- gam(y ~ s(x1, k = 20) + s(group, bs = "re"), data = train, method = "REML")
+    test$group <- train$group[1]
+    report("mgcv", mean((test$y - predict(model, test, exclude = "s(group)"))^2))
   } else if (cases$task[i] == "cyclic") {
     terms <- c("s(x1, bs = 'cc', k = 20)", sprintf("s(%s)", setdiff(names(train), c("x1", "y"))))
     period <- cases$number[i]

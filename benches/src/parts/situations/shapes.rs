@@ -1,106 +1,16 @@
-//! The situations: functions whose slope, order, period or quantile is asked for.
+//! Functions whose slope, order, period or quantile is asked for.
 
-use std::f64::consts::{PI, TAU};
-use std::fs;
-use std::path::Path;
-
-use anyhow::{Context, Result};
-use besov_reg::Settings;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
+use std::f64::consts::{PI, TAU};
 
+use super::case::{Case, Task};
 use crate::synthetic::{Noise, Rows, rng};
 
-const TEST_ROWS: usize = 2000;
+pub const TEST_ROWS: usize = 2000;
 const LEVELS: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
 /// The step of the difference that stands for a formula's slope.
 const STEP: f64 = 1e-6;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Task {
-    /// The test targets are the true slopes.
-    Slope,
-    /// So many of the first inputs are increasing.
-    Monotone(usize),
-    /// The first input has a period of 1.
-    Cyclic,
-    Quantile(f64),
-}
-
-pub struct Case {
-    /// The row of the table, and the situation within it, whose draws are summed.
-    pub group: &'static str,
-    pub situation: String,
-    pub name: String,
-    pub task: Task,
-    pub categories: Vec<usize>,
-    pub train: Rows,
-    pub test: Rows,
-}
-
-impl Case {
-    pub fn settings(&self) -> Settings {
-        let settings = Settings::new().categories(self.categories.clone());
-        match self.task {
-            Task::Slope => settings,
-            Task::Monotone(count) => settings.increasing(0..count),
-            Task::Cyclic => settings.cyclic(0, 1.0),
-            Task::Quantile(level) => settings.quantile(level),
-        }
-    }
-
-    /// Its line in the list that the peers read.
-    pub fn line(&self) -> String {
-        let (task, number) = match self.task {
-            Task::Slope => ("slope", 0.0),
-            Task::Monotone(count) => ("monotone", count as f64),
-            Task::Cyclic => ("cyclic", 1.0),
-            Task::Quantile(level) => ("quantile", level),
-        };
-        format!("{},{task},{number}\n", self.name)
-    }
-
-    /// A real table, from a line that `real.py` printed and its files.
-    pub fn read(line: &str, folder: &Path) -> Result<Self> {
-        let (name, level) = line
-            .split_once(' ')
-            .context("expected a case and its level")?;
-        let read = |part: &str| {
-            let text = fs::read_to_string(folder.join(format!("{name}.{part}.csv")))?;
-            let (header, lines) = text.split_once('\n').context("expected a header")?;
-            let categories: Vec<usize> = (0..)
-                .zip(header.split(','))
-                .filter(|column| column.1.starts_with('c'))
-                .map(|column| column.0)
-                .collect();
-            let mut rows = Rows {
-                dimension: header.matches(',').count(),
-                x: Vec::new(),
-                y: Vec::new(),
-            };
-            for line in lines.lines() {
-                rows.x.extend(
-                    line.split(',')
-                        .map(str::parse)
-                        .collect::<Result<Vec<f64>, _>>()?,
-                );
-                rows.y.extend(rows.x.pop());
-            }
-            anyhow::Ok((categories, rows))
-        };
-        let ((categories, train), (_, test)) = (read("train")?, read("test")?);
-        let task = Task::Quantile(level.parse()?);
-        Ok(Self {
-            group: "quantile, real tables",
-            situation: name.into(),
-            name: name.into(),
-            task,
-            categories,
-            train,
-            test,
-        })
-    }
-}
 
 /// A name, the number of inputs and of rows, the noise's deviation, and the function.
 type Mean = (&'static str, usize, usize, f64, fn(&[f64]) -> f64);
@@ -207,7 +117,7 @@ pub fn rows(
 }
 
 /// So many draws of each situation of up to so many inputs. A quantile has a draw for each level.
-pub fn synthetic(draws: usize, most_inputs: usize) -> Vec<Case> {
+pub fn cases(draws: usize, most_inputs: usize) -> Vec<Case> {
     let mut cases = Vec::new();
     let means = (SLOPES.map(|mean| ("slope", Task::Slope, mean)).into_iter())
         .chain(RISING.map(|(count, mean)| ("monotone", Task::Monotone(count), mean)))
@@ -225,6 +135,7 @@ pub fn synthetic(draws: usize, most_inputs: usize) -> Vec<Case> {
                 name: format!("{situation}-{draw}"),
                 task,
                 categories: Vec::new(),
+                tidied: None,
                 train: rows(inputs, count, &mut rng, |x, rng| {
                     function(x) + sigma * Noise::Gaussian.draw(rng)
                 }),
@@ -242,6 +153,7 @@ pub fn synthetic(draws: usize, most_inputs: usize) -> Vec<Case> {
                 name,
                 task: Task::Quantile(level),
                 categories: Vec::new(),
+                tidied: None,
                 train: rows(inputs, count, &mut rng, law),
                 test: rows(inputs, 4 * TEST_ROWS, &mut rng, law),
             });

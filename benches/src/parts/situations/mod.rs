@@ -1,47 +1,57 @@
-//! Slopes, monotone and cyclic fits, and quantiles, beside mgcv, scipy, quantreg and LightGBM.
+//! Rows that are not independent, slopes, monotone and cyclic fits, and quantiles, beside mgcv, scipy, quantreg and LightGBM.
 
-mod cases;
+mod case;
+mod collected;
 mod picture;
+mod shapes;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::process::Command;
 
 use anyhow::Result;
-use besov_reg::Settings;
+use besov_reg::{Regressor, Settings};
 
-use self::cases::{Case, Task};
+use self::case::{Case, Task};
 use crate::options::Live;
 use crate::report::{Table, met};
 use crate::run::Run;
 use crate::statistics::{geometric_mean, mean};
+use crate::synthetic::Rows;
 use crate::tools;
 
-const RECORD: &str = include_str!("../../../suite/shapes/peers.csv");
-/// Our own fit with no constraint, which counts as a peer of a monotone one.
+const RECORD: &str = "benches/suite/situations/peers.csv";
+/// Our own plain fits count as peers: of a monotone fit, and on rows that were prepared by hand.
 const FREE: &str = "our free fit";
+const TIDIED: &str = "our fit on tidied rows";
 
 /// The loss of each peer, by the case's name and the peer's.
 type Losses = BTreeMap<(String, String), f64>;
 
 pub fn run(run: &Run) -> Result<()> {
     let (draws, most_inputs) = run.size((1, 1), (5, usize::MAX));
-    let mut cases = cases::synthetic(draws, most_inputs);
-    let mut peers = parse(RECORD);
+    let mut cases = collected::cases(draws);
+    cases.extend(shapes::cases(draws, most_inputs));
+    let mut peers = parse(&fs::read_to_string(tools::root().join(RECORD))?);
     if run.options.peers {
         peers.extend(run_peers(run, &mut cases)?);
     }
     let ours = run.repeat(cases.len(), |index| {
         let case = &cases[index];
-        let free = matches!(case.task, Task::Monotone(_)).then(|| loss(case, Settings::new()));
-        Ok((loss(case, case.settings())?, free.transpose()?))
+        let plain = |train: &Rows, test| loss(case.task, &train.fit(Settings::new())?, test);
+        let own_peer = match (&case.tidied, case.task) {
+            (Some([train, test]), _) => Some((TIDIED, plain(train, test)?)),
+            (_, Task::Monotone(_)) => Some((FREE, plain(&case.train, &case.test)?)),
+            _ => None,
+        };
+        Ok((loss(case.task, &case.fit()?, &case.test)?, own_peer))
     })?;
-    for (case, (_, free)) in cases.iter().zip(&ours) {
-        peers.extend(free.map(|loss| ((case.name.clone(), FREE.into()), loss)));
+    for (case, (_, own_peer)) in cases.iter().zip(&ours) {
+        peers.extend(own_peer.map(|(peer, loss)| ((case.name.clone(), peer.into()), loss)));
     }
     let scored: Vec<_> = cases.iter().zip(ours.iter().map(|pair| pair.0)).collect();
     let mut table = Table::new(
-        "shapes",
+        "situations",
         &[
             "task",
             "situations",
@@ -50,7 +60,10 @@ pub fn run(run: &Run) -> Result<()> {
             "worst",
         ],
     );
-    let mut each = Table::new("shapes-runs", &["task", "situation", "peer", "error / its"]);
+    let mut each = Table::new(
+        "situations-runs",
+        &["task", "situation", "peer", "error / its"],
+    );
     let names: BTreeSet<&str> = peers.keys().map(|key| &*key.1).collect();
     for group in scored.chunk_by(|a, b| a.0.group == b.0.group) {
         for &peer in &names {
@@ -60,7 +73,7 @@ pub fn run(run: &Run) -> Result<()> {
             };
             let (typical, target) = (
                 geometric_mean(ratios.iter().map(|ratio| ratio.1)),
-                if case.task == Task::Slope { 1.2 } else { 1.0 },
+                case.task.target(),
             );
             let judged = format!("{typical:.3} (target {target}: {})", met(typical <= target));
             table.row([
@@ -105,19 +118,13 @@ fn ratios<'a>(group: &[(&'a Case, f64)], peer: &str, peers: &Losses) -> Vec<(&'a
         .collect()
 }
 
-fn loss(case: &Case, settings: Settings) -> Result<f64> {
-    let model = case.train.fit(settings)?;
-    let answers = match case.task {
-        Task::Slope => model.predict_slopes(&case.test.x, 0)?,
-        _ => model.predict_many(&case.test.x)?,
+fn loss(task: Task, model: &Regressor, test: &Rows) -> Result<f64> {
+    let answers = match task {
+        Task::Slope => model.predict_slopes(&test.x, 0)?,
+        _ => model.predict_many(&test.x)?,
     };
-    let residuals = case
-        .test
-        .y
-        .iter()
-        .zip(answers)
-        .map(|(y, answer)| y - answer);
-    Ok(mean(residuals.map(|residual| match case.task {
+    let residuals = test.y.iter().zip(answers).map(|(y, answer)| y - answer);
+    Ok(mean(residuals.map(|residual| match task {
         Task::Quantile(level) => (level * residual).max((level - 1.0) * residual),
         _ => residual * residual,
     })))
@@ -125,7 +132,7 @@ fn loss(case: &Case, settings: Settings) -> Result<f64> {
 
 /// Adds the real tables to the cases, and runs the peers on all, unless `--live none`. It writes a new record.
 fn run_peers(run: &Run, cases: &mut Vec<Case>) -> Result<Losses> {
-    let folder = run.folder().join("shapes-rows");
+    let folder = run.folder().join("situations-rows");
     fs::create_dir_all(&folder)?;
     for case in &*cases {
         case.train
@@ -133,7 +140,7 @@ fn run_peers(run: &Run, cases: &mut Vec<Case>) -> Result<Losses> {
         case.test
             .save(&folder.join(format!("{}.test.csv", case.name)))?;
     }
-    let listed = tools::output(tools::python("suite/shapes/real.py")?.arg(&folder))?;
+    let listed = tools::output(tools::python("suite/situations/real.py")?.arg(&folder))?;
     for line in listed.lines().take(run.size(1, usize::MAX)) {
         cases.push(Case::read(line, &folder)?);
     }
@@ -146,13 +153,16 @@ fn run_peers(run: &Run, cases: &mut Vec<Case>) -> Result<Losses> {
     )?;
     let mut record = "case,peer,loss\n".to_owned();
     if run.options.live != Live::None {
-        record += &tools::output(tools::python("suite/shapes/peers.py")?.arg(&folder))?;
+        record += &tools::output(tools::python("suite/situations/peers.py")?.arg(&folder))?;
         if tools::quietly(Command::new("Rscript").args(["-e", "library(mgcv); library(quantreg)"]))
             .is_ok()
         {
-            record += &tools::output(tools::r("suite/shapes/peers.R").arg(&folder))?;
+            record += &tools::output(tools::r("suite/situations/peers.R").arg(&folder))?;
+            if run.options.refresh {
+                fs::write(tools::root().join(RECORD), &record)?;
+            }
         }
-        run.write("shapes-peers.csv", &record)?;
+        run.write("situations-peers.csv", &record)?;
     }
     fs::remove_dir_all(folder)?;
     Ok(parse(&record))

@@ -1,4 +1,4 @@
-//! The picture of the recipes: a slope, a monotone fit, a cycle and quantiles.
+//! The picture of the recipes: a slope, a monotone fit, a cycle, quantiles, correlated noise and a minimum scale.
 
 use std::fs;
 
@@ -6,7 +6,8 @@ use anyhow::Result;
 use besov_plot::{Axis, Figure, Layer, Panel, Scale};
 use besov_reg::Settings;
 
-use super::cases::rows;
+use super::collected::series;
+use super::shapes::rows;
 use crate::run::Run;
 use crate::synthetic::{Noise, Rows, rng};
 use crate::tools;
@@ -29,6 +30,9 @@ pub fn draw(run: &Run) -> Result<()> {
         |_| 0.3,
     );
     let fan = noisy(300, |x| (5.0 * x).sin(), |x| 0.1 + x * x);
+    let drifting = series(|x| (5.0 * x).sin(), 0.9, &mut rng);
+    let mut rounded = rows(1, 400, &mut rng, |x, _| (4.0 * (5.0 * x[0]).sin()).round());
+    rounded.y.iter_mut().for_each(|y| *y /= 4.0);
     let unit = grid(0.0, 1.0);
     let fitted = |label: &str, rows: &Rows, settings, x: &[f64]| {
         anyhow::Ok(line(label, x, rows.fit(settings)?.predict_many(x)?))
@@ -59,15 +63,31 @@ pub fn draw(run: &Run) -> Result<()> {
             &fan,
             [quantile(0.9)?, quantile(0.5)?, quantile(0.1)?],
         ),
+        panel(
+            "--correlated-noise",
+            &drifting,
+            [
+                fitted("with", &drifting, new().correlated_noise(true), &unit)?,
+                fitted("without", &drifting, new(), &unit)?,
+            ],
+        ),
+        panel(
+            "--min-scale 0.4",
+            &rounded,
+            [
+                fitted("with", &rounded, new().min_scale(0, 0.4), &unit)?,
+                fitted("without", &rounded, new(), &unit)?,
+            ],
+        ),
     ];
     let figure = Figure {
-        title: "Slopes, order, cycles and quantiles".into(),
+        title: "What a flag adds to the plain fit".into(),
         panels,
         shared_y: false,
     };
-    let picture = run.write("shapes.svg", &figure.svg())?;
+    let picture = run.write("flags.svg", &figure.svg())?;
     if run.options.refresh {
-        fs::copy(picture, tools::root().join("docs/images/shapes.svg"))?;
+        fs::copy(picture, tools::root().join("docs/images/flags.svg"))?;
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-"""LightGBM and scipy on the cases of the part `shapes`. Prints a case, a peer and its loss on each line.
+"""LightGBM and scipy on the cases of the part `situations`. Prints a case, a peer and its loss on each line.
 
 Usage: peers.py FOLDER, where cases.csv lists each case with its task and the task's number.
 """
