@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use besov_plot::Figure;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
@@ -98,6 +99,17 @@ impl Run {
     pub fn plot(&self, chart: &Chart) -> Result<()> {
         self.write(&format!("{}.svg", chart.name), &chart.svg())?;
         self.record(&chart.runs())
+    }
+
+    /// Saves a picture, and with `--refresh` puts it in the docs.
+    pub fn illustrate(&self, name: &str, figure: &Figure) -> Result<()> {
+        let file = format!("{name}.svg");
+        let picture = self.write(&file, &figure.svg())?;
+        println!("{}", picture.display());
+        if self.options.refresh {
+            fs::copy(picture, tools::root().join("docs/images").join(file))?;
+        }
+        Ok(())
     }
 
     /// Saves raw results as CSV.

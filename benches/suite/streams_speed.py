@@ -16,6 +16,9 @@ from river import base
 from besov.river import OnlineRegressor
 from streams_peers import PEERS, noise_level
 
+# The forest slows as it grows, so stopping it here flatters it.
+FOREST_ROWS = 10_000
+
 
 def speed(model: base.Regressor, x: np.ndarray, y: np.ndarray) -> float:
     inputs: list[dict[Hashable, float]] = [dict(enumerate(values)) for values in x.tolist()]
@@ -33,7 +36,7 @@ def main() -> None:
         table = (table - table.mean(axis=0)) / table.std(axis=0)
         x, y = table[:, :-1], table[:, -1]
         forest = PEERS["mondrian_forest"](noise_level(x, y), x.shape[1])
-        print(speed(forest, x, y), speed(OnlineRegressor(), x, y))
+        print(speed(forest, x[:FOREST_ROWS], y[:FOREST_ROWS]), speed(OnlineRegressor(), x, y))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ use crate::root;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Each library's package, and the name by which code imports it.
-const LIBRARIES: [(&str, &str); 12] = [
+const LIBRARIES: [(&str, &str); 19] = [
     ("besov-wavelets", "wavelets"),
     ("experts", "experts"),
     ("besov-ocl", "ocl"),
@@ -21,7 +21,14 @@ const LIBRARIES: [(&str, &str); 12] = [
     ("besov-parallel", "besov_parallel"),
     ("besov-curve", "besov_curve"),
     ("besov-format", "besov_format"),
+    ("besov-kriging", "besov_kriging"),
     ("besov-learners", "besov_learners"),
+    ("besov-noise", "besov_noise"),
+    ("besov-quantile", "besov_quantile"),
+    ("besov-shape", "besov_shape"),
+    ("besov-sums", "besov_sums"),
+    ("besov-store", "besov_store"),
+    ("besov-uncertainty", "besov_uncertainty"),
     ("besov-online", "besov_online"),
     ("besov-reg", "besov_reg"),
     ("besov-plot", "besov_plot"),

@@ -1,6 +1,5 @@
 //! What the `online` preset promises beside its error: steady time, a small file, coverage and regret.
 
-use std::fs;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -13,7 +12,6 @@ use crate::report::{Table, met, number};
 use crate::run::Run;
 use crate::statistics::quantile;
 use crate::synthetic::{Function, Noise, Rows, rng};
-use crate::tools::root;
 
 const SIGMA: f64 = 1.0 / 3.0;
 const LEVEL: f64 = 0.9;
@@ -54,12 +52,7 @@ pub fn run(run: &Run) -> Result<()> {
     ));
     run.publish(&table)?;
 
-    let picture = picture()?.svg();
-    println!("{}", run.write("drift.svg", &picture)?.display());
-    if run.options.refresh {
-        fs::write(root().join("docs/images/drift.svg"), picture)?;
-    }
-    Ok(())
+    run.illustrate("drift", &picture()?)
 }
 
 /// A wave that slides, and gains a step two thirds of the way through.

@@ -222,7 +222,7 @@ fn each_stream(streams: &[Stream]) -> Result<Table> {
         );
     }
     table.note(
-        "Speeds are in CPU time on one core. The command's includes reading and writing the table."
+        "Speeds are in CPU time on one core. The command's includes reading and writing the table. The forest is timed on its first 10,000 rows."
             .into(),
     );
     Ok(table)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::options::Live;
-use crate::report::{Table, met, number};
+use crate::report::{Table, met, number, ratios};
 use crate::run::Run;
 use crate::statistics::geometric_mean;
 use crate::tools;
@@ -93,6 +93,10 @@ pub fn run(run: &Run) -> Result<()> {
     let parse = |line| Case::parse(line, &scores).with_context(|| format!("no score for {line:?}"));
     let cases: Vec<Case> = listed.lines().map(parse).collect::<Result<_>>()?;
     run.publish(&each_table(&cases))?;
+    let each = cases
+        .iter()
+        .map(|case| (&*case.group, &*case.name, case.to_best));
+    run.illustrate("tables", &ratios("Real tables", each))?;
     run.publish(&summary(&cases, run.options.live != Live::None))?;
     fs::remove_dir_all(folder)?;
     let failed = cases.iter().find(|case| !case.to_best.is_finite());

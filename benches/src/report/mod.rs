@@ -4,9 +4,11 @@
 
 mod chart;
 pub mod docs;
+mod ratios;
 mod table;
 
 pub use chart::{Chart, Panel, Series};
+pub use ratios::ratios;
 pub use table::Table;
 
 /// A number to three significant digits.

@@ -59,7 +59,7 @@ impl Line {
     }
 
     /// The piece in which `x` lies, and its place there from -1 to 1.
-    #[inline]
+    #[inline(always)]
     fn locate(&self, x: f64) -> (usize, f64) {
         let knots = &self.knots;
         let bucket = (x * (self.buckets.len() - 2) as f64) as usize;

@@ -15,6 +15,8 @@ const ENOUGH: usize = 16_000;
 const ENOUGH_OF_A_TABLE: usize = 4000;
 /// On fewer rows each one withheld is missed, so there are ten folds and not five.
 const FEW: usize = 300;
+/// So many rows tell a surface's experts apart, so a long sample has up to twenty folds.
+const LARGEST_FOLD: usize = 1 << 16;
 
 /// A sample's points dealt into folds. Each fold that is played is predicted from all the others.
 ///
@@ -36,7 +38,12 @@ impl Folds {
     /// Folds drawn with the sample's seed.
     pub fn new(sample: &Sample) -> Self {
         let points = sample.len();
-        let mut folds = Self::in_turn(points, if points < FEW { 10 } else { 5 });
+        let count = match points {
+            ..FEW => 10,
+            _ if sample.is_table() => 5,
+            _ => (points / LARGEST_FOLD).clamp(5, 20) as u8,
+        };
+        let mut folds = Self::in_turn(points, count);
         besov_parallel::blocks(&mut folds.labels, 1 << 16, |start, block| {
             let mut rng = ChaCha8Rng::seed_from_u64(sample.seed);
             rng.set_stream(start as u64);

@@ -34,7 +34,10 @@ pub fn z_order<'a>(
         };
         (key, index)
     });
-    besov_parallel::sort(&mut keys);
+    // One wide comparison has no branch, where that of a pair has.
+    besov_parallel::sort_by_key(&mut keys, |&(key, index)| {
+        u128::from(key) << 64 | index as u128
+    });
     keys
 }
 

@@ -6,12 +6,13 @@ use rayon::prelude::*;
 /// `work(0), ..., work(count - 1)`. Any idle thread can take any one of them.
 pub fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
-    halve(&mut results, 0, 1, &|index, result| result[0] = Some(work(index)));
+    halve(&mut results, 0, 1, &|index, result| {
+        result[0] = Some(work(index))
+    });
     results.into_iter().flatten().collect()
 }
 
 /// Loops this short are not worth sharing, when each step is a few instructions.
-#[cfg(feature = "rayon")]
 const GRAIN: usize = 1 << 14;
 
 /// As [`map`], for many cheap steps.
@@ -34,7 +35,9 @@ pub fn join<A: Send, B: Send>(
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     let (mut first, mut second, mut a, mut b) = (Some(first), Some(second), None, None);
-    both(&mut || a = first.take().map(|work| work()), &mut || b = second.take().map(|work| work()));
+    both(&mut || a = first.take().map(|work| work()), &mut || {
+        b = second.take().map(|work| work())
+    });
     a.zip(b).expect("each piece has run")
 }
 
@@ -44,9 +47,9 @@ fn both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
     rayon::join(first, second);
     #[cfg(not(feature = "rayon"))]
     {
- first();
- second();
- }
+        first();
+        second();
+    }
 }
 
 /// Calls `work` on each block of `size` values, at least one, with the index at which the block starts.
@@ -68,30 +71,36 @@ fn halve<T: Send>(values: &mut [T], start: usize, size: usize, work: Work<T>) {
         count => {
             let middle = count / 2 * size;
             let (low, high) = values.split_at_mut(middle);
-            both(&mut || halve(low, start, size, work), &mut || halve(high, start + middle, size, work));
+            both(&mut || halve(low, start, size, work), &mut || {
+                halve(high, start + middle, size, work)
+            });
         }
     }
 }
 
-/// Sorts values that are all distinct.
-pub fn sort<T: Ord + Send>(values: &mut [T]) {
+/// Sorts values whose keys are all distinct.
+pub fn sort_by_key<T: Send, K: Ord>(values: &mut [T], key: impl Fn(&T) -> K + Sync) {
+    // Asking for the number of threads starts them, which a short list does not need.
     #[cfg(feature = "rayon")]
-    if values.len() > GRAIN && rayon::current_num_threads() > 1 {
-        return sort_in_parts(values, 2 * rayon::current_num_threads());
-    }
-    values.sort_unstable();
+    let threads = if values.len() > GRAIN {
+        rayon::current_num_threads()
+    } else {
+        1
+    };
+    #[cfg(not(feature = "rayon"))]
+    let threads = 1;
+    sort_in_parts(values, &key, 2 * threads - 1);
 }
 
 /// Rayon's own sort is slower on each part than the standard library's.
-#[cfg(feature = "rayon")]
-fn sort_in_parts<T: Ord + Send>(values: &mut [T], parts: usize) {
+fn sort_in_parts<T: Send, K: Ord>(values: &mut [T], key: &(impl Fn(&T) -> K + Sync), parts: usize) {
     if parts < 2 || values.len() <= GRAIN {
-        return values.sort_unstable();
+        return values.sort_unstable_by_key(key);
     }
-    let (low, _, high) = values.select_nth_unstable(values.len() / 2);
-    join(
-        || sort_in_parts(low, parts / 2),
-        || sort_in_parts(high, parts / 2),
+    let (low, _, high) = values.select_nth_unstable_by_key(values.len() / 2, key);
+    both(
+        &mut || sort_in_parts(low, key, parts.div_ceil(2)),
+        &mut || sort_in_parts(high, key, parts.div_ceil(2)),
     );
 }
 
@@ -119,7 +128,7 @@ mod tests {
             prop_assert_eq!(&filled, &plain);
             prop_assert_eq!(&super::collect(count, scramble), &plain);
             prop_assert_eq!(&super::map(count / 100, scramble), &plain[..count / 100]);
-            super::sort(&mut filled);
+            super::sort_by_key(&mut filled, |&value| value);
             plain.sort();
             prop_assert_eq!(filled, plain);
         }

@@ -11,17 +11,29 @@ pub(crate) struct Marginal {
 
 impl Marginal {
     pub(crate) fn of(sample: &Sample, coordinate: usize) -> Self {
-        let mut rows: Vec<(f64, f64)> = sample
+        let rows = sample
             .column(coordinate)
-            .zip(sample.weights().iter().copied())
-            .collect();
-        rows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut places, mut below, mut total) = (Vec::new(), vec![0.0], 0.0);
-        for tied in rows.chunk_by(|a, b| a.0 == b.0) {
-            total += tied.iter().map(|row| row.1).sum::<f64>();
-            places.push(tied[0].0);
-            below.push(total);
+            .zip(sample.weights().iter().copied());
+        if sample.dimension() == 1 {
+            return Self::of_sorted(rows, sample.len());
         }
+        let mut rows = Vec::from_iter(rows);
+        rows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        Self::of_sorted(rows.into_iter(), sample.len())
+    }
+
+    /// From so many places with their weights.
+    fn of_sorted(rows: impl Iterator<Item = (f64, f64)>, count: usize) -> Self {
+        let (mut places, mut below) = (Vec::with_capacity(count), Vec::with_capacity(count + 1));
+        let mut total = 0.0;
+        for (place, weight) in rows {
+            if places.last() != Some(&place) {
+                places.push(place);
+                below.push(total);
+            }
+            total += weight;
+        }
+        below.push(total);
         Self { places, below }
     }
 

@@ -133,7 +133,7 @@ impl Store {
     ///
     /// # Panics
     /// Unless `index < points()`.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, index: usize) -> Point<'_> {
         let inputs = self.inputs();
         let (values, count, weight) = match self.single.get(index * (inputs + 1)..) {

@@ -10,7 +10,7 @@ use besov_reg::Settings;
 use super::cases::read_rows;
 use super::peers::{HEADER, R_SCRIPT, parse};
 use crate::options::Live;
-use crate::report::{Table, met};
+use crate::report::{self, Table, met};
 use crate::run::Run;
 use crate::statistics::geometric_mean;
 use crate::tools::{self, root};
@@ -48,7 +48,12 @@ pub fn run(run: &Run) -> Result<()> {
     let scores = run.repeat(lines.len(), |set| {
         score(lines[set], &folder, &record).with_context(|| format!("the set {:?}", lines[set]))
     })?;
-    run.show(&each_set(&scores))?;
+    run.publish(&each_set(&scores))?;
+    let label = |half: &str| HALVES[usize::from(half != HALVES[0].0)].1;
+    let each = scores
+        .iter()
+        .map(|score| (label(score.about[0]), score.about[1], score.ratio));
+    run.illustrate("small", &report::ratios("Small real sets", each))?;
     run.publish(&summary(&scores))?;
     Ok(fs::remove_dir_all(folder)?)
 }

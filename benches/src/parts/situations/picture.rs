@@ -1,7 +1,5 @@
 //! The picture of the recipes: a slope, a monotone fit, a cycle, quantiles, correlated noise and a minimum scale.
 
-use std::fs;
-
 use anyhow::Result;
 use besov_plot::{Axis, Figure, Layer, Panel, Scale};
 use besov_reg::Settings;
@@ -10,7 +8,6 @@ use super::collected::series;
 use super::shapes::rows;
 use crate::run::Run;
 use crate::synthetic::{Noise, Rows, rng};
-use crate::tools;
 
 /// The steps along each curve.
 const STEPS: u32 = 200;
@@ -85,11 +82,7 @@ pub fn draw(run: &Run) -> Result<()> {
         panels,
         shared_y: false,
     };
-    let picture = run.write("flags.svg", &figure.svg())?;
-    if run.options.refresh {
-        fs::copy(picture, tools::root().join("docs/images/flags.svg"))?;
-    }
-    Ok(())
+    run.illustrate("flags", &figure)
 }
 
 fn grid(low: f64, high: f64) -> Vec<f64> {

@@ -1,7 +1,5 @@
 //! The picture of the recipes: a band around a curve with a jump, and an interval through a gap.
 
-use std::fs;
-
 use anyhow::Result;
 use besov_plot::{Axis, Figure, Layer, Panel, Scale};
 use besov_reg::{Regressor, Settings};
@@ -10,7 +8,6 @@ use wavelets::Signal;
 use super::gaps;
 use crate::run::Run;
 use crate::synthetic::{Function, Noise, rng};
-use crate::tools::root;
 
 const STEPS: u32 = 200;
 
@@ -55,12 +52,7 @@ pub fn run(run: &Run) -> Result<()> {
         ],
         shared_y: false,
     };
-    let picture = figure.svg();
-    println!("{}", run.write("uncertainty.svg", &picture)?.display());
-    if run.options.refresh {
-        fs::write(root().join("docs/images/uncertainty.svg"), picture)?;
-    }
-    Ok(())
+    run.illustrate("uncertainty", &figure)
 }
 
 /// A model from 0 to `end`, with its rows and the true function.

@@ -2,6 +2,7 @@
 
 mod aggregating;
 mod assumptions;
+mod collected;
 mod fitting;
 mod inputs;
 mod online;

@@ -69,15 +69,29 @@ fn mean(sample: &Sample, rows: Range<usize>) -> Row<1> {
 }
 
 /// Whether some rows lie, within the noise, on the line through the means of the runs on either side.
-fn is_straight(sample: &Sample, rows: Range<usize>, [before, own, after]: [Row<1>; 3]) -> bool {
-    let (size, noise) = (rows.len() as f64, sample.noise_variance);
-    let span = (after.x[0] - before.x[0]).max(f64::MIN_POSITIVE);
-    let (slope, share) = ((after.y - before.y) / span, (own.x[0] - before.x[0]) / span);
-    let bend = own.y - before.y - share * (after.y - before.y);
-    let bend_variance =
-        1.0 / own.weight + (1.0 - share).powi(2) / before.weight + share.powi(2) / after.weight;
+fn is_straight(sample: &Sample, rows: Range<usize>, means: [Row<1>; 3]) -> bool {
+    let ([before, own, after], size, noise) = (means, rows.len(), sample.noise_variance);
+    let slope = (after.y - before.y) / (after.x[0] - before.x[0]).max(f64::MIN_POSITIVE);
     let residual = |i: usize| sample.y[i] - own.y - slope * (sample.x[i] - own.x[0]);
     let scatter: f64 = rows.map(|i| sample.weights[i] * residual(i).powi(2)).sum();
-    bend * bend <= DEPARTURE * DEPARTURE * noise * bend_variance
-        && scatter <= noise * (size + SCATTER * (2.0 * size).sqrt())
+    !departs(means, 0, noise) && !scatters(scatter, size, noise)
+}
+
+/// Whether a mean lies clearly off the line, along an axis, through those on either side.
+pub(super) fn departs<const D: usize>(
+    [before, own, after]: [Row<D>; 3],
+    axis: usize,
+    noise: f64,
+) -> bool {
+    let span = (after.x[axis] - before.x[axis]).max(f64::MIN_POSITIVE);
+    let share = (own.x[axis] - before.x[axis]) / span;
+    let bend = own.y - before.y - share * (after.y - before.y);
+    let variance =
+        1.0 / own.weight + (1.0 - share).powi(2) / before.weight + share.powi(2) / after.weight;
+    bend * bend > DEPARTURE * DEPARTURE * noise * variance
+}
+
+/// Whether the squared residuals of so many rows sum to clearly more than noise.
+pub(super) fn scatters(squares: f64, rows: usize, noise: f64) -> bool {
+    squares.is_nan() || squares > noise * (rows as f64 + SCATTER * (2.0 * rows as f64).sqrt())
 }

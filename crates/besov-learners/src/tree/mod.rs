@@ -2,6 +2,7 @@
 
 mod axis;
 mod cell;
+mod coarsen;
 mod collapse;
 mod condense;
 mod grow;
@@ -87,8 +88,8 @@ impl TreeExperts {
         let prior = Prior::new(sample.dimension, max_degree, self.stretch);
         let trees = match sample.dimension {
             1 => curves(&prior, sample, &condense::rows(sample), count, blends),
-            2 => curves::<2>(&prior, sample, &Row::all(sample), count, blends),
-            _ => curves::<3>(&prior, sample, &Row::all(sample), count, blends),
+            2 => curves::<2>(&prior, sample, &coarsen::rows(sample), count, blends),
+            _ => curves::<3>(&prior, sample, &coarsen::rows(sample), count, blends),
         };
         let mut trees: Vec<_> = trees.into_iter().map(Vec::into_iter).collect();
         let mean = |_| {

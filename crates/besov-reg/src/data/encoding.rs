@@ -63,21 +63,13 @@ pub(crate) enum Reading {
 
 impl Reading {
     /// The coordinate, which lies in `[0, 1]` inside the box. It is NaN if nothing says what it is.
-    #[inline]
+    #[inline(always)]
     pub(super) fn of(&self, value: f64) -> f64 {
         match self {
             Self::Number { low, span } => (value - low) / span,
             Self::Logarithm { knee, low, span } => ((value / knee).asinh() - low) / span,
             Self::Missing => f64::from(value.is_nan()),
-            Self::Level { labels, levels } => {
-                let level = match labels.binary_search_by(|known| known.0.total_cmp(&label(value)))
-                {
-                    Ok(found) => labels[found].1,
-                    Err(_) if *levels > labels.len() => labels.len(),
-                    Err(_) => return f64::NAN,
-                };
-                (level as f64 + 0.5) / *levels as f64
-            }
+            Self::Level { labels, levels } => level(labels, *levels, value),
             Self::Phase(cycle) => cycle.phase(value),
             Self::Cyclic { period, circle } => circle.place(value.rem_euclid(*period) / period),
         }
@@ -113,6 +105,16 @@ impl Reading {
         let levels = labels.len() + usize::from(labels.len() > MOST_AVERAGED);
         Self::Level { labels, levels }
     }
+}
+
+/// The coordinate of a category's value.
+fn level(labels: &[(f64, usize)], levels: usize, value: f64) -> f64 {
+    let level = match labels.binary_search_by(|known| known.0.total_cmp(&label(value))) {
+        Ok(found) => labels[found].1,
+        Err(_) if levels > labels.len() => labels.len(),
+        Err(_) => return f64::NAN,
+    };
+    (level as f64 + 0.5) / levels as f64
 }
 
 /// One spelling of zero, and one of NaN.
@@ -339,7 +341,7 @@ pub(super) fn quantiles(values: impl ExactSizeIterator<Item = f64>) -> Vec<f64> 
     let mut cells = vec![(0_usize, f64::INFINITY); MOST_CELLS.min(64 * values.len() + 1)];
     let last = cells.len() - 1;
     for value in values.filter(|value| !value.is_nan()) {
-        let (count, least) = &mut cells[((value * last as f64) as usize).min(last)];
+        let (count, least) = &mut cells[((value * last as f64) as u32 as usize).min(last)];
         (*count, *least) = (*count + 1, least.min(value));
     }
     let total: usize = cells.iter().map(|cell| cell.0).sum();

@@ -24,24 +24,46 @@ pub(crate) fn relative_weights(store: &Store) -> Vec<f64> {
         .collect()
 }
 
+/// So many rows are one thread's task.
+const BLOCK: usize = 1 << 10;
+
+/// So many rows of `width` values, each written given its index.
+fn fill(count: usize, width: usize, write: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
+    let mut values = vec![0.0; count * width];
+    besov_parallel::blocks(&mut values, width * BLOCK, |start, block| {
+        let rows = (start / width..).zip(block.chunks_exact_mut(width));
+        rows.for_each(|(i, row)| write(i, row));
+    });
+    values
+}
+
+/// The points and the targets of rows that hold both, in the order of `keys`.
+fn gather(rows: &[f64], dimension: usize, keys: &[(u64, usize)]) -> (Vec<f64>, Vec<f64>) {
+    let (mut x, mut y) = (vec![0.0; keys.len() * dimension], vec![0.0; keys.len()]);
+    let mut tasks = Vec::from_iter(x.chunks_mut(dimension * BLOCK).zip(y.chunks_mut(BLOCK)));
+    besov_parallel::blocks(&mut tasks, 1, |task, own| {
+        let ((x, y), keys) = (&mut own[0], &keys[task * BLOCK..]);
+        // A bare loop keeps many fetches in flight, and leaves the points in the cache.
+        let row = |key: &(u64, usize)| &rows[key.1 * (dimension + 1)..][..=dimension];
+        y.iter_mut()
+            .zip(keys)
+            .for_each(|(y, key)| *y = row(key)[dimension]);
+        for (point, key) in x.chunks_exact_mut(dimension).zip(keys) {
+            match point {
+                [only] => *only = row(key)[0],
+                _ => point.copy_from_slice(&row(key)[..dimension]),
+            }
+        }
+    });
+    (x, y)
+}
+
 impl Encoding {
     /// The coordinates of a store's points, one after another.
     pub(crate) fn units(&self, store: &Store) -> Vec<f64> {
-        self.fill(store.points(), |i, unit| {
+        fill(store.points(), self.dimension(), |i, unit| {
             self.to_unit(store.point(i).row.x, unit)
         })
-    }
-
-    fn fill(&self, count: usize, write: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
-        let dimension = self.dimension();
-        let mut x = vec![0.0; count * dimension];
-        besov_parallel::blocks(&mut x, dimension << 14, |start, block| {
-            let points = block.chunks_exact_mut(dimension);
-            (start / dimension..)
-                .zip(points)
-                .for_each(|(i, point)| write(i, point));
-        });
-        x
     }
 
     /// The sample of points with these coordinates, targets and weights.
@@ -68,8 +90,14 @@ impl Encoding {
     /// The sample of a store that is not empty, with its targets as they are and weights that average 1 a row.
     pub(crate) fn sample(&self, store: &Store, seed: u64) -> Result<Sample, Error> {
         let (count, dimension) = (store.points(), self.dimension());
-        let units = self.units(store);
-        let unit = |index: usize| &units[index * dimension..][..dimension];
+        // Each target lies beside its point, so that one visit to memory fetches both in the new order.
+        let width = dimension + 1;
+        let rows = fill(count, width, |i, own| {
+            let row = store.point(i).row;
+            self.to_unit(row.x, own);
+            own[dimension] = row.y;
+        });
+        let unit = |index: usize| &rows[index * width..][..dimension];
         let mut keys = z_order(count, unit, &vec![(0.0, 1.0); dimension]);
         // Ties are sorted, so that the order of arrival has no effect, and then shuffled,
         // so that neighbours in the sample have independent noise.
@@ -87,15 +115,12 @@ impl Encoding {
                 equal.shuffle(&mut rng);
             }
         }
-        let x = self.fill(count, |i, point| point.copy_from_slice(unit(keys[i].1)));
-        drop(units);
+        let (x, y) = gather(&rows, dimension, &keys);
+        drop(rows);
         let column = |value: fn(Point) -> f64| {
             besov_parallel::collect(count, |i| value(store.point(keys[i].1)))
         };
-        let mut sample = self.describe(
-            Sample::in_order(dimension, x, column(|point| point.row.y))?,
-            seed,
-        );
+        let mut sample = self.describe(Sample::in_order(dimension, x, y)?, seed);
         if !store.groups.is_empty() {
             let group = |key: &(u64, usize)| store.point(key.1).row.group;
             sample = sample.with_groups(keys.iter().map(group).collect())?;

@@ -2,6 +2,7 @@
 
 mod damage;
 mod predict_only;
+mod record;
 mod serde_types;
 mod stored;
 
@@ -35,4 +36,14 @@ fn answers(model: &Regressor) -> Result<Vec<f64>, Error> {
         ]);
     }
     Ok(answers)
+}
+
+/// What only a predict-only model stores: a band and the terms.
+fn later_answers(model: &Regressor) -> Vec<f64> {
+    if !model.is_predict_only() {
+        return Vec::new();
+    }
+    let x = vec![0.3; model.inputs()];
+    let (lower, upper) = model.predict_band(&x, 0.9).unwrap();
+    [model.predict_terms(&x).unwrap(), vec![lower, upper]].concat()
 }

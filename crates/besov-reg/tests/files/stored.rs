@@ -5,7 +5,7 @@ use std::path::Path;
 use besov_reg::{Preset, Regressor, Schema, Settings, Summary};
 use serde_json::{Value, from_value};
 
-use crate::{answers, fixtures};
+use crate::{answers, fixtures, later_answers};
 
 fn expected(path: &Path) -> Value {
     serde_json::from_slice(&std::fs::read(path.with_extension("json")).unwrap()).unwrap()
@@ -40,6 +40,8 @@ fn they_answer_as_they_did() {
                 assert_eq!(model.summary().unwrap(), &summary);
                 let (found, all) = (answers(&model).unwrap(), &expected["answers"]);
                 assert!((0..20).all(|i| is_close(found[i], &all[i])), "{path:?}");
+                let mut later = later_answers(&model).into_iter().enumerate();
+                assert!(later.all(|(i, found)| is_close(found, &expected["later_answers"][i])));
             }
             if expected["risk_bound"].is_number() {
                 let bound = model.certificate((-1e3, 1e3), 0.9).unwrap().risk_bound();
@@ -54,14 +56,19 @@ fn they_go_on_learning_and_merge() {
     for path in fixtures() {
         let [mut model, twin] = both(&path);
         let (rows, x) = (model.rows(), vec![0.5; model.inputs()]);
-        model.learn_many(&x.repeat(2), &[0.3, 0.4]).unwrap();
-        if model.preset() == Preset::Paper {
+        let learnt = model.learn_many(&x.repeat(2), &[0.3, 0.4]);
+        assert_eq!(learnt.is_err(), model.is_predict_only(), "{path:?}");
+        if matches!(model.preset(), Preset::Paper | Preset::Online) {
             // No expert is refitted, so this shows that the learners' own state came through.
             let after = model.predict_one(&x).unwrap();
             assert!(
                 is_close(after, &expected(&path)["after_two_rows"]),
                 "{path:?}"
             );
+        }
+        if model.is_predict_only() || model.preset() == Preset::Online {
+            assert!(model.merge(&twin).is_err());
+            continue;
         }
         model.merge(&twin).unwrap();
         assert_eq!(model.summary().unwrap().rows(), 2 * rows + 2, "{path:?}");
