@@ -13,7 +13,7 @@ use crate::root;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Each library's package, and the name by which code imports it.
-const LIBRARIES: [(&str, &str); 19] = [
+const LIBRARIES: [(&str, &str); 20] = [
     ("besov-wavelets", "wavelets"),
     ("experts", "experts"),
     ("besov-ocl", "ocl"),
@@ -30,6 +30,7 @@ const LIBRARIES: [(&str, &str); 19] = [
     ("besov-store", "besov_store"),
     ("besov-uncertainty", "besov_uncertainty"),
     ("besov-online", "besov_online"),
+    ("besov-paper", "besov_paper"),
     ("besov-reg", "besov_reg"),
     ("besov-plot", "besov_plot"),
     ("besov-table", "besov_table"),

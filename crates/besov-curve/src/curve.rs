@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use crate::line::Line;
 use crate::moderate;
-use crate::shape::{InvalidShape, Shape};
+use crate::monotone::Monotone;
+use crate::shape::{InvalidShape, Shape, read};
 
 /// Points are evaluated this many at a time, on one thread.
 const BLOCK: usize = 1 << 11;
@@ -36,6 +37,7 @@ pub struct Term {
 #[derive(Clone, Debug)]
 enum Body {
     Shape(Arc<Shape>),
+    Monotone(Arc<(Monotone, Curve)>),
     Function(Function),
 }
 
@@ -60,18 +62,38 @@ impl Term {
         &self.coordinates
     }
 
-    /// The shape, unless the term is a closure.
+    /// The shape, unless the term is a closure or a lattice.
     pub fn shape(&self) -> Option<&Shape> {
         match &self.body {
             Body::Shape(shape) => Some(shape),
-            Body::Function(_) => None,
+            _ => None,
         }
+    }
+
+    /// The lattice and the curve that it puts in order, if the term is one.
+    pub fn monotone(&self) -> Option<&(Monotone, Curve)> {
+        match &self.body {
+            Body::Monotone(parts) => Some(parts),
+            _ => None,
+        }
+    }
+
+    /// Whether it came from [`Curve::from_fn`].
+    pub fn is_closure(&self) -> bool {
+        matches!(self.body, Body::Function(_))
     }
 
     pub(crate) fn add_to(&self, points: &[f64], dimension: usize, sums: &mut [f64]) {
         let points = points.chunks_exact(dimension.max(1));
         match &self.body {
             Body::Shape(shape) => shape.add_to(self.weight, &self.coordinates, points, sums),
+            Body::Monotone(parts) => points.zip(sums).for_each(|(point, sum)| {
+                let own = Vec::from_iter(self.coordinates.iter().map(|&c| read(point, c)));
+                // On this thread alone, since others may be waiting for the lattice's heights.
+                let inner =
+                    |nodes: &[f64], heights: &mut [f64]| parts.1.write(nodes, own.len(), heights);
+                *sum += self.weight * parts.0.value(&own, inner);
+            }),
             Body::Function(function) => points
                 .zip(sums)
                 .for_each(|(point, sum)| *sum += self.weight * function.0(point)),
@@ -110,6 +132,22 @@ impl Curve {
         shape.check()?;
         let coordinates = (0..shape.dimension()).collect();
         Ok(Self::of(coordinates, Body::Shape(Arc::new(shape))))
+    }
+
+    /// A curve in the first coordinates, put in order by a lattice.
+    ///
+    /// # Errors
+    /// If the lattice's parts do not fit together, or `inner` reads other coordinates or has a lattice of its own.
+    pub fn from_monotone(lattice: Monotone, inner: Self) -> Result<Self, InvalidShape> {
+        let dimension = lattice.parts().0;
+        let is_nested = inner.terms.iter().any(|term| term.monotone().is_some());
+        if !lattice.is_valid() || !inner.reads_within(dimension) || is_nested {
+            return Err(InvalidShape("monotone lattice"));
+        }
+        Ok(Self::of(
+            (0..dimension).collect(),
+            Body::Monotone(Arc::new((lattice, inner))),
+        ))
     }
 
     fn of(coordinates: Vec<usize>, body: Body) -> Self {
@@ -207,15 +245,17 @@ impl Curve {
     /// The dyadic level of the smallest piece.
     pub fn depth(&self) -> u32 {
         let shapes = self.terms.iter().filter_map(Term::shape);
-        (-shapes.map(Shape::finest).fold(1.0, f64::min).log2()).round() as u32
+        let own = (-shapes.map(Shape::finest).fold(1.0, f64::min).log2()).round() as u32;
+        let lattices = self.terms.iter().filter_map(Term::monotone);
+        lattices.map(|parts| parts.1.depth()).fold(own, u32::max)
     }
 
     /// The distinct sets of coordinates that the terms read, leaving out any that is part of another.
     /// A closure reads all `dimension` of them.
     pub fn interactions(&self, dimension: usize) -> Vec<Vec<usize>> {
         let read = |term: &Term| match term.body {
-            Body::Shape(_) => term.coordinates.clone(),
             Body::Function(_) => (0..dimension).collect(),
+            _ => term.coordinates.clone(),
         };
         let sets: BTreeSet<Vec<usize>> = self.terms.iter().map(read).collect();
         let within =
@@ -226,11 +266,11 @@ impl Curve {
             .collect()
     }
 
-    /// The coordinates along which some term is [`Monotone`](crate::Monotone).
+    /// The coordinates along which some term is [`Monotone`].
     pub fn monotone_coordinates(&self) -> BTreeSet<usize> {
         let mut coordinates = BTreeSet::new();
         for term in &self.terms {
-            if let Some(Shape::Monotone(lattice)) = term.shape() {
+            if let Some((lattice, _)) = term.monotone() {
                 coordinates.extend(
                     lattice
                         .parts()
@@ -243,10 +283,10 @@ impl Curve {
         coordinates
     }
 
-    /// Whether it is made of shapes alone, reads no more than so many coordinates, and has weights
+    /// Whether it has no closure, reads no more than so many coordinates, and has weights
     /// too small to overflow. Its values are then finite.
     pub fn is_finite_in(&self, dimension: usize) -> bool {
-        let is_sound = |term: &Term| term.shape().is_some() && moderate(&[term.weight]);
+        let is_sound = |term: &Term| !term.is_closure() && moderate(&[term.weight]);
         moderate(&[self.constant])
             && self.reads_within(dimension)
             && self.terms.iter().all(is_sound)

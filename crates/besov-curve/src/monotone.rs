@@ -1,11 +1,9 @@
-//! Another curve, made exactly monotone along some of its axes.
+//! A lattice that makes a function exactly monotone along some of its axes.
 
 use std::sync::OnceLock;
 
-use crate::curve::Curve;
 use crate::isotonic::isotonic;
 use crate::moderate;
-use crate::shape::Shape;
 
 /// Heights are interpolated as whole numbers of this unit, since rounding would break their order.
 const HEIGHT_UNIT: f64 = 1.0 / (1_u64 << 44) as f64;
@@ -19,11 +17,11 @@ const SHARE_BITS: u32 = 52;
 /// is, the value never falls as a ramp's position rises, not even by rounding.
 ///
 /// ```
-/// use besov_curve::{Curve, Monotone, Ramp, Shape};
+/// use besov_curve::{Curve, Monotone, Ramp};
 ///
 /// let ramp = Ramp::new(0, vec![(0.0, 1.0), (0.5, 1.0), (1.0, 1.0)], vec![(0.0, 0.0), (1.0, 2.0)]);
 /// let bump = Curve::from_fn(|x| x[1] * (1.0 - (2.0 * x[0] - 1.0).abs()));
-/// let curve = Curve::from_shape(Shape::Monotone(Monotone::new(2, vec![ramp], bump)))?;
+/// let curve = Curve::from_monotone(Monotone::new(2, vec![ramp]), bump)?;
 /// assert_eq!(curve.values(&[0.25, 1.0, 0.5, 1.0, 1.0, 1.0], 2), [0.25, 0.5, 0.5]);
 /// # Ok::<(), besov_curve::InvalidShape>(())
 /// ```
@@ -31,7 +29,6 @@ const SHARE_BITS: u32 = 52;
 pub struct Monotone {
     dimension: usize,
     ramps: Vec<Ramp>,
-    inner: Curve,
     /// The heights, if every axis has a ramp, so that they are the same at all points.
     fixed: OnceLock<Vec<i64>>,
 }
@@ -85,26 +82,26 @@ impl Monotone {
     /// The most nodes times axes of a lattice, so that a damaged shape cannot ask for unbounded memory.
     pub const MOST_VALUES: usize = 1 << 22;
 
-    /// `inner` reads `dimension` axes, and has no monotone shape of its own. The ramps' axes increase.
-    pub fn new(dimension: usize, ramps: Vec<Ramp>, inner: Curve) -> Self {
+    /// For a curve of `dimension` axes. The ramps' axes increase.
+    pub fn new(dimension: usize, ramps: Vec<Ramp>) -> Self {
         Self {
             dimension,
             ramps,
-            inner,
             fixed: OnceLock::new(),
         }
     }
 
     /// The arguments of [`new`](Self::new).
-    pub fn parts(&self) -> (usize, &[Ramp], &Curve) {
-        (self.dimension, &self.ramps, &self.inner)
+    pub fn parts(&self) -> (usize, &[Ramp]) {
+        (self.dimension, &self.ramps)
     }
 
     pub(crate) fn has_ramp(&self, axis: usize) -> bool {
         self.ramps.iter().any(|ramp| ramp.axis == axis)
     }
 
-    pub(crate) fn value(&self, point: &[f64]) -> f64 {
+    /// `inner` writes the curve's values at some points.
+    pub(crate) fn value(&self, point: &[f64], inner: impl Fn(&[f64], &mut [f64])) -> f64 {
         let places: Vec<_> = self
             .ramps
             .iter()
@@ -112,17 +109,17 @@ impl Monotone {
             .collect();
         let height = match self.ramps.len() == self.dimension {
             true => interpolate(
-                self.fixed.get_or_init(|| self.heights(point)),
+                self.fixed.get_or_init(|| self.heights(point, inner)),
                 &self.ramps,
                 &places,
             ),
-            false => interpolate(&self.heights(point), &self.ramps, &places),
+            false => interpolate(&self.heights(point, inner), &self.ramps, &places),
         };
         height as f64 * HEIGHT_UNIT
     }
 
     /// The height at each node, in order along every ramp. The last ramp varies fastest.
-    fn heights(&self, point: &[f64]) -> Vec<i64> {
+    fn heights(&self, point: &[f64], inner: impl Fn(&[f64], &mut [f64])) -> Vec<i64> {
         let count: usize = self.ramps.iter().map(|ramp| ramp.nodes.len()).product();
         let mut points = point.repeat(count);
         for (mut index, point) in points.chunks_exact_mut(self.dimension).enumerate() {
@@ -132,8 +129,7 @@ impl Monotone {
             }
         }
         let mut heights = vec![0.0; count];
-        // On this thread alone, since others may be waiting for the fixed heights.
-        self.inner.write(&points, self.dimension, &mut heights);
+        inner(&points, &mut heights);
         // Isotonic regression along one axis keeps the order along the others, up to rounding.
         self.along_each_ramp(&mut heights, |line, ramp| {
             isotonic(line, |node| ramp.nodes[node].1)
@@ -166,24 +162,16 @@ impl Monotone {
         }
     }
 
-    pub(crate) fn finest(&self) -> f64 {
-        let shapes = self.inner.terms().iter().filter_map(|term| term.shape());
-        shapes.map(Shape::finest).fold(1.0, f64::min)
-    }
-
     pub(crate) fn is_valid(&self) -> bool {
         let values = self.ramps.iter().try_fold(self.dimension, |count, ramp| {
             count.checked_mul(ramp.nodes.len())
         });
-        let mut shapes = self.inner.terms().iter().filter_map(|term| term.shape());
         self.ramps
             .last()
             .is_some_and(|ramp| ramp.axis < self.dimension)
             && self.ramps.is_sorted_by(|a, b| a.axis < b.axis)
             && self.ramps.iter().all(Ramp::is_valid)
             && values.is_some_and(|values| values <= Self::MOST_VALUES)
-            && self.inner.reads_within(self.dimension)
-            && !shapes.any(|shape| matches!(shape, Shape::Monotone(_)))
     }
 }
 

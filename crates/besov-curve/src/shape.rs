@@ -6,7 +6,6 @@ use crate::forest::Forest;
 use crate::grid::Grid;
 use crate::kernel::Kernel;
 use crate::line::Line;
-use crate::monotone::Monotone;
 use crate::spline::Spline;
 
 /// A function of a few coordinates, as plain data. [`Curve::from_shape`](crate::Curve::from_shape) checks it.
@@ -25,14 +24,12 @@ pub enum Shape {
     Forest(Forest),
     /// Radial bumps in any number.
     Kernel(Kernel),
-    /// A curve of the other shapes, made monotone along some of any number.
-    Monotone(Monotone),
 }
 
 /// The parts of a [`Shape`] do not fit together, or one of its numbers is not below 1e100 in size.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("invalid {0}")]
-pub struct InvalidShape(&'static str);
+pub struct InvalidShape(pub(crate) &'static str);
 
 impl Shape {
     /// The number of coordinates that it reads.
@@ -44,7 +41,6 @@ impl Shape {
             Self::Spline(spline) => spline.dimension(),
             Self::Forest(forest) => Feature::dimension(forest.parts().0),
             Self::Kernel(kernel) => Feature::dimension(kernel.parts().0),
-            Self::Monotone(lattice) => lattice.parts().0,
         }
     }
 
@@ -55,7 +51,6 @@ impl Shape {
             Self::Cells(cells) => cells.finest(),
             Self::Grid(grid) => grid.finest(),
             Self::Spline(spline) => spline.finest(),
-            Self::Monotone(lattice) => lattice.finest(),
             Self::Forest(_) | Self::Kernel(_) => 1.0,
         }
     }
@@ -68,7 +63,6 @@ impl Shape {
             Self::Spline(spline) => (spline.is_valid(), "spline"),
             Self::Forest(forest) => (forest.is_valid(), "forest"),
             Self::Kernel(kernel) => (kernel.is_valid(), "kernel"),
-            Self::Monotone(lattice) => (lattice.is_valid(), "monotone lattice"),
         };
         is_valid.then_some(()).ok_or(InvalidShape(name))
     }
@@ -97,10 +91,6 @@ impl Shape {
             Self::Spline(spline) => {
                 pairs.for_each(|(point, sum)| *sum += weight * spline.value(&own(point)))
             }
-            Self::Monotone(lattice) => pairs.for_each(|(point, sum)| {
-                *sum += weight
-                    * lattice.value(&Vec::from_iter(coordinates.iter().map(|&c| read(point, c))));
-            }),
             Self::Forest(forest) => {
                 add_featured(pairs, weight, coordinates, forest.parts().0, |table| {
                     forest.values(table)
@@ -139,7 +129,7 @@ fn add_featured<'a, 'b>(
 
 /// A coordinate of the nearest point of the cube. One that is absent or NaN is 0.
 #[inline]
-fn read(point: &[f64], coordinate: usize) -> f64 {
+pub(crate) fn read(point: &[f64], coordinate: usize) -> f64 {
     match point.get(coordinate) {
         Some(&x) if x > 0.0 => x.min(1.0),
         _ => 0.0,

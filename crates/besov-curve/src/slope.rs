@@ -22,8 +22,7 @@ impl Curve {
     /// ```
     pub fn slopes(&self, points: &[f64], dimension: usize, coordinate: usize) -> Vec<f64> {
         let mut slopes = vec![0.0; points.len().checked_div(dimension).unwrap_or(0)];
-        let reads =
-            |term: &&Term| term.shape().is_none() || term.coordinates().contains(&coordinate);
+        let reads = |term: &&Term| term.is_closure() || term.coordinates().contains(&coordinate);
         for term in self
             .terms()
             .iter()
@@ -104,14 +103,11 @@ fn bins(term: &Term, coordinate: usize) -> Option<&[f64]> {
         .coordinates()
         .iter()
         .position(|&own| own == coordinate)?;
-    match term.shape()? {
-        Shape::Forest(forest) => edges(forest, axis),
-        Shape::Monotone(lattice) if !lattice.has_ramp(axis) => lattice
-            .parts()
-            .2
-            .terms()
-            .iter()
-            .find_map(|inner| bins(inner, axis)),
+    match (term.shape(), term.monotone()) {
+        (Some(Shape::Forest(forest)), _) => edges(forest, axis),
+        (_, Some((lattice, inner))) if !lattice.has_ramp(axis) => {
+            inner.terms().iter().find_map(|term| bins(term, axis))
+        }
         _ => None,
     }
 }

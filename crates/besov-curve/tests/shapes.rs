@@ -42,17 +42,6 @@ fn any_shape() -> impl Strategy<Value = Shape> {
         (numbers(), 0..14_usize, numbers()).prop_map(|(a, b, c)| Shape::Line(Line::new(a, b, c))),
         (0..5_usize, 0..3_usize, vec(patch, 0..4), numbers())
             .prop_map(|(a, b, c, d)| Shape::Cells(Cells::new(a, b, c, d))),
-        (0..3_usize, 0..2_usize, numbers(), numbers(), line()).prop_map(
-            |(dimension, axis, a, b, inner)| {
-                let knots = [0.0, 1.0].into_iter().zip(b).collect();
-                let ramp = Ramp::new(
-                    axis,
-                    a.into_iter().take(3).map(|place| (place, 1.0)).collect(),
-                    knots,
-                );
-                Shape::Monotone(Monotone::new(dimension, vec![ramp], inner))
-            }
-        ),
         (sides(), numbers()).prop_map(|(a, b)| Shape::Grid(Grid::new(a, b))),
         (sides(), numbers()).prop_map(|(a, b)| Shape::Spline(Spline::new(
             vec![Warp::Identity; 2],
@@ -156,6 +145,17 @@ proptest! {
             let curve = curve(shape);
             prop_assert!((curve.at(&[x, y]) - plane(x, y)).abs() < 1e-12);
             prop_assert!((curve.slopes(&[x, y], 2, 1)[0] + 3.0).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn a_lattice_is_refused_or_finite_everywhere(
+        dimension in 0..3_usize, axis in 0..2_usize, places in numbers(), ends in numbers(), inner in line(), point in numbers()
+    ) {
+        let nodes = places.into_iter().take(3).map(|place| (place, 1.0)).collect();
+        let ramp = Ramp::new(axis, nodes, [0.0, 1.0].into_iter().zip(ends).collect());
+        if let Ok(curve) = Curve::from_monotone(Monotone::new(dimension, vec![ramp]), inner) {
+            prop_assert!(curve.at(&point).is_finite());
         }
     }
 

@@ -43,18 +43,21 @@ fn load_all<T: Part>(wires: Vec<T::Wire>) -> Result<Vec<T>, Error> {
 impl Part for Curve {
     type Wire = v2::Curve;
 
-    /// A monotone shape's own terms follow it in the list. Nested in it, they could overflow a reader's stack.
+    /// A lattice's own terms follow it in the list. Nested in it, they could overflow a reader's stack.
     fn save(&self) -> Result<v2::Curve, Error> {
         let mut terms = Vec::new();
         for term in self.terms() {
-            let shape = term.shape().ok_or(Error::CustomCurve)?;
+            let shape = match term.monotone() {
+                Some((lattice, inner)) => save_monotone(lattice, inner),
+                None => term.shape().ok_or(Error::CustomCurve)?.save()?,
+            };
             terms.push(v2::Term {
                 weight: term.weight(),
                 coordinates: term.coordinates().to_vec(),
-                shape: shape.save()?,
+                shape,
             });
-            if let Shape::Monotone(lattice) = shape {
-                terms.extend(lattice.parts().2.save()?.terms);
+            if let Some((_, inner)) = term.monotone() {
+                terms.extend(inner.save()?.terms);
             }
         }
         Ok(v2::Curve {
@@ -69,27 +72,46 @@ impl Part for Curve {
             wire.terms.into_iter(),
         );
         while let Some(term) = terms.next() {
-            let shape = match term.shape {
-                v2::Shape::Monotone(lattice) => {
-                    load_monotone(lattice, term.coordinates.len(), &mut terms)?
-                }
-                shape => Shape::load(shape)?,
+            let dimension = term.coordinates.len();
+            let curve = match term.shape {
+                v2::Shape::Monotone(lattice) => load_monotone(lattice, dimension, &mut terms)?,
+                shape => match Shape::load(shape)? {
+                    shape if shape.dimension() == dimension => {
+                        Self::from_shape(shape).map_err(damaged)?
+                    }
+                    _ => return Err(damaged("invalid curve")),
+                },
             };
-            if shape.dimension() != term.coordinates.len() {
-                return Err(damaged("invalid curve"));
-            }
-            let curve = Self::from_shape(shape).map_err(damaged)?;
             parts.push((term.weight, curve.reading(&term.coordinates)));
         }
         Ok(Self::blend(parts))
     }
 }
 
+fn save_monotone(lattice: &Monotone, inner: &Curve) -> v2::Shape {
+    let save = |(axis, nodes, knots): (usize, &[_], &[_])| v2::Ramp {
+        axis,
+        nodes: nodes.to_vec(),
+        knots: knots.to_vec(),
+    };
+    v2::Shape::Monotone(v2::Monotone {
+        ramps: lattice
+            .parts()
+            .1
+            .iter()
+            .map(Ramp::parts)
+            .map(save)
+            .collect(),
+        constant: inner.offset(),
+        terms: inner.terms().len(),
+    })
+}
+
 fn load_monotone(
     wire: v2::Monotone,
     dimension: usize,
     later: impl Iterator<Item = v2::Term>,
-) -> Result<Shape, Error> {
+) -> Result<Curve, Error> {
     let terms: Vec<v2::Term> = later.take(wire.terms).collect();
     if terms.len() < wire.terms
         || terms
@@ -106,11 +128,7 @@ fn load_monotone(
         .ramps
         .into_iter()
         .map(|ramp| Ramp::new(ramp.axis, ramp.nodes, ramp.knots));
-    Ok(Shape::Monotone(Monotone::new(
-        dimension,
-        ramps.collect(),
-        inner,
-    )))
+    Curve::from_monotone(Monotone::new(dimension, ramps.collect()), inner).map_err(damaged)
 }
 
 impl Part for Shape {
@@ -158,22 +176,6 @@ impl Part for Shape {
                     features: save_all(features)?,
                     centres: centres.to_vec(),
                     weights: weights.to_vec(),
-                })
-            }
-            Self::Monotone(lattice) => {
-                let (_, ramps, inner) = lattice.parts();
-                let ramps = ramps
-                    .iter()
-                    .map(Ramp::parts)
-                    .map(|(axis, nodes, knots)| v2::Ramp {
-                        axis,
-                        nodes: nodes.to_vec(),
-                        knots: knots.to_vec(),
-                    });
-                v2::Shape::Monotone(v2::Monotone {
-                    ramps: ramps.collect(),
-                    constant: inner.offset(),
-                    terms: inner.terms().len(),
                 })
             }
             _ => return Err(Error::CustomCurve),

@@ -22,7 +22,7 @@ mod tree;
 pub use additive::AdditiveExperts;
 pub use besov_curve::Curve;
 pub use besov_kriging::statistics;
-pub use boosting::BoostedExpert;
+pub use boosting::{BoostedExpert, ForestExpert};
 pub use error::Error;
 pub use expert::{Expert, Validation};
 pub use folds::Folds;

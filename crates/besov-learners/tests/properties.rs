@@ -1,8 +1,8 @@
 //! What holds of any sample.
 
 use besov_learners::{
-    AdditiveExperts, BoostedExpert, Expert, Folds, KernelExpert, RidgeExpert, Sample, SeriesExpert,
-    SmoothExperts, TreeExperts,
+    AdditiveExperts, BoostedExpert, Expert, Folds, ForestExpert, KernelExpert, RidgeExpert, Sample,
+    SeriesExpert, SmoothExperts, TreeExperts,
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -46,13 +46,14 @@ proptest! {
 
     #[test]
     fn every_willing_expert_gives_a_finite_curve_for_each_name(sample in samples(), probe in vec(0.0..=1.0, 6)) {
-        let experts: [&dyn Expert; 7] = [
+        let experts: [&dyn Expert; 8] = [
             &TreeExperts::new(),
             &SmoothExperts::new(),
             &SeriesExpert::new(),
             &AdditiveExperts::new(),
             &BoostedExpert::new(),
             &KernelExpert::new(),
+            &ForestExpert::new(),
             &RidgeExpert::new(),
         ];
         let dimension = sample.dimension();

@@ -174,6 +174,22 @@ impl From<besov_format::Error> for Error {
     }
 }
 
+impl From<besov_paper::Error> for Error {
+    fn from(error: besov_paper::Error) -> Self {
+        use besov_paper::Error as Round;
+        match error {
+            Round::Basis(error) => error.into(),
+            Round::Learner(error) => error.into(),
+            Round::Aggregator(error) => error.into(),
+            Round::Weights { expected, found } => Self::Length {
+                what: "weights from the aggregator",
+                expected,
+                found,
+            },
+        }
+    }
+}
+
 impl From<besov_store::Invalid> for Error {
     fn from(part: besov_store::Invalid) -> Self {
         damaged(part)

@@ -21,8 +21,8 @@ mod state;
 pub use besov_curve::Curve;
 pub use besov_format::write_atomically;
 pub use besov_learners::{
-    AdditiveExperts, BoostedExpert, Expert, Folds, KernelExpert, RidgeExpert, Sample, SeriesExpert,
-    SmoothExperts, TreeExperts, Validation,
+    AdditiveExperts, BoostedExpert, Expert, Folds, ForestExpert, KernelExpert, RidgeExpert, Sample,
+    SeriesExpert, SmoothExperts, TreeExperts, Validation,
 };
 pub use besov_online::Guarantee;
 pub use data::{Column, Kind, Retention, Rows, Schema};

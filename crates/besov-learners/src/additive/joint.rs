@@ -49,11 +49,10 @@ impl Joint {
             experts: Vec::new(),
         };
         let whole = joint.surface(sample, &sums[0])?.0;
-        let (trees, smooth) = besov_parallel::join(
-            || TreeExperts::new().tuned(&whole),
-            || SmoothExperts::new().tuned(&whole),
-        );
-        joint.experts = trees.into_iter().chain(smooth).map(Arc::from).collect();
+        joint.experts.push(Arc::new(TreeExperts::new()));
+        joint
+            .experts
+            .extend(SmoothExperts::new().tuned(&whole).map(Arc::from));
         let play = |fold: usize| {
             let (training, held) = folds.split(sample, fold)?;
             let (surface, rest) = joint.surface(&training, &sums[fold])?;

@@ -253,7 +253,7 @@ fn fill<const N: usize>(
 
 /// The rows that are low, and the others.
 #[inline]
-fn partition(rows: &mut [u32], is_low: impl Fn(u32) -> bool) -> [&mut [u32]; 2] {
+pub(super) fn partition(rows: &mut [u32], is_low: impl Fn(u32) -> bool) -> [&mut [u32]; 2] {
     let mut low = 0;
     for at in 0..rows.len() {
         let moves = is_low(rows[at]);

@@ -1,12 +1,14 @@
-//! Boosted regression trees, for effects of many inputs at once.
+//! Regression trees, boosted or averaged, for effects of many inputs at once.
 
 mod booster;
 mod columns;
+mod forest;
 mod grow;
 
 use besov_curve::Curve;
 
 pub(crate) use self::booster::{Schedule, Style};
+pub use self::forest::ForestExpert;
 use crate::expert::{Expert, Validation, validate_and_learn};
 use crate::folds::Folds;
 use crate::sample::Sample;

@@ -15,21 +15,16 @@ const CLEAR: f64 = 16.0;
 const LEAD: f64 = 3.0;
 
 /// The axis along which the targets clearly bend most, so that cells grow thin along an edge.
-/// Otherwise the longest, by `stretch`. There is none if the rows are all in one place.
-pub(super) fn choose<const D: usize>(
-    rows: &[Row<D>],
-    cell: &Cell<D>,
-    stretch: &[f64],
-) -> Option<usize> {
+/// Otherwise the longest. There is none if the rows are all in one place.
+pub(super) fn choose<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
     let varies = |&axis: &usize| {
         cell.radius(axis) > NARROWEST && rows.iter().any(|row| row.x[axis] != rows[0].x[axis])
     };
-    let length = |axis: usize| cell.radius(axis) * stretch[axis];
     let bent = (D > 1 && rows.len() >= FEWEST_ROWS).then(|| most_bent(rows, cell));
     bent.flatten().filter(varies).or_else(|| {
         (0..D)
             .filter(varies)
-            .max_by(|&a, &b| length(a).total_cmp(&length(b)))
+            .max_by(|&a, &b| cell.radius(a).total_cmp(&cell.radius(b)))
     })
 }
 

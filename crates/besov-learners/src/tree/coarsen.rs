@@ -67,7 +67,7 @@ impl<const D: usize> Grid<D> {
             grid.cells[index].1.add(x, y, weight);
         }
         grid.is_plain = (0..grid.cells.len())
-            .map(|cell| grid.shows_nothing(cell, sample.noise_variance))
+            .map(|cell| grid.shows_nothing(cell, sample))
             .collect();
         grid
     }
@@ -100,18 +100,18 @@ impl<const D: usize> Grid<D> {
     }
 
     /// Whether a cell's rows scatter only as noise does, and their mean lies on a line between its neighbours'.
-    fn shows_nothing(&self, cell: usize, noise: f64) -> bool {
+    fn shows_nothing(&self, cell: usize, sample: &Sample) -> bool {
         let has_rows = |cell: &usize| self.cells[*cell].0 > 0;
         let bends = |axis: usize| match self.neighbours(cell, axis) {
             [Some(before), Some(after)] => {
                 let three = [before, cell, after];
                 !three.iter().all(has_rows)
-                    || departs(three.map(|cell| self.mean(cell)), axis, noise)
+                    || departs(three.map(|cell| self.mean(cell)), axis, sample)
             }
             _ => false,
         };
         let (rows, sums) = &self.cells[cell];
-        *rows > 0 && !scatters(sums.scatter(), *rows, noise) && !(0..D).any(bends)
+        *rows > 0 && !scatters(sums.scatter(), *rows, sample.noise_variance) && !(0..D).any(bends)
     }
 }
 

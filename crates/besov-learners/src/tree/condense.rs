@@ -7,9 +7,11 @@ use super::cell::Row;
 use crate::sample::Sample;
 use besov_kriging::Pooled;
 
-/// A run keeps its rows if its mean departs from a line by this many standard errors.
-const DEPARTURE: f64 = 3.5;
-/// The same for its scatter about that line, whose chi-squared law has a longer tail.
+/// A run keeps its rows if its mean departs from a line by as much as noise alone would give to
+/// about so many rows, and at least by so many standard errors.
+const KEPT_BY_CHANCE: f64 = 4096.0;
+const LEAST_DEPARTURE: f64 = 2.0;
+/// It also keeps them if their scatter about that line is this many standard errors too large.
 const SCATTER: f64 = 4.55;
 /// A run has the root of the number of rows over this, so runs narrow faster than a fit's detail does.
 const RUNS_PER_ROOT: usize = 12;
@@ -74,21 +76,22 @@ fn is_straight(sample: &Sample, rows: Range<usize>, means: [Row<1>; 3]) -> bool 
     let slope = (after.y - before.y) / (after.x[0] - before.x[0]).max(f64::MIN_POSITIVE);
     let residual = |i: usize| sample.y[i] - own.y - slope * (sample.x[i] - own.x[0]);
     let scatter: f64 = rows.map(|i| sample.weights[i] * residual(i).powi(2)).sum();
-    !departs(means, 0, noise) && !scatters(scatter, size, noise)
+    !departs(means, 0, sample) && !scatters(scatter, size, noise)
 }
 
 /// Whether a mean lies clearly off the line, along an axis, through those on either side.
 pub(super) fn departs<const D: usize>(
     [before, own, after]: [Row<D>; 3],
     axis: usize,
-    noise: f64,
+    sample: &Sample,
 ) -> bool {
     let span = (after.x[axis] - before.x[axis]).max(f64::MIN_POSITIVE);
     let share = (own.x[axis] - before.x[axis]) / span;
     let bend = own.y - before.y - share * (after.y - before.y);
     let variance =
         1.0 / own.weight + (1.0 - share).powi(2) / before.weight + share.powi(2) / after.weight;
-    bend * bend > DEPARTURE * DEPARTURE * noise * variance
+    let bar = (2.0 * (sample.len() as f64 / KEPT_BY_CHANCE).ln()).max(LEAST_DEPARTURE.powi(2));
+    bend * bend > bar * sample.noise_variance * variance
 }
 
 /// Whether the squared residuals of so many rows sum to clearly more than noise.

@@ -105,8 +105,7 @@ impl<'a, const D: usize> Grower<'a, D> {
     fn large(&mut self, rows: &mut [Row<D>], cell: Cell<D>, sums: &mut Sums) -> Lanes {
         let (table, degree) = (self.regression.table, self.prior.max_degree);
         let (moments, terms) = (table.up_to[2 * degree], table.up_to[degree]);
-        let axis =
-            (rows.len() > self.direct).then(|| axis::choose(rows, &cell, &self.prior.stretch));
+        let axis = (rows.len() > self.direct).then(|| axis::choose(rows, &cell));
         let Some(axis) = axis.flatten() else {
             self.regression.sum(rows, &cell, degree);
             sums.moments[..moments].copy_from_slice(&self.regression.sums.moments[..moments]);
@@ -146,7 +145,7 @@ impl<'a, const D: usize> Grower<'a, D> {
     fn summed(&mut self, rows: &mut [Row<D>], cell: Cell<D>) -> Lanes {
         let (node, own) = self.weigh_degrees(rows.len());
         let axis = if rows.len() > self.lazy || self.has_detail(rows) {
-            axis::choose(rows, &cell, &self.prior.stretch)
+            axis::choose(rows, &cell)
         } else {
             None
         };

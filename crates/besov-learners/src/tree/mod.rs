@@ -13,25 +13,18 @@ mod windows;
 
 use self::cell::{Cell, Row};
 use self::collapse::collapse;
-use self::grow::{Grower, Tree};
-use self::prior::{BALANCED, Lanes, NAMES, Prior, SPARSE, VARIANTS, alone};
+use self::grow::Grower;
+use self::prior::{Lanes, NAMES, Prior, SPARSE, VARIANTS, alone};
 pub(crate) use self::windows::local_variances;
 use crate::expert::Expert;
 use crate::sample::Sample;
 use besov_curve::Curve;
-use besov_curve::MAX_TENSOR_AXES;
 
 /// The shifted trees of a rough fit. Counts are odd: see [`Cell::root`].
 const FEW_TREES: usize = 3;
 /// The trees of a fit that is only judged, until the rows are so many that a few serve.
 const TRIAL_TREES: usize = 5;
 const MANY_ROWS: usize = 1 << 17;
-/// The axes are stretched on this many rows, by this factor at a time, at most so many times.
-const STRETCH_ROWS: usize = 1 << 13;
-const STRETCH: f64 = 4.0;
-const MOST_STRETCHES: usize = 4;
-/// The log evidence that a stretch must gain, or luck would choose it.
-const CLEAR_GAIN: f64 = 2.0;
 /// The room for all the curves of one fit. Without noise, a tree would otherwise have a leaf for every few rows.
 const BYTES_PER_ROW: usize = 96;
 const LEAST_BYTES: usize = 16 << 20;
@@ -51,41 +44,25 @@ const LEAST_BYTES: usize = 16 << 20;
 /// assert!(curves[2].at(&[0.385]) < 0.01 && curves[2].at(&[0.395]) > 0.99);
 /// # Ok::<(), besov_learners::Error>(())
 /// ```
-#[derive(Clone, Debug)]
-pub struct TreeExperts {
-    /// How much finer than the others each axis is cut.
-    stretch: [f64; MAX_TENSOR_AXES],
-}
-
-impl Default for TreeExperts {
-    fn default() -> Self {
-        Self::new()
-    }
-}
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TreeExperts {}
 
 impl TreeExperts {
     /// The tree experts of the standard pool.
     pub fn new() -> Self {
-        Self {
-            stretch: [1.0; MAX_TENSOR_AXES],
-        }
+        Self {}
     }
 
     /// A quick fit that shows only clear detail, with polynomials up to this degree.
     pub(crate) fn sketch(sample: &Sample, max_degree: usize) -> Curve {
-        let curves = Self::new().forest(sample, FEW_TREES, max_degree, &[alone(SPARSE)]);
+        let curves = Self::forest(sample, FEW_TREES, max_degree, &[alone(SPARSE)]);
         Curve::blend(curves.into_iter().map(|curve| (1.0, curve)))
     }
 
     /// For each of `blends`, the mean over `count` trees of that blend of the variants.
-    fn forest(
-        &self,
-        sample: &Sample,
-        count: usize,
-        max_degree: usize,
-        blends: &[Lanes],
-    ) -> Vec<Curve> {
-        let prior = Prior::new(sample.dimension, max_degree, self.stretch);
+    fn forest(sample: &Sample, count: usize, max_degree: usize, blends: &[Lanes]) -> Vec<Curve> {
+        let prior = Prior::new(sample.dimension, max_degree);
         let trees = match sample.dimension {
             1 => curves(&prior, sample, &condense::rows(sample), count, blends),
             2 => curves::<2>(&prior, sample, &coarsen::rows(sample), count, blends),
@@ -102,36 +79,6 @@ impl TreeExperts {
         };
         blends.iter().map(mean).collect()
     }
-
-    /// How well a tree explains a sample of two or three coordinates.
-    fn evidence(&self, sample: &Sample) -> f64 {
-        let prior = Prior::new(sample.dimension, usize::MAX, self.stretch);
-        let of = |index| match sample.dimension {
-            2 => {
-                grow::<2>(
-                    &prior,
-                    sample,
-                    &Row::all(sample),
-                    Cell::root(index, FEW_TREES),
-                )
-                .evidence[BALANCED]
-            }
-            _ => {
-                grow::<3>(
-                    &prior,
-                    sample,
-                    &Row::all(sample),
-                    Cell::root(index, FEW_TREES),
-                )
-                .evidence[BALANCED]
-            }
-        };
-        besov_parallel::map(2, of).iter().sum::<f64>() / 2.0
-    }
-}
-
-fn grow<const D: usize>(prior: &Prior, sample: &Sample, rows: &[Row<D>], root: Cell<D>) -> Tree {
-    Grower::grow(prior, sample.noise_variance, &mut rows.to_vec(), root)
 }
 
 fn curves<const D: usize>(
@@ -144,7 +91,7 @@ fn curves<const D: usize>(
     let bytes = (BYTES_PER_ROW * sample.len()).max(LEAST_BYTES) / (count * blends.len());
     besov_parallel::map(count, |index| {
         let root = Cell::root(index, count);
-        let tree = grow(prior, sample, rows, root);
+        let tree = Grower::grow(prior, sample.noise_variance, &mut rows.to_vec(), root);
         blends
             .iter()
             .map(|&weights| collapse(&tree, root, prior.max_degree, weights, bytes))
@@ -166,7 +113,7 @@ impl Expert for TreeExperts {
         } else {
             FEW_TREES
         };
-        self.forest(
+        Self::forest(
             sample,
             count,
             usize::MAX,
@@ -176,30 +123,6 @@ impl Expert for TreeExperts {
 
     fn accepts(&self, sample: &Sample) -> bool {
         sample.is_surface()
-    }
-
-    /// Stretches each axis in turn for as long as that explains the rows clearly better.
-    fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
-        // Only ratios matter, so with two axes one is enough.
-        let axes = match sample.dimension {
-            2 => 1,
-            3 => 3,
-            _ => return None,
-        };
-        let sample = sample.thinned(STRETCH_ROWS);
-        let (mut best, mut evidence) = (self.clone(), self.evidence(&sample));
-        for (axis, factor) in (0..axes).flat_map(|axis| [(axis, STRETCH), (axis, 1.0 / STRETCH)]) {
-            for _ in 0..MOST_STRETCHES {
-                let mut next = best.clone();
-                next.stretch[axis] *= factor;
-                let found = next.evidence(&sample);
-                if found < evidence + CLEAR_GAIN {
-                    break;
-                }
-                (best, evidence) = (next, found);
-            }
-        }
-        Some(Box::new(best))
     }
 
     /// This is the final fit, so it averages more trees than [`learn`](Self::learn).
@@ -215,7 +138,7 @@ impl Expert for TreeExperts {
             _ => 7,
         };
         let weights = std::array::from_fn(|v| weights.get(v).copied().unwrap_or(0.0));
-        self.forest(sample, count, usize::MAX, &[weights])
+        Self::forest(sample, count, usize::MAX, &[weights])
             .pop()
             .unwrap_or_default()
     }

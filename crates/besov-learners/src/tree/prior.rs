@@ -1,7 +1,6 @@
 //! What each variant of the tree experts charges for detail.
 
 use super::monomials::{MAX_DEGREE, Monomials};
-use besov_curve::MAX_TENSOR_AXES;
 
 /// The variants share a tree's sums and factors, and are weighed side by side.
 pub(super) const VARIANTS: usize = 4;
@@ -15,7 +14,6 @@ pub(super) const NAMES: [&str; VARIANTS] = [
     "trees, curved",
 ];
 pub(super) const SPARSE: usize = 0;
-pub(super) const BALANCED: usize = 1;
 
 /// The costs, in units of log-likelihood, of a cell, of each term in it, and of each degree.
 const CELL: Lanes = [2.5, 1.5, 2.0, 4.0];
@@ -31,26 +29,16 @@ pub(super) struct Prior {
     pub(super) max_degree: usize,
     /// The cost of a cell with a polynomial of each degree.
     pub(super) cost: [Lanes; MAX_DEGREE + 1],
-    /// How much finer than the others each axis is cut.
-    pub(super) stretch: [f64; MAX_TENSOR_AXES],
 }
 
 impl Prior {
-    pub(super) fn new(
-        dimension: usize,
-        max_degree: usize,
-        stretch: [f64; MAX_TENSOR_AXES],
-    ) -> Self {
+    pub(super) fn new(dimension: usize, max_degree: usize) -> Self {
         let table = Monomials::of(dimension);
         let max_degree = max_degree.min(table.max_degree);
         let cost = std::array::from_fn(|degree| {
             let terms = table.up_to[degree.min(max_degree)] as f64;
             std::array::from_fn(|v| CELL[v] + TERM[v] * terms + DEGREE[v] * degree as f64)
         });
-        Self {
-            max_degree,
-            cost,
-            stretch,
-        }
+        Self { max_degree, cost }
     }
 }

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use besov_learners::{
-    AdditiveExperts, BoostedExpert, Expert, KernelExpert, RidgeExpert, Sample, SeriesExpert,
-    SmoothExperts, TreeExperts,
+    AdditiveExperts, BoostedExpert, Expert, ForestExpert, KernelExpert, RidgeExpert, Sample,
+    SeriesExpert, SmoothExperts, TreeExperts,
 };
 use besov_shape::Circle;
 use experts::Aggregator;
@@ -60,6 +60,7 @@ impl Pool {
             .with(BoostedExpert::new())
             .with(KernelExpert::new())
             .with(RidgeExpert::new())
+            .with(ForestExpert::new())
     }
 
     /// A pool with no experts yet.

@@ -1,8 +1,8 @@
 //! The fitted function, from a row's inputs to its prediction.
 
 use besov_curve::Curve;
+use besov_shape::Extrapolation;
 
-use super::extrapolation::Extrapolation;
 use crate::data::{Encoding, Scaling};
 use crate::error::{Error, intact};
 use crate::objective::link::Link;

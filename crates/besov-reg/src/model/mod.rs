@@ -1,7 +1,6 @@
 //! The outcome of learning: a function, its intervals and the choices behind it. It knows nothing of training.
 
 pub(crate) mod effects;
-pub(crate) mod extrapolation;
 pub(crate) mod function;
 mod intervals;
 mod slopes;

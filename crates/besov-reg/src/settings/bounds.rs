@@ -1,5 +1,6 @@
 //! What Theorem 3 takes as known, and the depth, diameters and gradient bound that follow.
 
+use besov_paper::growth;
 use concentration::lemma;
 use serde::{Deserialize, Serialize};
 use wavelets::{Basis, Kind};
@@ -108,11 +109,6 @@ impl Bounds {
     pub fn gradient_bound(&self, basis: &impl Basis, depth: u32) -> Result<f64, Error> {
         Ok(2.0 * (self.predictor_sup_norm(basis, depth)? + self.function_sup_norm(basis)?))
     }
-}
-
-/// `2^(jd/2)`, the height of a level's functions.
-pub(crate) fn growth(basis: &impl Basis, level: u32) -> f64 {
-    (f64::from(level) * basis.dimension() as f64 / 2.0).exp2()
 }
 
 fn overlap(basis: &impl Basis) -> f64 {

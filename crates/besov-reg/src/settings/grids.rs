@@ -1,5 +1,6 @@
 //! The grids of start levels, start values and margins over which the experts range.
 
+use besov_paper::Clipping;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
@@ -187,12 +188,4 @@ impl Grids {
             .map(Clipping::Margin)
             .chain(thresholds.into_iter().map(Clipping::Threshold))
     }
-}
-
-/// Where an expert clips the derivative of the loss.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Clipping {
-    /// This far past the paper's G.
-    Margin(f64),
-    Threshold(f64),
 }

@@ -9,8 +9,6 @@ mod stored;
 
 pub(crate) use self::assumptions::Assumptions;
 pub use self::bounds::Bounds;
-pub(crate) use self::bounds::growth;
 pub use self::choices::Settings;
-pub(crate) use self::grids::Clipping;
 pub use self::grids::{Grids, StartValues};
 pub use self::preset::Preset;

@@ -88,7 +88,7 @@ fn a_slope_is_that_of_the_predictions_in_the_users_units() -> Result<(), Error> 
         }),
         |x| 9.0 * DAY * x,
     );
-    let few = Table::draw(1, 20, 5, |x, rng| x[0] + 0.01 * gauss(rng));
+    let few = Table::draw(1, 20, 5, |x, rng| 3.0 * x[0] + 0.03 * gauss(rng));
     let edge = few.x.iter().copied().fold(0.0, f64::max);
     assert_eq!(
         [growth.fit().link()?, answers.fit().link()?],

@@ -98,14 +98,16 @@ fn those_of_the_default_preset_give_a_band_from_their_rows() {
         let model = Regressor::load(&path).unwrap();
         if model.preset() == Preset::Default && model.rows() > 0 && model.inputs() < 3 {
             let x = vec![0.5; model.inputs()];
-            let (band, interval) = (
-                model.predict_band(&x, 0.9).unwrap(),
-                model.predict_interval(&x, 0.9).unwrap(),
-            );
-            let centre = model.predict_one(&x).unwrap();
-            assert!(band.0 < centre && centre < band.1, "{path:?}");
+            let [narrow, wide] = [0.5, 0.9].map(|level| model.predict_band(&x, level).unwrap());
+            let ends = [
+                wide.0,
+                narrow.0,
+                model.predict_one(&x).unwrap(),
+                narrow.1,
+                wide.1,
+            ];
             assert!(
-                band.1 - band.0 < 2.0 * (interval.1 - interval.0),
+                ends.is_sorted_by(|a, b| a < b && (b - a).is_finite()),
                 "{path:?}"
             );
         }

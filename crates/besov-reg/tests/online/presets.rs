@@ -139,10 +139,10 @@ fn merged_slices_equal_one_fit() -> Outcome {
 
 #[test]
 fn past_the_memory_cap_merged_runs_average_their_rounds_and_go_on_learning() -> Outcome {
-    let (x, y) = table(1, 20_000, 6);
+    let (x, y) = table(1, 24_000, 6);
     for settings in presets().map(|settings| settings.memory_cap(1 << 20)) {
         let mut model = Regressor::new(1, settings.clone())?;
-        let parts = [0..101, 101..5000]
+        let parts = [0..101, 101..6000]
             .map(|rows| Regressor::fit(1, settings.clone(), &x[rows.clone()], &y[rows]).unwrap());
         parts.iter().try_for_each(|part| model.merge(part))?;
         let rounds = |model: &Regressor| model.certificate((-1.5, 1.5), 0.9).unwrap().rounds();
@@ -152,11 +152,11 @@ fn past_the_memory_cap_merged_runs_average_their_rounds_and_go_on_learning() -> 
         assert!((model.predict_one(&[0.2])? - expected).abs() < 1e-12);
         assert_eq!(
             (model.rows(), rounds(&model)),
-            (5000, parts.iter().map(rounds).sum())
+            (6000, parts.iter().map(rounds).sum())
         );
         let mut model = Regressor::from_bytes(&model.to_bytes()?)?;
         let before = risk(&model);
-        model.learn_many(&x[5000..], &y[5000..])?;
+        model.learn_many(&x[6000..], &y[6000..])?;
         assert!(risk(&model) < 0.7 * before);
         assert!(model.merge(&Regressor::new(1, Settings::new())?).is_err());
     }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use besov_curve::{Curve, Monotone, Ramp, Shape};
+use besov_curve::{Curve, Monotone, Ramp};
 use besov_learners::statistics::mean;
 
 use super::profile::{Direction, Profile};
@@ -21,7 +21,7 @@ const LEAST_SLOPE: f64 = 1e-9;
 
 /// The `joint` terms with the main effects of their monotone coordinates, whose profiles are in order.
 pub(super) fn build(joint: Curve, family: &[&Profile], dimension: usize, tolerance: f64) -> Curve {
-    let coordinates: Vec<usize> = match joint.terms().iter().any(|term| term.shape().is_none()) {
+    let coordinates: Vec<usize> = match joint.terms().iter().any(|term| term.is_closure()) {
         true => (0..dimension).collect(),
         false => BTreeSet::from_iter(joint.interactions(dimension).concat())
             .into_iter()
@@ -57,7 +57,7 @@ pub(super) fn build(joint: Curve, family: &[&Profile], dimension: usize, toleran
         parts.push((
             1.0,
             shaped(
-                Shape::Monotone(Monotone::new(coordinates.len(), ramps, inner)),
+                Curve::from_monotone(Monotone::new(coordinates.len(), ramps), inner),
                 &coordinates,
             ),
         ));
@@ -69,12 +69,9 @@ pub(super) fn build(joint: Curve, family: &[&Profile], dimension: usize, toleran
 fn main_effect(profile: &Profile) -> Curve {
     let ends = [0.0, 1.0];
     let heights = ends.map(|x| profile.at(&profile.ordered, x));
-    let lattice = Monotone::new(
-        1,
-        vec![ramp(profile, &ends, 0)],
-        broken_line(0, &ends, &heights),
-    );
-    shaped(Shape::Monotone(lattice), &[profile.coordinate])
+    let lattice = Monotone::new(1, vec![ramp(profile, &ends, 0)]);
+    let curve = Curve::from_monotone(lattice, broken_line(0, &ends, &heights));
+    shaped(curve, &[profile.coordinate])
 }
 
 /// Some of a profile's stops, in order, and the mean squared error with which they give the departures at all.

@@ -1,10 +1,10 @@
 //! Sorting a curve's terms by what they read, and making new ones.
 
-use besov_curve::{Curve, Line, Shape, Term};
+use besov_curve::{Curve, InvalidShape, Line, Shape, Term};
 
 /// A closure may read any coordinate.
 pub(super) fn reads(term: &Term, coordinate: usize) -> bool {
-    term.shape().is_none() || term.coordinates().contains(&coordinate)
+    term.is_closure() || term.coordinates().contains(&coordinate)
 }
 
 /// Whether a term is anything but a line.
@@ -24,9 +24,9 @@ pub(super) fn only(curve: &Curve, keeps: impl Fn(&Term) -> bool) -> Curve {
     Curve::blend(terms.map(|term| (1.0, term.clone().into())))
 }
 
-/// A shape in these coordinates. If the arithmetic broke down, it is not finite.
-pub(super) fn shaped(shape: Shape, coordinates: &[usize]) -> Curve {
-    Curve::from_shape(shape).map_or_else(
+/// A new curve in these coordinates. If the arithmetic broke down, it is not finite.
+pub(super) fn shaped(curve: Result<Curve, InvalidShape>, coordinates: &[usize]) -> Curve {
+    curve.map_or_else(
         |_| Curve::constant(f64::NAN),
         |curve| curve.reading(coordinates),
     )
@@ -40,5 +40,5 @@ pub(super) fn broken_line(coordinate: usize, knots: &[f64], heights: &[f64]) -> 
         2,
         heights.windows(2).flat_map(piece).collect(),
     );
-    shaped(Shape::Line(line), &[coordinate])
+    shaped(Curve::from_shape(Shape::Line(line)), &[coordinate])
 }

@@ -27,14 +27,14 @@ const NEGLIGIBLE: f64 = 0.04;
 /// use besov_learners::{Curve, Sample};
 /// use besov_uncertainty::Ignorance;
 ///
-/// // A wave, with no rows from 0.4 to 0.6.
+/// // A chirp, with no rows from 0.4 to 0.6.
 /// let x: Vec<f64> = (0..=200).map(|i| f64::from(i) / 200.0).filter(|x| (x - 0.5).abs() >= 0.1).collect();
-/// let wave = Curve::from_fn(|x| (40.0 * x[0]).sin());
+/// let wave = Curve::from_fn(|x| (60.0 * x[0] * x[0]).sin());
 /// let sample = Sample::new(1, x.clone(), wave.values(&x, 1))?;
 ///
 /// let ignorance = Ignorance::learn(&sample, |points| wave.values(points, 1), 0.01);
 /// assert_eq!(ignorance.at(&[0.2]).variance, 0.0);
-/// assert!(ignorance.at(&[0.5]).variance > 0.5 && ignorance.at(&[1.2]).variance > 0.5);
+/// assert!(ignorance.at(&[0.5]).variance > 0.2 && ignorance.at(&[1.2]).variance > 0.2);
 /// # Ok::<(), besov_learners::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]

@@ -9,7 +9,7 @@ use crate::data::calendar::Cycle;
 use crate::data::encoding::Reading;
 use crate::data::{Encoding, Scaling};
 use crate::error::Error;
-use crate::model::{Unit, extrapolation};
+use crate::model::Unit;
 use crate::objective::link::{Family, Link, noise_grows};
 use crate::objective::{local_scale, outliers};
 use crate::settings::Settings;
@@ -267,6 +267,6 @@ impl Candidate {
 
 /// The scaling with room for predictions a little beyond the standardised targets.
 fn widened(mut scaling: Scaling, standard: &Sample) -> Scaling {
-    scaling.widen(extrapolation::widths(standard.targets().iter().copied()));
+    scaling.widen(besov_shape::widths(standard.targets().iter().copied()));
     scaling
 }

@@ -3,12 +3,12 @@
 use std::sync::OnceLock;
 
 use besov_learners::noise;
+use besov_shape::Extrapolation;
 use besov_uncertainty::{Ignorance, Support};
 
 use super::candidate::Candidate;
 use crate::data::{Scaling, Store};
 use crate::engine::pool::Member;
-use crate::model::extrapolation::Extrapolation;
 use crate::model::{Function, Intervals, Model, Repeats, Summary, Unit};
 use crate::objective::link::{Family, Link};
 

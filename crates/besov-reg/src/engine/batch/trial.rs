@@ -15,7 +15,7 @@ use crate::objective::dependence::Dependence;
 use crate::objective::trimming;
 
 /// A curve follows the rows if it leaves less than this share of the mean error that they had when held out.
-const FOLLOWED: f64 = 0.6;
+const FOLLOWED: f64 = 0.7;
 /// That is judged on so many rows, and not if the held-out error is below this share of their deviation.
 const JUDGED_ROWS: std::ops::RangeInclusive<usize> = 50..=1000;
 const NO_NOISE: f64 = 1e-3;

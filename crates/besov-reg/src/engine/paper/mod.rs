@@ -1,10 +1,7 @@
-//! The `paper` preset, and Algorithm 2 itself, which is in `ensemble`.
+//! The `paper` preset, and Algorithm 2 with the paper's constants. Its rounds are in `besov-paper`.
 
-pub(crate) mod ensemble;
-pub(crate) mod expert;
 mod plan;
 mod regression;
-pub(crate) mod series;
 pub(crate) mod stage;
 
 pub use self::regression::WaveletRegression;

@@ -1,5 +1,8 @@
-//! The size of a pool, worked out before anything is allocated.
+//! The paper's pool of experts. Its size is worked out before anything is allocated.
 
+use besov_paper::{Clipping, Ensemble, Family, SeriesExpert, growth};
+use experts::Aggregator;
+use ocl::{Block, ClippedLearner, Margin, ParameterFree};
 use wavelets::{Basis, Kind};
 
 use crate::error::Error;
@@ -62,13 +65,98 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// The pool before its first round.
+    pub(super) fn ensemble<L: ParameterFree, A: Aggregator>(
+        &self,
+        basis: &impl Basis,
+        aggregator: impl FnOnce(usize) -> Result<A, experts::Error>,
+    ) -> Result<Ensemble<L, A>, Error> {
+        let families = self
+            .start_levels
+            .iter()
+            .map(|&level| self.family(basis, level));
+        Ok(Ensemble::new(
+            self.depth,
+            families.collect::<Result<_, _>>()?,
+            aggregator,
+        )?)
+    }
+
+    /// The experts of one start level, with the paper's diameters.
+    fn family<L: ParameterFree>(
+        &self,
+        basis: &impl Basis,
+        start_level: u32,
+    ) -> Result<Family<L>, Error> {
+        let bounds = self.bounds;
+        // Each coefficient may lose its initial wealth, so a level shares one diameter among all of them.
+        let block = |kind: Kind, level: u32, count: u64, diameter: f64| {
+            let wealth = bounds.diameter(basis, level) / basis.count(kind, level)? as f64;
+            let height = basis.constants(kind).sup_norm * growth(basis, level);
+            Ok::<_, Error>(Block::new(count, diameter).wealth(wealth).scale(height))
+        };
+        let wavelets = |level| {
+            block(
+                Kind::Wavelet,
+                level,
+                basis.count(Kind::Wavelet, level)?,
+                bounds.diameter(basis, level),
+            )
+        };
+        let wavelets = (start_level..=self.depth)
+            .rev()
+            .map(wavelets)
+            .collect::<Result<Vec<_>, _>>()?;
+
+        let (free, steps) = (self.free_values(basis, start_level)? as u32, self.steps());
+        let diameter = bounds.scaling_diameter(basis, start_level)?;
+        let count = basis.count(Kind::Scaling, start_level)? / u64::from(free.max(1));
+        let scaling = block(Kind::Scaling, start_level, count, diameter)?;
+        let gradient_bound = bounds.gradient_bound(basis, self.depth)?;
+
+        let (points, mut experts) = (2 * steps + 1, Vec::new());
+        for start in 0..points.pow(free) {
+            // The digits of `start` pick each block's point of the grid.
+            let digits = (0..free).map(|place| start / points.pow(place) % points);
+            let mut values: Vec<f64> = digits
+                .map(|digit| (digit as f64 / steps as f64 - 1.0) * diameter)
+                .collect();
+            values.resize(free.max(1) as usize, 0.0);
+            let mut peaks = vec![0.0; wavelets.len()];
+            peaks.push(values.iter().fold(0.0, |peak, value| value.abs().max(peak)));
+            for clipping in self.grids.clippings(bounds.radius, self.rows) {
+                let (bound, margin) = match clipping {
+                    Clipping::Margin(margin) => (gradient_bound, margin),
+                    Clipping::Threshold(threshold) => (threshold, 0.0),
+                };
+                let blocks = wavelets
+                    .iter()
+                    .copied()
+                    .chain(values.iter().map(|&value| scaling.start(value)));
+                let learner = ClippedLearner::new(blocks, bound, Margin::fixed(margin)?)?;
+                experts.push(SeriesExpert {
+                    clipping,
+                    start,
+                    learner,
+                    peaks: peaks.clone(),
+                });
+            }
+        }
+        Ok(Family {
+            start_level,
+            separate: free > 1,
+            experts,
+            features: Vec::new(),
+        })
+    }
+
     /// The steps of the grid of start values on each side of zero.
-    pub(super) fn steps(&self) -> u64 {
+    fn steps(&self) -> u64 {
         (self.rows - 1).isqrt() + 1
     }
 
     /// How many values an expert of this start level picks from the grid.
-    pub(super) fn free_values(&self, basis: &impl Basis, level: u32) -> Result<u64, Error> {
+    fn free_values(&self, basis: &impl Basis, level: u32) -> Result<u64, Error> {
         Ok(match self.grids.start_values {
             StartValues::Zero => 0,
             StartValues::Shared => 1,

@@ -1,10 +1,10 @@
 //! Algorithm 2 on the unit cube, over parts of the caller's choice.
 
+use besov_paper::Ensemble;
 use experts::{Aggregator, Boa};
 use ocl::{FreeGrad, ParameterFree};
 use wavelets::{Basis, Periodized};
 
-use super::ensemble::Ensemble;
 use super::plan::Plan;
 use crate::engine::certificate::{Certificate, Tally};
 use crate::error::Error;
@@ -68,11 +68,8 @@ impl<B: Basis, L: ParameterFree, A: Aggregator> WaveletRegression<B, L, A> {
         memory_cap: u64,
         aggregator: impl FnOnce(usize) -> Result<A, experts::Error>,
     ) -> Result<Self, Error> {
-        let ensemble = Ensemble::new(
-            &basis,
-            &Plan::new(&basis, bounds, grids, rows, memory_cap)?,
-            aggregator,
-        )?;
+        let ensemble =
+            Plan::new(&basis, bounds, grids, rows, memory_cap)?.ensemble(&basis, aggregator)?;
         Ok(Self {
             basis,
             ensemble,
@@ -99,7 +96,7 @@ impl<B: Basis, L: ParameterFree, A: Aggregator> WaveletRegression<B, L, A> {
     /// # Errors
     /// If `x` is not a point of the unit cube.
     pub fn predict_one(&self, x: &[f64]) -> Result<f64, Error> {
-        self.ensemble.average(&self.basis, x)
+        Ok(self.ensemble.average(&self.basis, x)?)
     }
 
     /// The coming round's predictor at `x`.
@@ -107,7 +104,7 @@ impl<B: Basis, L: ParameterFree, A: Aggregator> WaveletRegression<B, L, A> {
     /// # Errors
     /// If `x` is not a point of the unit cube.
     pub fn predict_latest(&self, x: &[f64]) -> Result<f64, Error> {
-        self.ensemble.latest(&self.basis, x)
+        Ok(self.ensemble.latest(&self.basis, x)?)
     }
 
     /// A bound on the coming round's predictor over the whole cube.

@@ -8,13 +8,12 @@ use std::sync::OnceLock;
 use besov_curve::MAX_TENSOR_AXES;
 use besov_learners::order::shuffled;
 use besov_learners::statistics::{median, ranked};
+use besov_paper::{Ensemble, Series};
 use experts::Boa;
 use ocl::FreeGrad;
 use wavelets::{Filter, Periodized};
 
-use super::ensemble::Ensemble;
 use super::plan::Plan;
-use super::series::Series;
 use crate::data::{Row, Store};
 use crate::engine::interface::Recipe;
 use crate::engine::staged::{Average, Round, Stage, prepare};
@@ -221,7 +220,7 @@ impl Stage for PaperStage {
             .find(Result::is_ok)
             .unwrap_or_else(|| plan(expected))?;
 
-        let mut ensemble = Ensemble::new(basis, &plan, Boa::new)?;
+        let mut ensemble = plan.ensemble(basis, Boa::new)?;
         // A pooled cell's mean is no row: it has lost its noise, and would count for one. So past the memory
         // cap only the uniform sample is rehearsed, and as many times over as the store has points for it.
         let is_tame = |row: &Row| (units.limits.0..=units.limits.1).contains(&row.y);

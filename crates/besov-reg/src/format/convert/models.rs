@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use besov_curve::Curve;
 use besov_format::{v1, v2};
+use besov_shape::Extrapolation;
 use besov_uncertainty::{Band, Edge, Ignorance, Lattice, Sizes, Spread, Support};
 
 use super::wired::{Wired, needed, same_fields, same_variants};
@@ -12,7 +13,6 @@ use crate::data::encoding::{Axis, Reading};
 use crate::data::{Encoding, Scaling};
 use crate::error::{Error, damaged};
 use crate::model::effects::Effect;
-use crate::model::extrapolation::Extrapolation;
 use crate::model::{Effects, Function, Intervals, Model, Repeats, Summary, Unit};
 use crate::objective::link::{Family, Link};
 use crate::objective::local_scale::LocalScale;

@@ -1,6 +1,7 @@
 //! The runs of the `averaged` and `paper` presets.
 
 use besov_format::{transcode, v1, v2};
+use besov_paper::{Clipping, Ensemble, Family, Series, SeriesExpert};
 use experts::Boa;
 use ocl::{ClippedLearner, FreeGrad};
 
@@ -8,14 +9,10 @@ use super::wired::{Wired, same_fields, same_variants};
 use crate::data::Store;
 use crate::engine::averaged::{AveragedStage, Blend, Weigher};
 use crate::engine::certificate::Tally;
-use crate::engine::paper::ensemble::Ensemble;
-use crate::engine::paper::expert::{Family, SeriesExpert};
-use crate::engine::paper::series::Series;
 use crate::engine::paper::stage::{Expansion, PaperStage, Units};
 use crate::engine::pool::{Member, Treated};
 use crate::engine::staged::{Run, Stage};
 use crate::error::Error;
-use crate::settings::Clipping;
 
 type WireRun<S> = v2::Run<<S as Wired>::Wire, <<S as Stage>::Finished as Wired>::Wire>;
 

@@ -4,44 +4,40 @@ use experts::{Aggregator, gradient_trick};
 use ocl::{ClippedLearner, Entry, ParameterFree};
 use wavelets::Basis;
 
-use super::expert::{Family, SeriesExpert, active_wavelets};
-use super::plan::Plan;
-use super::series::Series;
 use crate::error::Error;
+use crate::expert::{Family, SeriesExpert, active_wavelets};
+use crate::series::Series;
 
 /// The state of Algorithm 2. It does not hold the basis, which a model file need not store.
 #[derive(Clone, Debug)]
-pub(crate) struct Ensemble<L, A> {
-    pub(crate) depth: u32,
+pub struct Ensemble<L, A> {
+    /// The finest level, `J`.
+    pub depth: u32,
     /// By increasing start level.
-    pub(crate) families: Vec<Family<L>>,
-    pub(crate) aggregator: A,
+    pub families: Vec<Family<L>>,
+    /// It has a weight for each expert of each family, in order.
+    pub aggregator: A,
     /// The rounds in the average.
-    pub(crate) rounds: u64,
+    pub rounds: u64,
 }
 
 impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
-    pub(super) fn new(
-        basis: &impl Basis,
-        plan: &Plan,
+    /// Before the first round. `aggregator` makes one for a given number of experts.
+    pub fn new(
+        depth: u32,
+        families: Vec<Family<L>>,
         aggregator: impl FnOnce(usize) -> Result<A, experts::Error>,
     ) -> Result<Self, Error> {
-        let families = plan
-            .start_levels
-            .iter()
-            .map(|&level| Family::new(basis, plan, level))
-            .collect::<Result<Vec<_>, _>>()?;
         let expected = families.iter().map(|family| family.experts.len()).sum();
         let aggregator = aggregator(expected)?;
         if aggregator.experts() != expected {
-            return Err(Error::Length {
-                what: "weights from the aggregator",
+            return Err(Error::Weights {
                 expected,
                 found: aggregator.experts(),
             });
         }
         Ok(Self {
-            depth: plan.depth,
+            depth,
             families,
             aggregator,
             rounds: 0,
@@ -49,7 +45,7 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
     }
 
     /// Plays a round, and gives the prediction that it made. The round joins the average if it `counts`.
-    pub(super) fn play(
+    pub fn play(
         &mut self,
         basis: &impl Basis,
         point: &[f64],
@@ -95,14 +91,14 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
     }
 
     /// The coming round's predictor at `point`.
-    pub(super) fn latest(&self, basis: &impl Basis, point: &[f64]) -> Result<f64, Error> {
+    pub fn latest(&self, basis: &impl Basis, point: &[f64]) -> Result<f64, Error> {
         self.sum(basis, point, |position, learner, features| {
             Ok(self.aggregator.weights()[position] * learner.dot(features)?)
         })
     }
 
     /// The mean of the predictors played, at `point`. Before any round it is the first of them.
-    pub(super) fn average(&self, basis: &impl Basis, point: &[f64]) -> Result<f64, Error> {
+    pub fn average(&self, basis: &impl Basis, point: &[f64]) -> Result<f64, Error> {
         if self.rounds == 0 {
             return self.latest(basis, point);
         }
@@ -131,7 +127,7 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
     }
 
     /// The average as one series, which is smaller and quicker but cannot learn.
-    pub(super) fn series(&self, basis: &impl Basis) -> Result<Series, Error> {
+    pub fn series(&self, basis: &impl Basis) -> Result<Series, Error> {
         let mut series = Series::default();
         for family in &self.families {
             family.add_averages(basis, self.depth, self.rounds.max(1) as f64, &mut series)?;
@@ -140,7 +136,7 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
     }
 
     /// A bound on the coming round's predictor over the whole cube, far tighter than the lemma's.
-    pub(super) fn sup_norm(&self, basis: &impl Basis) -> f64 {
+    pub fn sup_norm(&self, basis: &impl Basis) -> f64 {
         let norms = self
             .families
             .iter()
@@ -151,12 +147,13 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
             .sum()
     }
 
-    pub(super) fn experts(&self) -> impl Iterator<Item = &SeriesExpert<L>> {
+    /// Those of every family, in order.
+    pub fn experts(&self) -> impl Iterator<Item = &SeriesExpert<L>> {
         self.families.iter().flat_map(|family| &family.experts)
     }
 
     /// Each expert's name and its weight in the coming round.
-    pub(super) fn weights(&self) -> Vec<(String, f64)> {
+    pub fn weights(&self) -> Vec<(String, f64)> {
         self.families
             .iter()
             .flat_map(Family::names)
@@ -164,8 +161,10 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
             .collect()
     }
 
-    pub(super) fn is_valid(&self, basis: &impl Basis) -> bool {
+    /// Whether the state has the shape that the basis gives it.
+    pub fn is_valid(&self, basis: &impl Basis) -> bool {
         basis.levels().contains(&self.depth)
+            && !self.families.is_empty()
             && self.families.is_sorted_by_key(|family| family.start_level)
             && self
                 .families

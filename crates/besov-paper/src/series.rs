@@ -8,13 +8,15 @@ use crate::error::Error;
 
 /// The coefficients by level and index. Those left out are zero.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Series {
-    pub(crate) scaling: BTreeMap<u32, BTreeMap<u64, f64>>,
-    pub(crate) wavelets: BTreeMap<u32, BTreeMap<u64, f64>>,
+pub struct Series {
+    /// Of the scaling functions.
+    pub scaling: BTreeMap<u32, BTreeMap<u64, f64>>,
+    /// Of the wavelets.
+    pub wavelets: BTreeMap<u32, BTreeMap<u64, f64>>,
 }
 
 impl Series {
-    pub(super) fn add(&mut self, kind: Kind, level: u32, index: u64, value: f64) {
+    pub(crate) fn add(&mut self, kind: Kind, level: u32, index: u64, value: f64) {
         let levels = if kind == Kind::Scaling {
             &mut self.scaling
         } else {
@@ -23,7 +25,8 @@ impl Series {
         *levels.entry(level).or_default().entry(index).or_default() += value;
     }
 
-    pub(super) fn value(&self, basis: &impl Basis, point: &[f64]) -> Result<f64, Error> {
+    /// The sum at a point of the unit cube.
+    pub fn value(&self, basis: &impl Basis, point: &[f64]) -> Result<f64, Error> {
         let mut sum = 0.0;
         for (kind, levels) in [
             (Kind::Scaling, &self.scaling),
@@ -38,7 +41,8 @@ impl Series {
         Ok(sum)
     }
 
-    pub(super) fn is_valid(&self, basis: &impl Basis) -> bool {
+    /// Whether the basis has its levels, and no sum can overflow.
+    pub fn is_valid(&self, basis: &impl Basis) -> bool {
         let moderate = |value: &f64| value.abs() <= ocl::MAX_PREDICTION;
         let mut levels = self.scaling.iter().chain(&self.wavelets);
         levels.all(|(level, coefficients)| {

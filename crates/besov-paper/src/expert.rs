@@ -1,39 +1,56 @@
 //! The paper's experts: truncated wavelet series whose coefficients Algorithm 1 learns.
 
-use ocl::{Block, ClippedLearner, Entry, Margin, ParameterFree};
+use ocl::{ClippedLearner, Entry, ParameterFree};
 use wavelets::{Basis, Kind};
 
-use super::plan::Plan;
-use super::series::Series;
 use crate::error::Error;
-use crate::settings::{Clipping, growth};
+use crate::series::Series;
+
+/// Where an expert clips the derivative of the loss.
+#[derive(Clone, Copy, Debug)]
+pub enum Clipping {
+    /// This far past the paper's G.
+    Margin(f64),
+    /// At this level.
+    Threshold(f64),
+}
+
+/// `2^(jd/2)`, the height of a level's functions.
+pub fn growth(basis: &impl Basis, level: u32) -> f64 {
+    (f64::from(level) * basis.dimension() as f64 / 2.0).exp2()
+}
 
 /// The experts of one start level, which see the same features.
 ///
 /// Their blocks are the wavelet levels from finest to coarsest and then the scaling functions, so
 /// that the features of every family begin alike.
 #[derive(Clone, Debug)]
-pub(crate) struct Family<L> {
-    pub(crate) start_level: u32,
+pub struct Family<L> {
+    /// The level of the scaling functions, `j0`.
+    pub start_level: u32,
     /// Whether each scaling coefficient has a block, and so a start value, of its own.
-    pub(crate) separate: bool,
-    pub(crate) experts: Vec<SeriesExpert<L>>,
+    pub separate: bool,
+    /// At least one.
+    pub experts: Vec<SeriesExpert<L>>,
     /// The functions that do not vanish at the latest row.
-    pub(crate) features: Vec<Entry>,
+    pub features: Vec<Entry>,
 }
 
+/// One truncated wavelet series.
 #[derive(Clone, Debug)]
-pub(crate) struct SeriesExpert<L> {
-    pub(crate) clipping: Clipping,
+pub struct SeriesExpert<L> {
+    /// How its learner clips.
+    pub clipping: Clipping,
     /// The position of its start values in their grid.
-    pub(crate) start: u64,
-    pub(crate) learner: ClippedLearner<L>,
+    pub start: u64,
+    /// Algorithm 1, on its coefficients.
+    pub learner: ClippedLearner<L>,
     /// The largest size that a coefficient has had on each wavelet level, and then among the scaling functions.
-    pub(crate) peaks: Vec<f64>,
+    pub peaks: Vec<f64>,
 }
 
 /// The wavelets of the levels from `depth` down to `coarsest` that do not vanish at `point`.
-pub(super) fn active_wavelets(
+pub(crate) fn active_wavelets(
     basis: &impl Basis,
     coarsest: u32,
     depth: u32,
@@ -53,69 +70,6 @@ pub(super) fn active_wavelets(
 }
 
 impl<L: ParameterFree> Family<L> {
-    pub(super) fn new(basis: &impl Basis, plan: &Plan, start_level: u32) -> Result<Self, Error> {
-        let bounds = plan.bounds;
-        // Each coefficient may lose its initial wealth, so a level shares one diameter among all of them.
-        let block = |kind: Kind, level: u32, count: u64, diameter: f64| {
-            let wealth = bounds.diameter(basis, level) / basis.count(kind, level)? as f64;
-            let height = basis.constants(kind).sup_norm * growth(basis, level);
-            Ok::<_, Error>(Block::new(count, diameter).wealth(wealth).scale(height))
-        };
-        let wavelets = |level| {
-            block(
-                Kind::Wavelet,
-                level,
-                basis.count(Kind::Wavelet, level)?,
-                bounds.diameter(basis, level),
-            )
-        };
-        let wavelets = (start_level..=plan.depth)
-            .rev()
-            .map(wavelets)
-            .collect::<Result<Vec<_>, _>>()?;
-
-        let (free, steps) = (plan.free_values(basis, start_level)? as u32, plan.steps());
-        let diameter = bounds.scaling_diameter(basis, start_level)?;
-        let count = basis.count(Kind::Scaling, start_level)? / u64::from(free.max(1));
-        let scaling = block(Kind::Scaling, start_level, count, diameter)?;
-        let gradient_bound = bounds.gradient_bound(basis, plan.depth)?;
-
-        let (points, mut experts) = (2 * steps + 1, Vec::new());
-        for start in 0..points.pow(free) {
-            // The digits of `start` pick each block's point of the grid.
-            let digits = (0..free).map(|place| start / points.pow(place) % points);
-            let mut values: Vec<f64> = digits
-                .map(|digit| (digit as f64 / steps as f64 - 1.0) * diameter)
-                .collect();
-            values.resize(free.max(1) as usize, 0.0);
-            let mut peaks = vec![0.0; wavelets.len()];
-            peaks.push(values.iter().fold(0.0, |peak, value| value.abs().max(peak)));
-            for clipping in plan.grids.clippings(bounds.radius, plan.rows) {
-                let (bound, margin) = match clipping {
-                    Clipping::Margin(margin) => (gradient_bound, margin),
-                    Clipping::Threshold(threshold) => (threshold, 0.0),
-                };
-                let blocks = wavelets
-                    .iter()
-                    .copied()
-                    .chain(values.iter().map(|&value| scaling.start(value)));
-                let learner = ClippedLearner::new(blocks, bound, Margin::fixed(margin)?)?;
-                experts.push(SeriesExpert {
-                    clipping,
-                    start,
-                    learner,
-                    peaks: peaks.clone(),
-                });
-            }
-        }
-        Ok(Self {
-            start_level,
-            separate: free > 1,
-            experts,
-            features: Vec::new(),
-        })
-    }
-
     fn wavelet_blocks(&self, depth: u32) -> usize {
         (depth - self.start_level + 1) as usize
     }
@@ -131,7 +85,7 @@ impl<L: ParameterFree> Family<L> {
     }
 
     /// Writes the features at `point`, given its [`active_wavelets`].
-    pub(super) fn gather(
+    pub(crate) fn gather(
         &self,
         basis: &impl Basis,
         depth: u32,
@@ -151,7 +105,7 @@ impl<L: ParameterFree> Family<L> {
     }
 
     /// Adds each expert's average to `series`, in proportion to its share of all `rounds`.
-    pub(super) fn add_averages(
+    pub(crate) fn add_averages(
         &self,
         basis: &impl Basis,
         depth: u32,
@@ -185,7 +139,7 @@ impl<L: ParameterFree> Family<L> {
     }
 
     /// A bound on each expert's every iterate so far, from the sizes that its coefficients have had.
-    pub(super) fn sup_norms(&self, basis: &impl Basis, depth: u32) -> impl Iterator<Item = f64> {
+    pub(crate) fn sup_norms(&self, basis: &impl Basis, depth: u32) -> impl Iterator<Item = f64> {
         let [scaling, wavelet] =
             [Kind::Scaling, Kind::Wavelet].map(|kind| basis.constants(kind).overlap);
         let (step, height) = (growth(basis, 1), growth(basis, self.start_level));
@@ -198,7 +152,7 @@ impl<L: ParameterFree> Family<L> {
         })
     }
 
-    pub(super) fn names(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn names(&self) -> impl Iterator<Item = String> {
         let has_starts = self.experts.iter().any(|expert| expert.start > 0);
         self.experts.iter().map(move |expert| {
             let start = if has_starts {
@@ -220,7 +174,7 @@ impl<L: ParameterFree> Family<L> {
     }
 
     /// Whether a loaded family has the shape that the basis gives it.
-    pub(super) fn is_valid(&self, basis: &impl Basis, depth: u32) -> bool {
+    pub(crate) fn is_valid(&self, basis: &impl Basis, depth: u32) -> bool {
         let Ok(scaling @ 1..) = basis.count(Kind::Scaling, self.start_level) else {
             return false;
         };
@@ -249,7 +203,7 @@ impl<L: ParameterFree> Family<L> {
 
 impl<L: ParameterFree> SeriesExpert<L> {
     /// Learns from the derivative of its own loss, which Algorithm 1 clips.
-    pub(super) fn learn(&mut self, slope: f64, features: &[Entry]) -> Result<(), Error> {
+    pub(crate) fn learn(&mut self, slope: f64, features: &[Entry]) -> Result<(), Error> {
         self.learner.update_linear(slope, features)?;
         let scaling = self.peaks.len() - 1;
         for entry in features {

@@ -5,7 +5,8 @@
 use std::collections::BTreeSet;
 
 use besov_learners::Sample;
-use besov_shape::Circle;
+
+use crate::cyclic::Circle;
 
 /// The slope goes on for as far as the gap from the outermost value to the one this many ranks in.
 const RANKS: usize = 4;
@@ -13,12 +14,19 @@ const RANKS: usize = 4;
 const WIDEST: f64 = 0.5;
 
 /// How far the slope goes on below and above each coordinate of the unit cube.
+///
+/// ```
+/// use besov_shape::Extrapolation;
+///
+/// let rise = |x: f64| Extrapolation(vec![(0.0, 0.25)]).rise(&[1.0], [x].into_iter(), |x| 2.0 * x[0]);
+/// assert_eq!([1.125, 9.0].map(rise), [0.25, 0.5]);
+/// ```
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Extrapolation(pub(crate) Vec<(f64, f64)>);
+pub struct Extrapolation(pub Vec<(f64, f64)>);
 
 impl Extrapolation {
     /// A cyclic coordinate has no outside.
-    pub(crate) fn of(sample: &Sample, circles: &[(usize, Circle)]) -> Self {
+    pub fn of(sample: &Sample, circles: &[(usize, Circle)]) -> Self {
         let along = |axis: usize| match circles.iter().any(|circle| circle.0 == axis) {
             true => (0.0, 0.0),
             false => widths(sample.column(axis)),
@@ -28,7 +36,7 @@ impl Extrapolation {
 
     /// The change of `curve` from `edge`, the nearest point of the cube, out to the point `beyond`.
     /// It stops at the end of its reach. The slope is taken over twice the distance, or that reach if less.
-    pub(crate) fn rise(
+    pub fn rise(
         &self,
         edge: &[f64],
         beyond: impl Iterator<Item = f64>,
@@ -60,7 +68,7 @@ impl Extrapolation {
 
     /// As [`rise`](Self::rise), for a curve that must stay monotone in the `ordered` coordinates. A difference
     /// of two of its values need not be. So each goes out on its own, and the others together, with those at the centre.
-    pub(crate) fn rise_in_order(
+    pub fn rise_in_order(
         &self,
         ordered: &BTreeSet<usize>,
         edge: &[f64],
@@ -95,7 +103,8 @@ impl Extrapolation {
         rise
     }
 
-    pub(crate) fn is_valid(&self, dimension: usize) -> bool {
+    /// Whether it suits so many coordinates.
+    pub fn is_valid(&self, dimension: usize) -> bool {
         [0, dimension].contains(&self.0.len())
             && self.0.iter().all(|&(below, above)| {
                 [below, above]
@@ -106,7 +115,7 @@ impl Extrapolation {
 }
 
 /// How far below and above these values the next may fall. Ties at an end, or too few values, make it 0.
-pub(crate) fn widths(values: impl Iterator<Item = f64>) -> (f64, f64) {
+pub fn widths(values: impl Iterator<Item = f64>) -> (f64, f64) {
     let insert = |least: &mut [f64; RANKS + 1], value: f64| {
         if value < least[RANKS] {
             least[RANKS] = value;
