@@ -15,12 +15,12 @@ use crate::skew::asymmetry;
 const MARGINS: [f64; 7] = [1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0];
 /// The first fit sees no target more than this many deviations outside the range of its neighbours.
 const LEEWAY: f64 = 1.2;
-/// Neighbours that are this many local scales from the first fit show that it is wrong there.
-const MISFIT: f64 = 5.0;
 /// A margin must leave this share of the rows as they are.
 const LEAST_UNCLIPPED: f64 = 0.6;
 /// Clipping and weighting are tried where they should divide the variance by more than this.
 const WORTHWHILE: f64 = 1.15;
+/// The same for clipping and for weighting a table, where much of what looks like noise is misfit.
+const WORTHWHILE_ON_A_TABLE: (f64, f64) = (1.5, 2.0);
 /// This many rows are enough to show that the noise needs no second sample.
 const SCREENING_ROWS: usize = 1 << 14;
 /// The shape of the noise is read from at most this many rows.
@@ -52,9 +52,14 @@ impl fmt::Debug for Treatment<'_> {
 impl<'a> Treatment<'a> {
     /// The treatment and the treated sample, unless the noise is light-tailed and even.
     pub fn choose(sample: &Sample, first_fit: FirstFit<'a>) -> Option<(Self, Sample)> {
+        let worthwhile = if sample.is_surface() {
+            (WORTHWHILE, WORTHWHILE)
+        } else {
+            WORTHWHILE_ON_A_TABLE
+        };
         let diagnose = |noise: &Noise| {
-            let margin = best_margin(&noise.standardised);
-            let is_uneven = is_uneven(&noise.scales);
+            let margin = best_margin(&noise.standardised, worthwhile.0);
+            let is_uneven = gain_of_weights(&noise.scales) > worthwhile.1;
             let mean_scale = mean_power(&noise.scales, 1);
             // With no noise, the residuals are all misfit, and lie where the rows matter most.
             let is_noisy = noise.has_common_outliers
@@ -137,31 +142,11 @@ impl Noise {
     fn of(sample: &Sample, first_fit: FirstFit) -> Self {
         let quorum = neighbours::quorum(sample);
         let ranges = neighbours::ranges(sample, quorum);
-        let (mut centres, mut residuals, mut scales) =
-            fit_winsorised(sample, sample.clone(), &ranges, first_fit);
-        if is_uneven(&scales) {
+        let (mut centres, mut scales) = fit_winsorised(sample, sample.clone(), &ranges, first_fit);
+        if gain_of_weights(&scales) > WORTHWHILE {
             // A fit that took the noise for even has followed it where it is large.
             let weighted = weigh(sample.clone(), &scales).with_estimated_noise();
-            (centres, residuals, scales) = fit_winsorised(sample, weighted, &ranges, first_fit);
-        }
-
-        // Where a row and its neighbours all depart from the first fit, the fit is wrong and not the row.
-        // Only on a line are neighbours close enough for their targets to say so; elsewhere their residuals must.
-        let on_line = sample.dimension() == 1;
-        let ranges = if on_line {
-            ranges
-        } else {
-            neighbours::ranges(&residuals, quorum)
-        };
-        for (i, (centre, (low, high))) in centres.iter_mut().zip(ranges).enumerate() {
-            let supported = if on_line {
-                sample.targets()[i].clamp(low, high) - *centre
-            } else {
-                residuals.targets()[i].clamp(low, high)
-            };
-            if supported.abs() > MISFIT * scales[i] {
-                *centre += supported;
-            }
+            (centres, scales) = fit_winsorised(sample, weighted, &ranges, first_fit);
         }
         let standard =
             |i: usize| (sample.targets()[i] - centres[i]) * sample.weights()[i].sqrt() / scales[i];
@@ -200,13 +185,13 @@ impl Noise {
 }
 
 /// A first fit of `winsorised`, with each target kept near its neighbours' range, as an outlier would become a spike.
-/// Gives its value, the sample's residual and the local scale at each point.
+/// Gives its value and the local scale at each point.
 fn fit_winsorised(
     sample: &Sample,
     mut winsorised: Sample,
     ranges: &[(f64, f64)],
     first_fit: FirstFit,
-) -> (Vec<f64>, Sample, Vec<f64>) {
+) -> (Vec<f64>, Vec<f64>) {
     loop {
         let (before, weights) = (winsorised.noise_variance(), winsorised.weights().to_vec());
         winsorised = winsorised.map_targets(|i, y| {
@@ -228,12 +213,12 @@ fn fit_winsorised(
         .for_each(|centre| *centre = 0.0);
     let residuals = sample.clone().map_targets(|i, y| y - centres[i]);
     let scales = LocalScale::learn(&residuals).on(sample);
-    (centres, residuals, scales)
+    (centres, scales)
 }
 
-/// Whether weighting rows by their local noise would clearly lower the variance of their mean.
-fn is_uneven(scales: &[f64]) -> bool {
-    mean_power(scales, 2) * mean_power(scales, -2) > WORTHWHILE
+/// The factor by which weighting rows by their local noise would lower the variance of their mean.
+fn gain_of_weights(scales: &[f64]) -> f64 {
+    mean_power(scales, 2) * mean_power(scales, -2)
 }
 
 fn weigh(sample: Sample, scales: &[f64]) -> Sample {
@@ -249,8 +234,8 @@ fn unclipped(standardised: &[f64], margin: f64) -> f64 {
     standardised.iter().filter(|z| z.abs() < margin).count() as f64 / standardised.len() as f64
 }
 
-/// The margin at which a mean of clipped noise varies least, if that is clearly less than with none.
-fn best_margin(standardised: &[f64]) -> Option<f64> {
+/// The margin at which a mean of clipped noise varies least, if that is less than with none by a `worthwhile` factor.
+fn best_margin(standardised: &[f64], worthwhile: f64) -> Option<f64> {
     let squares = |margin: f64| {
         standardised
             .iter()
@@ -264,5 +249,5 @@ fn best_margin(standardised: &[f64]) -> Option<f64> {
         .filter(|pair| pair.1 >= LEAST_UNCLIPPED)
         .map(|(margin, slope)| (margin, squares(margin) / (slope * slope)));
     let (margin, variance) = variances.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    (variance < squares(f64::INFINITY) / WORTHWHILE).then_some(margin)
+    (variance < squares(f64::INFINITY) / worthwhile).then_some(margin)
 }

@@ -14,7 +14,7 @@ const BAND_LEVEL: f64 = 0.95;
 /// How far beside the bar of a level's interval that of its band stands.
 const BAR_GAP: f64 = 0.12;
 /// The rows over which the other inputs are averaged out of an effect.
-const BACKGROUND_ROWS: usize = 128;
+const BACKGROUND_ROWS: usize = 64;
 /// The most levels along an axis, and the most that get a line each.
 const AXIS_LEVELS: usize = 16;
 const LINE_LEVELS: usize = 6;
@@ -140,7 +140,7 @@ impl<'a> Panels<'a> {
             axis,
             values,
             places,
-        } = self.steps(input, 300)?;
+        } = self.steps(input, 120)?;
         let (label, points) = (
             String::new(),
             zip(&places, self.heights(&[input], &values)?),
@@ -225,7 +225,7 @@ impl<'a> Panels<'a> {
 
     fn heat(&self, [across, up]: [usize; 2]) -> Result<Panel> {
         let side = if self.height == Height::Effect {
-            40
+            24
         } else {
             160
         };
@@ -320,22 +320,28 @@ impl<'a> Panels<'a> {
     fn effects(&self, inputs: &[usize], points: &[f64]) -> Result<Vec<f64>> {
         let (rows, width) = (&self.scatter.rows, self.model.inputs());
         let spread = rows.iter().step_by(rows.len().div_ceil(BACKGROUND_ROWS));
-        let mut background: Vec<f64> = spread.flat_map(|row| &row[..width]).copied().collect();
-        let mean = |rows: &[f64]| -> Result<f64> {
-            let predictions = self.model.predict_many(rows)?;
-            Ok(predictions.iter().sum::<f64>() / predictions.len() as f64)
-        };
-        let baseline = mean(&background)?;
-        let effect = |point: &[f64]| {
-            for row in background.chunks_mut(width) {
+        let background: Vec<f64> = spread.flat_map(|row| &row[..width]).copied().collect();
+        // The background as it is, and then once for each point: one long table, which threads can share.
+        let mut table = background.repeat(1 + points.len() / inputs.len());
+        for (copy, point) in table
+            .chunks_mut(background.len())
+            .skip(1)
+            .zip(points.chunks(inputs.len()))
+        {
+            for row in copy.chunks_mut(width) {
                 inputs
                     .iter()
                     .zip(point)
                     .for_each(|(&input, &value)| row[input] = value);
             }
-            Ok(mean(&background)? - baseline)
-        };
-        points.chunks(inputs.len()).map(effect).collect()
+        }
+        let predictions = self.model.predict_many(&table)?;
+        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+        let means: Vec<f64> = predictions
+            .chunks(background.len() / width)
+            .map(mean)
+            .collect();
+        Ok(means[1..].iter().map(|mean| mean - means[0]).collect())
     }
 }
 

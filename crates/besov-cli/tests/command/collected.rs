@@ -131,5 +131,6 @@ fn a_flag_explains_its_few_rows() {
 fn few_rows_of_many_correlated_columns_fit_about_as_ridge_does() {
     let case = Case::fit("collinear", "");
     case.folder.write("a.csv", read("collinear.test"));
-    assert!(case.error("y") < 1.25 * 0.037);
+    // scikit-learn's RidgeCV, on standardised columns, has an error of 0.0424.
+    assert!(case.error("y") < 1.25 * 0.0424);
 }

@@ -21,8 +21,6 @@ const MOST_SWEEPS: usize = 12;
 pub(super) struct Choice {
     pub(super) inputs: Vec<usize>,
     pub(super) smoother: Smoother,
-    /// The variance of the noise that rows with one value of the input share, over that of their own.
-    shared_noise: f64,
 }
 
 pub(super) struct Term {
@@ -46,31 +44,18 @@ impl Term {
 
     fn flat(sample: &Sample, inputs: &[usize]) -> Self {
         let (inputs, smoother) = (inputs.to_vec(), Smoother::flat());
-        Self::new(
-            sample,
-            Choice {
-                inputs,
-                smoother,
-                shared_noise: 0.0,
-            },
-        )
-    }
-
-    /// The view's cells, each with its mean residual plus its own offset for a target.
-    pub(super) fn gather(&self, residuals: &Residuals, offsets: &[f64]) -> Sample {
-        let shared = self.choice.shared_noise;
-        self.view
-            .gather(residuals, offsets)
-            .map_weights(|_, weight| weight / (1.0 + shared * weight))
+        Self::new(sample, Choice { inputs, smoother })
     }
 
     /// Chooses the smoother anew. It stays flat unless another has `doubt` more log evidence.
     fn tune(&mut self, residuals: &mut Residuals, doubt: f64) {
         let was_flat = self.choice.smoother.is_flat();
         let tamed = residuals.tamed();
-        self.choice.shared_noise = self.view.shared_noise(&tamed, &self.values);
-        self.choice.smoother =
-            Smoother::tuned(&self.gather(&tamed, &self.values), Role::Term { doubt });
+        let role = Role::Term {
+            doubt,
+            pieces: self.view.pieces,
+        };
+        self.choice.smoother = Smoother::tuned(&self.view.gather(&tamed, &self.values), role);
         if !(was_flat && self.choice.smoother.is_flat()) {
             self.update(residuals);
         }
@@ -82,7 +67,7 @@ impl Term {
             false => self
                 .choice
                 .smoother
-                .fit(&self.gather(residuals, &self.values)),
+                .fit(&self.view.gather(residuals, &self.values)),
         };
         let values = self
             .curve

@@ -23,8 +23,6 @@ use crate::sample::Sample;
 
 /// Boosting must take this share off the loss before a few inputs are tried jointly.
 const CLEAR_GAIN: f64 = 0.05;
-/// On fewer rows, terms chosen on all of them would flatter the forecasts, so each fold chooses its own.
-const FEW_ROWS: usize = 400;
 /// On this many rows, a sum from which boosting takes less than this share has left only noise.
 const MANY_ROWS: usize = 10_000;
 const NO_GAIN: f64 = 0.002;
@@ -129,9 +127,7 @@ impl Expert for AdditiveExperts {
         let plan = Plan::new(sample);
         let sums = besov_parallel::map(folds.played(), |fold| {
             let training = sample.filter(|i| folds.of(i) != Some(fold));
-            let training = training.as_ref().unwrap_or(sample);
-            let own = (sample.len() < FEW_ROWS).then(|| Plan::new(training));
-            let curve = own.as_ref().unwrap_or(&plan).fit(training);
+            let curve = plan.fit(training.as_ref().unwrap_or(sample));
             (curve.values(&sample.x, sample.dimension), curve)
         });
         let forecast: Vec<f64> = (0..sample.len())

@@ -36,7 +36,7 @@ pub(super) fn sharpen(
         let whole = Curve::blend(pieces.iter().filter_map(within));
         let on_cells = |curve: &Curve| curve.values(term.view.points(), term.choice.inputs.len());
         let values = on_cells(&whole);
-        let sample = term.gather(&residuals, &values);
+        let sample = term.view.gather(&residuals, &values);
         let Some(shares) = shares(index, &sample, &values) else {
             continue;
         };

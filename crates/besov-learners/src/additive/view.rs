@@ -6,7 +6,6 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::sample::Sample;
-use crate::statistics::median;
 use besov_kriging::Pooled;
 
 /// The fewest cells along one input, and along each of two. Fewer rows than cells are not pooled.
@@ -15,9 +14,11 @@ const CELLS: [usize; 2] = [4096, 64];
 const MANY_ROWS: usize = 1 << 17;
 /// A smoother reads the noise off the cells, so it needs this many.
 const FEWEST_CELLS: usize = 256;
-/// An input with at least this many values, most of which recur, gets a cell for each. Its rows may share noise,
-/// as those of one recipe do, and so many cells can show how much.
+/// An input with at least this many values, most of which recur, gets a cell for each, so that a value is held out whole.
 const FEWEST_TIES: usize = 40;
+/// On a table, rows with one value of an input are often kin, as those of one recipe are, and share noise that would
+/// pass for detail. So a smoother sees only the root of the rows in pieces, and at least so many.
+const FEWEST_PIECES: usize = 20;
 const QUANTILES: usize = 64;
 const BUCKETS: usize = 2048;
 
@@ -26,8 +27,8 @@ pub(super) struct View {
     cells: Vec<u32>,
     /// A point for each cell. Its targets are zero.
     sample: Sample,
-    /// Whether each cell holds all the rows of one value.
-    is_tied: bool,
+    /// The most pieces that a smoother may tell apart, if there is a limit.
+    pub(super) pieces: Option<usize>,
 }
 
 impl View {
@@ -94,7 +95,8 @@ impl View {
         Self {
             cells,
             sample: Sample { weights, ..pooled },
-            is_tied: !values.is_empty(),
+            pieces: (sample.is_table() && !values.is_empty())
+                .then(|| rows.isqrt().max(FEWEST_PIECES)),
         }
     }
 
@@ -119,31 +121,6 @@ impl View {
         }
         sample.noise_variance = residuals.variance();
         sample
-    }
-
-    /// The variance of the noise that a cell's rows share, over that of their own: the least at which
-    /// cells typically differ from their neighbours by no more than chance.
-    pub(super) fn shared_noise(&self, residuals: &Residuals, offsets: &[f64]) -> f64 {
-        /// A little above the median of a squared normal, 0.45.
-        const TYPICAL: f64 = 0.6;
-        if !self.is_tied {
-            return 0.0;
-        }
-        let cells = self.gather(residuals, offsets);
-        let typical = |shared: f64| {
-            let variance = |i: usize| cells.noise_variance * (shared + cells.weights[i].recip());
-            let square = |i: usize| {
-                let bend = cells.y[i] - (cells.y[i - 1] + cells.y[i + 1]) / 2.0;
-                bend * bend / (variance(i) + (variance(i - 1) + variance(i + 1)) / 4.0)
-            };
-            median(&mut Vec::from_iter((1..cells.len() - 1).map(square)))
-        };
-        let mut tried = [0.0]
-            .into_iter()
-            .chain((-10..0).map(|step| f64::from(step).exp2()));
-        tried
-            .find(|&shared| typical(shared) < TYPICAL)
-            .unwrap_or(1.0)
     }
 
     /// Updates the residuals for a term whose values on the cells have changed.

@@ -23,7 +23,8 @@ pub(crate) enum Role {
     /// The whole function.
     Whole,
     /// One term of many, which is left flat unless the log of its evidence is higher by `doubt`.
-    Term { doubt: f64 },
+    /// Its one input may be pooled into so many `pieces`.
+    Term { doubt: f64, pieces: Option<usize> },
 }
 
 #[derive(Clone, Debug)]
@@ -53,14 +54,14 @@ impl Smoother {
     }
 
     pub(crate) fn tuned(sample: &Sample, role: Role) -> Self {
-        let (cells, line) = match sample.dimension {
-            1 => Points::resolved(&sample.observations()),
-            dimension => (GRID_SIDES[dimension - 2], Points::default()),
+        let (doubt, pieces) = match role {
+            Role::Whole => (0.0, None),
+            Role::Term { doubt, pieces } => (doubt, pieces),
         };
-        let doubt = if let Role::Term { doubt } = role {
-            doubt
-        } else {
-            0.0
+        let (cells, line) = match (sample.dimension, pieces) {
+            (1, Some(pieces)) => (pieces, Points::along(&sample.observations(), pieces)),
+            (1, None) => Points::resolved(&sample.observations()),
+            (dimension, _) => (GRID_SIDES[dimension - 2], Points::default()),
         };
         let candidates = spread::candidates(sample);
         let searches = besov_parallel::map(candidates.len(), |index| {

@@ -15,7 +15,8 @@ use besov_kriging::cholesky::Symmetric;
 const BATCH: usize = 224;
 /// The batches are drawn from this many rows.
 const MOST_ROWS: usize = 1 << 12;
-const STEPS: usize = 50;
+/// More steps fit the lengths to the noise.
+const STEPS: usize = 25;
 /// The first step, in logarithms. Later ones fall to zero.
 const RATE: f64 = 0.3;
 /// The prior deviation of a log length about the mean of all, which keeps few rows from choosing by luck.

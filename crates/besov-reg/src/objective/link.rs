@@ -203,8 +203,13 @@ impl Family {
             }
         }
         let is_unclear = gain * gain < STANDARD_ERRORS.powi(2) * squares;
-        gain > 0.0
-            || self == Self::Positive && is_unclear && deviances[1] < FAR_LOWER * deviances[0]
+        match self {
+            // A fit of logarithms can be far off where it errs, so it must gain a standard error.
+            Self::Positive => {
+                gain > squares.sqrt() || is_unclear && deviances[1] < FAR_LOWER * deviances[0]
+            }
+            _ => gain > 0.0,
+        }
     }
 }
 

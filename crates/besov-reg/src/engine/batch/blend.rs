@@ -31,7 +31,7 @@ impl Caution {
         match validation.is_table() {
             true => Self {
                 own_share: 0.0,
-                hedge: 0.03 + 30.0 / rows,
+                hedge: 0.03 + 80.0 / rows,
             },
             false => Self {
                 own_share: 0.6,
@@ -42,7 +42,7 @@ impl Caution {
 }
 
 /// An expert with less weight than this is dropped: it would cost a fit, and may be far off somewhere.
-const LEAST_WEIGHT: f64 = 0.05;
+const LEAST_WEIGHT: f64 = 0.03;
 
 /// A weight for each column of predictions of the validation rows.
 ///
