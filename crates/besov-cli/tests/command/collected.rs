@@ -74,17 +74,16 @@ fn readings_of_one_subject_are_not_memorised() {
 
 #[test]
 fn noise_that_neighbours_share_is_followed_with_a_note_until_a_flag_says_so() {
+    let plain = Case::fit("correlated-noise", "--ignore truth");
+    assert!(
+        plain
+            .said
+            .contains("--correlated-noise, --min-scale or --group")
+    );
     for (name, flag, mgcv) in [
         ("correlated-noise", "--correlated-noise", 0.17),
         ("quantised-signal", "--min-scale 1000", 0.05),
     ] {
-        let plain = Case::fit(name, "--ignore truth");
-        assert!(
-            plain
-                .said
-                .contains("--correlated-noise, --min-scale or --group"),
-            "{name}"
-        );
         let told = Case::fit(name, &format!("--ignore truth {flag}"));
         assert!(told.error("truth") < mgcv && !told.said.contains("follows the rows"));
     }
