@@ -27,11 +27,17 @@ pub struct Extrapolation(pub Vec<(f64, f64)>);
 impl Extrapolation {
     /// A cyclic coordinate has no outside.
     pub fn of(sample: &Sample, circles: &[(usize, Circle)]) -> Self {
-        let along = |axis: usize| match circles.iter().any(|circle| circle.0 == axis) {
-            true => (0.0, 0.0),
-            false => widths(sample.column(axis)),
-        };
-        Self((0..sample.dimension()).map(along).collect())
+        // One pass over the rows, since a pass for each column would fetch them all again.
+        let mut ends = vec![Ends::EMPTY; sample.dimension()];
+        for point in sample.points().chunks_exact(sample.dimension()) {
+            ends.iter_mut()
+                .zip(point)
+                .for_each(|(ends, &value)| ends.add(value));
+        }
+        circles
+            .iter()
+            .for_each(|circle| ends[circle.0] = Ends::EMPTY);
+        Self(ends.iter().map(Ends::widths).collect())
     }
 
     /// The change of `curve` from `edge`, the nearest point of the cube, out to the point `beyond`.
@@ -116,23 +122,37 @@ impl Extrapolation {
 
 /// How far below and above these values the next may fall. Ties at an end, or too few values, make it 0.
 pub fn widths(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let insert = |least: &mut [f64; RANKS + 1], value: f64| {
-        if value < least[RANKS] {
-            least[RANKS] = value;
-            least.sort_unstable_by(f64::total_cmp);
+    let mut ends = Ends::EMPTY;
+    values.for_each(|value| ends.add(value));
+    ends.widths()
+}
+
+/// The least few values in order, and the same of their negatives.
+#[derive(Clone)]
+struct Ends([[f64; RANKS + 1]; 2]);
+
+impl Ends {
+    const EMPTY: Self = Self([[f64::INFINITY; RANKS + 1]; 2]);
+
+    #[inline]
+    fn add(&mut self, value: f64) {
+        for (least, value) in self.0.iter_mut().zip([value, -value]) {
+            if value < least[RANKS] {
+                least[RANKS] = value;
+                least.sort_unstable_by(f64::total_cmp);
+            }
         }
-    };
-    let (mut low, mut high) = ([f64::INFINITY; RANKS + 1], [f64::INFINITY; RANKS + 1]);
-    for value in values {
-        insert(&mut low, value);
-        insert(&mut high, -value);
     }
-    if low[RANKS] > -high[RANKS] {
-        return (0.0, 0.0);
+
+    fn widths(&self) -> (f64, f64) {
+        let [low, high] = self.0;
+        if low[RANKS] > -high[RANKS] {
+            return (0.0, 0.0);
+        }
+        let widest = WIDEST * (-high[0] - low[0]);
+        (
+            (low[RANKS] - low[0]).min(widest),
+            (high[RANKS] - high[0]).min(widest),
+        )
     }
-    let widest = WIDEST * (-high[0] - low[0]);
-    (
-        (low[RANKS] - low[0]).min(widest),
-        (high[RANKS] - high[0]).min(widest),
-    )
 }
