@@ -41,8 +41,9 @@ def losses(task: str, number: float, train: pd.DataFrame, test: pd.DataFrame) ->
         for peer, forecast in boosted(train, test, {"objective": "l2", "monotone_constraints": signs}):
             yield peer, np.mean((y - forecast) ** 2)
     elif task == "slope":
-        ordered = train.sort_values("x1")
-        spline = make_smoothing_spline(ordered["x1"], ordered["y"])
+        # Inputs that nearly coincide make its equations singular, so they are pooled.
+        cells = train.groupby((train["x1"] / np.ptp(train["x1"]) * 1000).round())
+        spline = make_smoothing_spline(cells["x1"].mean(), cells["y"].mean(), cells.size())
         yield "scipy", np.mean((y - spline.derivative()(test["x1"])) ** 2)
 
 
