@@ -15,7 +15,7 @@ MAX_STEPS = 60
 
 
 def differences(x: Array, degree: int) -> Array:
-    """The operator whose null space is the polynomials of this degree: row i holds its weights of points i, i + 1, ..."""
+    """The operator whose null space is the polynomials of this degree: row i weighs the points i, i + 1, ..."""
     rows = np.ones((len(x), 1))
     for order in range(degree + 1):
         if order:

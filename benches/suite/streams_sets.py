@@ -45,7 +45,9 @@ def drifting(function: Callable[[Array, Array], Array], d: int, n: int, snr: flo
     return make
 
 
-def real(package: str, item: str, target: str, inputs: Callable[[pd.DataFrame], list], rows: int | None = None) -> Maker:
+def real(
+    package: str, item: str, target: str, inputs: Callable[[pd.DataFrame], list], rows: int | None = None
+) -> Maker:
     def make(_: np.random.RandomState) -> Stream:
         frame = data(package, item)
         table = np.column_stack([*inputs(frame), frame[target]]).astype(float)

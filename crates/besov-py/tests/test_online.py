@@ -106,7 +106,7 @@ def shops(rows=2000):
     random = np.random.default_rng(2)
     shop, price = random.choice(["north", "south", "east"], rows), random.random(rows)
     frame = pd.DataFrame({"shop": shop, "price": np.where(price < 0.2, np.nan, price)})
-    frame.loc[random.random(rows) < 0.1, "shop"] = None
+    frame.loc[(random.random(rows) < 0.1) & (price >= 0.2), "shop"] = None
     truth = 2.0 * (frame.shop == "south").to_numpy() - frame.shop.isna().to_numpy() + np.where(price < 0.2, 3, price)
     weights = np.resize([100.0, 0.25], rows)
     return frame, truth + random.standard_normal(rows) / np.sqrt(weights), weights, truth

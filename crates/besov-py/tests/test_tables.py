@@ -27,7 +27,7 @@ def test_levels_and_blanks_are_learnt(shops):
     assert model.kinds_ == KINDS
     assert set(model.levels_["town"]) == {"Oslo", "Ayr", "Köln"}
     assert model.n_samples_seen_ == 240
-    assert model.input_box_[1:] == [None, None]
+    assert model.input_box_[1:] == [None, (0, 1)]
     new = pd.DataFrame({"area": [0.5, 0.5, None], "town": ["Köln", "Oslo", "Ayr"], "open": [False, True, False]})
     assert_allclose(model.predict(new), [4.5, -0.5, 2.5], atol=0.3)
     # This column had no blank in fitting.

@@ -68,7 +68,7 @@ def check_inputs(model: Model, layout: Layout, x: Values, complete_rows: bool) -
 def _label(groups: Cells, layout: Layout) -> NDArray[np.uint64]:
     """The hash by which the command knows each row's group, or 0 for a blank."""
     cells = groups.as_text()
-    return np.array([*group_labels(cells.labels, layout.missing), 0], np.uint64)[cells.values]
+    return np.array([*group_labels(cells.labels, layout.missing), 0], np.uint64).take(cells.values)
 
 
 def _show(value: float) -> str:

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use besov_reg::{Column, Kind, Preset, Regressor, Rows, Schema, Settings};
+use besov_reg::{Column, Kind, Link, Preset, Regressor, Rows, Schema, Settings};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
@@ -47,8 +47,8 @@ fn models() -> Vec<(&'static str, Regressor)> {
         ),
         ("calendar", 1, 60, new().times([0]), calendar),
         ("decades", 1, 40, new(), decades),
-        ("logit", 1, 120, new(), |x, draw| {
-            f64::from(draw < 1.0 / (1.0 + (6.0 - 12.0 * x[0]).exp()))
+        ("logit", 1, 400, new(), |x, draw| {
+            f64::from(draw < 1.0 / (1.0 + (4.0 - 14.0 * x[0]).exp()))
         }),
         ("log", 1, 60, new(), |x, draw| {
             (6.0 * x[0] + 2.0 * draw).exp()
@@ -89,6 +89,11 @@ fn models() -> Vec<(&'static str, Regressor)> {
             rows = rows.weights(&weights).groups(&groups);
         }
         model.learn(rows).unwrap();
+        match name {
+            "logit" => assert_eq!(model.link().unwrap(), Link::Logit),
+            "log" => assert_eq!(model.link().unwrap(), Link::Log),
+            _ => {}
+        }
         if name == "table" {
             let mut columns =
                 Vec::from_iter((0..inputs).map(|at| Column::new(format!("x{at}"), Kind::Number)));
