@@ -223,11 +223,8 @@ fn level_coordinate(code: f64) -> f64 {
     if f64::from(code as u32) == code {
         random::fraction((code as u64).wrapping_mul(GOLDEN))
     } else {
-        random::uniform(if code.is_nan() {
-            u64::MAX
-        } else {
-            code.to_bits()
-        })
+        // NaNs differ in their bits.
+        random::uniform(if code.is_nan() { f64::NAN } else { code }.to_bits())
     }
 }
 
@@ -253,5 +250,17 @@ fn tame_range(sorted: &[f64]) -> Option<(f64, f64)> {
             ))
         }
         _ => sorted.first().copied().zip(sorted.last().copied()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::level_coordinate;
+
+    #[test]
+    fn a_blank_lies_apart_from_the_usual_codes() {
+        let blank = level_coordinate(f64::NAN);
+        assert_eq!(blank, level_coordinate(-f64::NAN));
+        assert!((0..16).all(|code| (level_coordinate(code.into()) - blank).abs() > 1e-3));
     }
 }
