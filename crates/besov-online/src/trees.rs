@@ -78,6 +78,11 @@ impl Trees {
         point.past || self.pace.is_dozing()
     }
 
+    /// The steady team's share of the prediction. Its doubt counts toward an interval only so far.
+    fn steady_share(&self, point: &Point) -> f64 {
+        if point.past { 1.0 } else { self.weights()[0] }
+    }
+
     pub fn predict(&self, point: &Point) -> f64 {
         let forecast = |team: &Team| team.predict(point, &self.scaling.axes).value;
         if self.is_settled(point) {
@@ -92,7 +97,7 @@ impl Trees {
     /// The expected size of the residual of a row of this weight.
     pub fn scale(&self, point: &Point, weight: f64) -> f64 {
         let (axes, root) = (&self.scaling.axes, weight.sqrt());
-        let doubt = root * self.teams[0].predict(point, axes).doubt;
+        let doubt = root * self.steady_share(point) * self.teams[0].predict(point, axes).doubt;
         self.noise
             .scale(self.noise.spread.predict(point, axes).value, doubt)
             / root
@@ -137,6 +142,7 @@ impl Trees {
         let residual = Residual {
             value: root * (self.scaling.standard_target(y) - prediction),
             doubt: root * round.plays[0].estimate.doubt,
+            steady_share: self.steady_share(&round.point),
             spread: self.noise.spread.play(&round.point, &self.scaling.axes),
             round: self.rounds,
         };

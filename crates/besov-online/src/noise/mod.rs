@@ -49,7 +49,9 @@ pub(crate) struct Noise {
 /// A residual, times the root of its weight, and what is known of it.
 pub(crate) struct Residual {
     pub value: f64,
+    /// That of the steady team, and that team's share of the prediction.
     pub doubt: f64,
+    pub steady_share: f64,
     pub spread: Play,
     pub round: u64,
 }
@@ -91,11 +93,13 @@ impl Noise {
         let Residual {
             value,
             doubt,
+            steady_share,
             spread,
             round,
         } = *residual;
         let scale = self.scale(spread.estimate.value, doubt);
-        self.quantiles.learn(value / scale, round);
+        let unit = self.scale(spread.estimate.value, steady_share * doubt);
+        self.quantiles.learn(value / unit, round);
         let tame = self.clipping.tame(value);
         let limit = scale * self.clipping.margin(tame / scale);
         let clipped = tame.max(-limit).min(limit);

@@ -60,3 +60,22 @@ fn they_follow_the_local_noise_and_the_weights() {
         "{uneven:?} {weighted:?}"
     );
 }
+
+#[test]
+fn on_a_series_they_are_about_as_wide_as_its_surprises() {
+    let (mut learner, mut draws) = (Learner::new(Settings::new(1)).unwrap(), Draws::new(5));
+    let (mut walk, mut width, mut squares) = (0.0, 0.0, 0.0);
+    for time in (0..3000).map(f64::from) {
+        walk += 0.3 * draws.normal();
+        let y = walk + 3.0 * (time / 8.0).sin();
+        let interval = learner.interval(&[time], 0.9);
+        let prediction = learner.learn_weighted(&[time], y, 1.0).unwrap();
+        if time >= 1000.0 {
+            let (low, high) = interval.unwrap();
+            width += (high - low) / 2000.0;
+            squares += (y - prediction.unwrap()).powi(2) / 2000.0;
+        }
+    }
+    // Gaussian errors need 3.29 deviations.
+    assert!(width < 1.25 * 3.29 * squares.sqrt(), "{width} {squares}");
+}
