@@ -78,6 +78,11 @@ impl Term {
         }
     }
 
+    /// Whether it may depend on a coordinate. A closure may read any.
+    pub fn reads(&self, coordinate: usize) -> bool {
+        self.is_closure() || self.coordinates.contains(&coordinate)
+    }
+
     /// Whether it came from [`Curve::from_fn`].
     pub fn is_closure(&self) -> bool {
         matches!(self.body, Body::Function(_))

@@ -22,11 +22,10 @@ impl Curve {
     /// ```
     pub fn slopes(&self, points: &[f64], dimension: usize, coordinate: usize) -> Vec<f64> {
         let mut slopes = vec![0.0; points.len().checked_div(dimension).unwrap_or(0)];
-        let reads = |term: &&Term| term.is_closure() || term.coordinates().contains(&coordinate);
         for term in self
             .terms()
             .iter()
-            .filter(reads)
+            .filter(|term| term.reads(coordinate))
             .filter(|_| coordinate < dimension)
         {
             let own = term_slopes(

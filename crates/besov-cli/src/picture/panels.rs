@@ -15,6 +15,8 @@ const BAND_LEVEL: f64 = 0.95;
 const BAR_GAP: f64 = 0.12;
 /// The rows over which the other inputs are averaged out of an effect.
 const BACKGROUND_ROWS: usize = 64;
+/// Effects are predicted at this many points at a time: enough for threads to share, and little memory on a wide table.
+const BATCH_POINTS: usize = 128;
 /// The most levels along an axis, and the most that get a line each.
 const AXIS_LEVELS: usize = 16;
 const LINE_LEVELS: usize = 6;
@@ -321,27 +323,26 @@ impl<'a> Panels<'a> {
         let (rows, width) = (&self.scatter.rows, self.model.inputs());
         let spread = rows.iter().step_by(rows.len().div_ceil(BACKGROUND_ROWS));
         let background: Vec<f64> = spread.flat_map(|row| &row[..width]).copied().collect();
-        // The background as it is, and then once for each point: one long table, which threads can share.
-        let mut table = background.repeat(1 + points.len() / inputs.len());
-        for (copy, point) in table
-            .chunks_mut(background.len())
-            .skip(1)
-            .zip(points.chunks(inputs.len()))
-        {
-            for row in copy.chunks_mut(width) {
-                inputs
-                    .iter()
-                    .zip(point)
-                    .for_each(|(&input, &value)| row[input] = value);
-            }
-        }
-        let predictions = self.model.predict_many(&table)?;
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        let means: Vec<f64> = predictions
-            .chunks(background.len() / width)
-            .map(mean)
-            .collect();
-        Ok(means[1..].iter().map(|mean| mean - means[0]).collect())
+        let (baseline, mut effects) = (mean(&self.model.predict_many(&background)?), Vec::new());
+        for points in points.chunks(BATCH_POINTS * inputs.len()) {
+            let mut table = background.repeat(points.len() / inputs.len());
+            for (copy, point) in table
+                .chunks_mut(background.len())
+                .zip(points.chunks(inputs.len()))
+            {
+                for row in copy.chunks_mut(width) {
+                    inputs
+                        .iter()
+                        .zip(point)
+                        .for_each(|(&input, &value)| row[input] = value);
+                }
+            }
+            let predictions = self.model.predict_many(&table)?;
+            let copies = predictions.chunks(background.len() / width);
+            effects.extend(copies.map(|copy| mean(copy) - baseline));
+        }
+        Ok(effects)
     }
 }
 

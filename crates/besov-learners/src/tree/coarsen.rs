@@ -4,7 +4,7 @@
 use besov_kriging::Pooled;
 
 use super::cell::Row;
-use super::condense::{departs, scatters};
+use super::condense::{departs, departure_bar, scatters};
 use crate::sample::Sample;
 
 /// A cell has on average the root of the number of rows over this, so cells narrow faster than a fit's detail does.
@@ -66,8 +66,9 @@ impl<const D: usize> Grid<D> {
             grid.cells[index].0 += 1;
             grid.cells[index].1.add(x, y, weight);
         }
+        let bar = departure_bar(sample);
         grid.is_plain = (0..grid.cells.len())
-            .map(|cell| grid.shows_nothing(cell, sample))
+            .map(|cell| grid.shows_nothing(cell, sample.noise_variance, bar))
             .collect();
         grid
     }
@@ -100,18 +101,17 @@ impl<const D: usize> Grid<D> {
     }
 
     /// Whether a cell's rows scatter only as noise does, and their mean lies on a line between its neighbours'.
-    fn shows_nothing(&self, cell: usize, sample: &Sample) -> bool {
+    fn shows_nothing(&self, cell: usize, noise: f64, bar: f64) -> bool {
         let has_rows = |cell: &usize| self.cells[*cell].0 > 0;
         let bends = |axis: usize| match self.neighbours(cell, axis) {
             [Some(before), Some(after)] => {
                 let three = [before, cell, after];
-                !three.iter().all(has_rows)
-                    || departs(three.map(|cell| self.mean(cell)), axis, sample)
+                !three.iter().all(has_rows) || departs(three.map(|cell| self.mean(cell)), axis, bar)
             }
             _ => false,
         };
         let (rows, sums) = &self.cells[cell];
-        *rows > 0 && !scatters(sums.scatter(), *rows, sample.noise_variance) && !(0..D).any(bends)
+        *rows > 0 && !scatters(sums.scatter(), *rows, noise) && !(0..D).any(bends)
     }
 }
 

@@ -35,13 +35,14 @@ pub(super) fn rows(sample: &Sample) -> Vec<Row<1>> {
         }
     });
     // The runs at the two ends have no line to lie on.
-    let mut straight = vec![false; count];
+    let (mut straight, bar) = (vec![false; count], departure_bar(sample));
     besov_parallel::blocks(&mut straight[1..count - 1], BLOCK, |start, block| {
         for (run, own) in (start + 1..).zip(block) {
             *own = is_straight(
                 sample,
                 range(run),
                 [run - 1, run, run + 1].map(|i| means[i]),
+                bar,
             );
         }
     });
@@ -71,27 +72,32 @@ fn mean(sample: &Sample, rows: Range<usize>) -> Row<1> {
 }
 
 /// Whether some rows lie, within the noise, on the line through the means of the runs on either side.
-fn is_straight(sample: &Sample, rows: Range<usize>, means: [Row<1>; 3]) -> bool {
+fn is_straight(sample: &Sample, rows: Range<usize>, means: [Row<1>; 3], bar: f64) -> bool {
     let ([before, own, after], size, noise) = (means, rows.len(), sample.noise_variance);
     let slope = (after.y - before.y) / (after.x[0] - before.x[0]).max(f64::MIN_POSITIVE);
     let residual = |i: usize| sample.y[i] - own.y - slope * (sample.x[i] - own.x[0]);
     let scatter: f64 = rows.map(|i| sample.weights[i] * residual(i).powi(2)).sum();
-    !departs(means, 0, sample) && !scatters(scatter, size, noise)
+    !departs(means, 0, bar) && !scatters(scatter, size, noise)
+}
+
+/// The squared departure, at weight 1, past which a mean [`departs`].
+pub(super) fn departure_bar(sample: &Sample) -> f64 {
+    let chance = 2.0 * (sample.len() as f64 / KEPT_BY_CHANCE).ln();
+    chance.max(LEAST_DEPARTURE.powi(2)) * sample.noise_variance
 }
 
 /// Whether a mean lies clearly off the line, along an axis, through those on either side.
 pub(super) fn departs<const D: usize>(
     [before, own, after]: [Row<D>; 3],
     axis: usize,
-    sample: &Sample,
+    bar: f64,
 ) -> bool {
     let span = (after.x[axis] - before.x[axis]).max(f64::MIN_POSITIVE);
     let share = (own.x[axis] - before.x[axis]) / span;
     let bend = own.y - before.y - share * (after.y - before.y);
     let variance =
         1.0 / own.weight + (1.0 - share).powi(2) / before.weight + share.powi(2) / after.weight;
-    let bar = (2.0 * (sample.len() as f64 / KEPT_BY_CHANCE).ln()).max(LEAST_DEPARTURE.powi(2));
-    bend * bend > bar * sample.noise_variance * variance
+    bend * bend > bar * variance
 }
 
 /// Whether the squared residuals of so many rows sum to clearly more than noise.

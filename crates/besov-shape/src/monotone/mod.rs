@@ -14,7 +14,7 @@ use besov_learners::order::shuffled;
 
 pub use self::profile::Direction;
 use self::profile::Profile;
-use self::terms::{is_joint, only, reads};
+use self::terms::{is_joint, only};
 
 /// The curves are compared on at most this many rows.
 const MOST_ROWS: usize = 2048;
@@ -52,11 +52,11 @@ pub fn monotone(
     });
     let amends = backfit::put_in_order(&mut profiles, &rows);
 
-    let is_free = |term: &Term| !directions.iter().any(|pair| reads(term, pair.0));
+    let is_free = |term: &Term| !directions.iter().any(|pair| term.reads(pair.0));
     let mut parts = vec![only(&curve, is_free), amends];
     for family in families(&curve, &profiles) {
         let joint =
-            |term: &Term| is_joint(term) && family.iter().any(|own| reads(term, own.coordinate));
+            |term: &Term| is_joint(term) && family.iter().any(|own| term.reads(own.coordinate));
         parts.push(lattice::build(
             only(&curve, joint),
             &family,
@@ -75,7 +75,7 @@ fn families<'a>(curve: &Curve, profiles: &'a [Profile]) -> Vec<Vec<&'a Profile>>
     let mut families: Vec<Vec<&Profile>> = profiles.iter().map(|profile| vec![profile]).collect();
     for term in curve.terms().iter().filter(|term| is_joint(term)) {
         let is_read =
-            |family: &mut Vec<&Profile>| family.iter().any(|own| reads(term, own.coordinate));
+            |family: &mut Vec<&Profile>| family.iter().any(|own| term.reads(own.coordinate));
         let mut joined: Vec<&Profile> = families.extract_if(.., is_read).flatten().collect();
         joined.sort_by_key(|profile| profile.coordinate);
         families.extend((!joined.is_empty()).then_some(joined));

@@ -4,7 +4,7 @@ use besov_curve::{Curve, Shape};
 use besov_learners::Sample;
 use besov_learners::statistics::mean;
 
-use super::terms::{is_costly, is_joint, only, reads};
+use super::terms::{is_costly, is_joint, only};
 use crate::marginal::{Marginal, between, locate};
 
 /// The rows that are moved along the coordinate, and the places where they stop. Costly terms get fewer.
@@ -62,7 +62,7 @@ impl Profile {
         tolerance: f64,
     ) -> Self {
         let rows = Marginal::of(sample, coordinate);
-        let joint = only(curve, |term| is_joint(term) && reads(term, coordinate));
+        let joint = only(curve, |term| is_joint(term) && term.reads(coordinate));
         let (count, stops) = match sample.dimension() {
             1 => (1, TRACES.1),
             _ if is_costly(&joint) => COSTLY_TRACES,
@@ -86,7 +86,7 @@ impl Profile {
         }
         let (places, means) = refined(means, &rows, tolerance, |x| mean(&trace(x)));
 
-        let lines = only(curve, |term| !is_joint(term) && reads(term, coordinate));
+        let lines = only(curve, |term| !is_joint(term) && term.reads(coordinate));
         let mut knots = [rows.quantiles(FEWEST_KNOTS), places.clone(), cuts(&lines)].concat();
         knots.sort_unstable_by(f64::total_cmp);
         knots.dedup();

@@ -2,11 +2,6 @@
 
 use besov_curve::{Curve, InvalidShape, Line, Shape, Term};
 
-/// A closure may read any coordinate.
-pub(super) fn reads(term: &Term, coordinate: usize) -> bool {
-    term.is_closure() || term.coordinates().contains(&coordinate)
-}
-
 /// Whether a term is anything but a line.
 pub(super) fn is_joint(term: &Term) -> bool {
     !matches!(term.shape(), Some(Shape::Line(_)))

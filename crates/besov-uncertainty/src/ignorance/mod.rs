@@ -34,7 +34,7 @@ const NEGLIGIBLE: f64 = 0.04;
 ///
 /// let ignorance = Ignorance::learn(&sample, |points| wave.values(points, 1), 0.01);
 /// assert_eq!(ignorance.at(&[0.2]).variance, 0.0);
-/// assert!(ignorance.at(&[0.5]).variance > 0.2 && ignorance.at(&[1.2]).variance > 0.2);
+/// assert!(ignorance.at(&[0.5]).variance > 0.5 && ignorance.at(&[1.2]).variance > 0.5);
 /// # Ok::<(), besov_learners::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
