@@ -2,7 +2,7 @@
 //! It stays only while it is clearly the faster: `cargo bench -p besov-benches --bench kernels`.
 
 #[allow(dead_code, reason = "the module is private, and only a part is timed")]
-#[path = "../../crates/besov-kriging/src/cholesky.rs"]
+#[path = "../../crates/internal/besov-kriging/src/cholesky.rs"]
 mod cholesky;
 
 use std::hint::black_box;

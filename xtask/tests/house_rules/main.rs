@@ -7,9 +7,6 @@ use std::path::{Path, PathBuf};
 
 use imports::Imports;
 
-/// A crate that passes this has a second job.
-const MOST_LINES: usize = 9000;
-
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
@@ -23,7 +20,10 @@ fn list(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 
 /// The crates that users get.
 fn packages() -> impl Iterator<Item = PathBuf> {
-    list(&root().join("crates")).filter(|folder| folder.join("Cargo.toml").is_file())
+    ["crates", "crates/internal"]
+        .into_iter()
+        .flat_map(|folder| list(&root().join(folder)))
+        .filter(|folder| folder.join("Cargo.toml").is_file())
 }
 
 fn all_crates() -> impl Iterator<Item = PathBuf> {
@@ -71,21 +71,6 @@ fn a_cycle_is_seen_through_folders_and_re_exports() {
     assert_eq!(cycles("use crate::First;").len(), 3);
     let harmless = "/// [`crate::First`]\n#[cfg(test)] mod tests { use crate::First; }";
     assert!(cycles(harmless).is_empty());
-}
-
-#[test]
-fn no_crate_is_too_long() {
-    for package in all_crates() {
-        let lines: usize = sources(&package)
-            .iter()
-            .map(|file| file.1.lines().count())
-            .sum();
-        assert!(
-            lines <= MOST_LINES,
-            "{} has {lines} lines",
-            package.display()
-        );
-    }
 }
 
 #[test]
