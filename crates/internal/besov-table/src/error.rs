@@ -54,6 +54,13 @@ pub enum Problem {
     Io(#[from] io::Error),
     #[error("this is {0}, not a table that can be read; save the table as CSV")]
     NotText(&'static str),
+    #[error("this is a {format}, and the program was built without the Cargo feature {feature:?}")]
+    NeedsFeature {
+        format: &'static str,
+        feature: &'static str,
+    },
+    #[error("column {column:?} ends after {rows} cells, and others go on")]
+    ShortColumn { column: String, rows: u64 },
     #[error("cannot read this {format}: {cause}")]
     Damaged { format: &'static str, cause: String },
     #[error("record {0} is not valid JSON: {1} of the record")]

@@ -5,6 +5,7 @@
 mod cell;
 mod error;
 mod layout;
+mod note;
 mod options;
 mod reader;
 mod source;
@@ -15,6 +16,7 @@ mod writer;
 pub use cell::{Kind, Levels, fold};
 pub use error::{CutOff, Error, Fault, Problem};
 pub use layout::Column;
+pub use note::Note;
 pub use options::{DateOrder, DecimalMark, Encoding, Options, UnknownEncoding};
 pub use reader::Reader;
 pub use source::Source;

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::label::{truth, unguard};
-use crate::error::{Fault, MAX_LEVEL_BYTES, excerpt, list};
+use crate::error::{Fault, MAX_LEVEL_BYTES};
+use crate::note::Note;
 
 /// What a level costs beside its name, in the maps that find it.
 const LEVEL_OVERHEAD: usize = 64;
@@ -123,27 +124,19 @@ impl Levels {
     }
 
     /// What a user should hear of a column, once it has been read.
-    pub(crate) fn notes(&self) -> Vec<String> {
-        let both =
-            |[one, other]: &[String; 2]| format!("{:?} and {:?}", excerpt(one), excerpt(other));
-        let apart = (self.apart.iter()).map(|pair| {
-            format!(
-                "{} differ only in case, and were read as two levels",
-                both(pair)
-            )
+    pub(crate) fn notes(&self, column: &str) -> Vec<Note> {
+        let apart = self.apart.iter().map(|pair| Note::LevelsApart {
+            column: column.to_owned(),
+            spellings: pair.clone(),
         });
-        let joined = (self.joined.iter()).map(|pair| {
-            format!(
-                "{} differ only in case or outer spaces, and were read as one level",
-                both(pair)
-            )
+        let joined = self.joined.iter().map(|pair| Note::LevelsJoined {
+            column: column.to_owned(),
+            spellings: pair.clone(),
         });
-        let unseen = (self.unseen_rows > 0).then(|| {
-            let names = list(self.unseen.iter().map(String::as_str));
-            format!(
-                "rows with a level never seen before, such as {names}: {}",
-                self.unseen_rows
-            )
+        let unseen = (self.unseen_rows > 0).then(|| Note::UnseenLevels {
+            column: column.to_owned(),
+            levels: self.unseen.clone(),
+            rows: self.unseen_rows,
         });
         apart.chain(joined).chain(unseen).collect()
     }

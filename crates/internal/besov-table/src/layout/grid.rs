@@ -2,6 +2,7 @@
 
 use super::column::Column;
 use crate::error::Problem;
+use crate::source::Form;
 use crate::text::{Alignment, Records, is_comment};
 
 /// What a record turned out to be.
@@ -20,13 +21,16 @@ pub struct Grid {
     /// Set where runs of spaces separate the cells.
     alignment: Option<Alignment>,
     starts_with_text: bool,
+    /// The format has no comments and no blank lines.
+    is_all_data: bool,
 }
 
 impl Grid {
-    pub fn new(columns: &[Column], alignment: Option<Alignment>) -> Self {
+    pub fn new(columns: &[Column], alignment: Option<Alignment>, form: Form) -> Self {
         Self {
             width: columns.len(),
             alignment,
+            is_all_data: form.is_named(),
             starts_with_text: columns
                 .first()
                 .is_none_or(|first| first.text.is_some() || first.kind.is_none()),
@@ -39,7 +43,7 @@ impl Grid {
         let starts_plainly = record
             .cell(0)
             .starts_with(|c: char| c.is_ascii_alphanumeric() || c == '-');
-        if starts_plainly && record.width() == self.width {
+        if (starts_plainly && record.width() == self.width) || self.is_all_data {
             return Ok(Row::Data);
         }
         self.fit_odd(record)

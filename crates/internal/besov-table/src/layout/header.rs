@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::sample::{self, Line};
 use crate::cell::{Kind, Notation, Shape, names_a_unit};
 use crate::error::Problem;
+use crate::note::Note;
 use crate::options::Options;
 
 /// The most rows of units and the like that are skipped under a header. Loggers write two.
@@ -17,7 +18,7 @@ pub fn find(
     notation: &Notation,
     options: &Options,
     expected: &[&str],
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<(Option<usize>, usize), Problem> {
     let body = Body::of(lines, notation);
     let earlier = options.fallback.as_deref();
@@ -50,18 +51,16 @@ pub fn find(
         };
         let start = lines.iter().position(|line| !is_title(line)).unwrap_or(0);
         if !options.no_header {
-            notes.push(format!(
-                "found no header: the data start on line {}, and the columns are column1, column2, ...",
-                lines[start].number
-            ));
+            notes.push(Note::NoHeader {
+                line: lines[start].number,
+            });
         }
         return Ok((None, start));
     };
     if header > 0 {
-        notes.push(format!(
-            "took line {} as the header and skipped the lines above it (--header names another)",
-            lines[header].number
-        ));
+        notes.push(Note::Header {
+            line: lines[header].number,
+        });
     }
     let units = lines[header + 1..]
         .iter()
@@ -72,7 +71,7 @@ pub fn find(
     notes.extend(
         units
             .iter()
-            .map(|line| format!("skipped line {}, which holds units", line.number)),
+            .map(|line| Note::UnitsLine { line: line.number }),
     );
     Ok((Some(header), header + 1 + units.len()))
 }
@@ -219,7 +218,7 @@ fn find_names(
     find(false).or_else(|| find(true))
 }
 
-fn guess(lines: &[Line], body: &Body, notes: &mut Vec<String>) -> Result<Option<usize>, Problem> {
+fn guess(lines: &[Line], body: &Body, notes: &mut Vec<Note>) -> Result<Option<usize>, Problem> {
     let Body {
         notation,
         width,
@@ -281,10 +280,7 @@ fn guess(lines: &[Line], body: &Body, notes: &mut Vec<String>) -> Result<Option<
     let first = &lines[start];
     if best.is_none_or(|index| lines[index].cells.len() < first.cells.len()) && body.is_scale(first)
     {
-        notes.push(format!(
-            "took the numbers on line {} for names (--no-header says otherwise)",
-            first.number
-        ));
+        notes.push(Note::NumericHeader { line: first.number });
         return Ok(Some(start));
     }
     // pandas numbers the columns of a frame that has no names.

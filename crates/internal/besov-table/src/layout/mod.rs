@@ -11,6 +11,7 @@ use std::collections::HashSet;
 
 use crate::cell::{Notation, unguard};
 use crate::error::Problem;
+use crate::note::Note;
 use crate::options::{DateOrder, DecimalMark, Options};
 use crate::source::Form;
 use crate::text::{Alignment, Records};
@@ -24,7 +25,7 @@ pub struct Layout {
     pub grid: Grid,
     pub has_header: bool,
     /// What was taken for something other than data.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 /// Finds the separator and the header, and leaves the records at the first row of data.
@@ -36,7 +37,7 @@ pub fn detect(
 ) -> Result<Layout, Problem> {
     let form = records.source.form;
     records.hurry = options.hurry;
-    if let Some(header) = options.header.filter(|_| form != Form::Records) {
+    if let Some(header) = options.header.filter(|_| !form.is_named()) {
         records.skip_to_line(header)?;
     }
     if form == Form::Text {
@@ -44,7 +45,7 @@ pub fn detect(
             Some(delimiter) if delimiter.is_ascii() => delimiter,
             _ => delimiter::detect(records, notation, options, expected)?,
         };
-    } else {
+    } else if form != Form::Cells {
         notation.mark.get_or_insert(DecimalMark::Point);
     }
     let mut lines = sample::take(records, notation)?;
@@ -65,7 +66,7 @@ pub fn detect(
 
     let mut notes = Vec::new();
     let (header, start) = match form {
-        Form::Records => (Some(0), 1),
+        Form::Records | Form::Cells => (Some(0), 1),
         _ => header::find(&lines, notation, options, expected, &mut notes)?,
     };
     let last_skipped = start.checked_sub(1).map(|index| lines[index].number);
@@ -75,14 +76,17 @@ pub fn detect(
         rows.retain(|row| !row.is_comment);
     }
     let header = header.map(|index| &lines[index]);
-    let names = names(header, &rows, notation, options, &mut notes)?;
+    let mut names = names(header, &rows, notation, options, &mut notes)?;
+    if let Some(header) = header.filter(|_| form.is_named()) {
+        names.resize(header.written, String::new());
+    }
     let alignment = (records.delimiter == b' ').then(|| align(header, &mut rows, names.len()));
     let mut columns = column::from_sample(names, header.is_some(), &rows, notation);
     if let Some(header) = header {
         columns[0].alias = alias(header);
     }
     Ok(Layout {
-        grid: Grid::new(&columns, alignment),
+        grid: Grid::new(&columns, alignment, form),
         columns,
         has_header: header.is_some(),
         notes,
@@ -111,7 +115,7 @@ fn names(
     rows: &[Line],
     notation: &Notation,
     options: &Options,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<Vec<String>, Problem> {
     let widest = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
     let Some(header) = header else {
@@ -137,7 +141,7 @@ fn names(
                 names: header.written,
             });
         } else if !told {
-            notes.push("the header is one cell short, so took each row to start with its name, as R writes it".to_owned());
+            notes.push(Note::RowNames);
         }
         names.insert(0, String::new());
     }

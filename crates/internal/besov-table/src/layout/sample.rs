@@ -30,7 +30,12 @@ impl Line {
         let mut cells: Vec<String> = record.cells().map(|cell| cell.trim().to_owned()).collect();
         let mut written = cells.len();
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        let is_comment = is_comment(cells.first()?, written, record.delimiter);
+        let is_named = record.source.form.is_named();
+        // A header stays, even if all its names are empty.
+        if is_named && record.line() == 0 && cells.is_empty() {
+            cells.push(String::new());
+        }
+        let is_comment = is_comment(cells.first()?, written, record.delimiter) && !is_named;
         // Where spaces separate cells, the mark of a comment has been split from its first word.
         if is_comment
             && record.delimiter == b' '

@@ -4,6 +4,7 @@ use super::cursor::Cursor;
 use crate::cell::{Kind, Notation};
 use crate::error::{Fault, excerpt};
 use crate::layout::Column;
+use crate::note::Note;
 use crate::options::{DateOrder, DecimalMark};
 use crate::text::{Look, Records};
 
@@ -25,7 +26,7 @@ pub struct Doubt<'a> {
 impl Doubt<'_> {
     /// Searches the rest of this row and the coming ones, and then falls back on custom.
     /// Returns a note, if the custom may well be wrong.
-    pub fn settle(&self, cursor: &mut Cursor, notation: &mut Notation) -> Option<String> {
+    pub fn settle(&self, cursor: &mut Cursor, notation: &mut Notation) -> Option<Note> {
         let (cell, delimiter) = (cursor.cell(self.column).trim(), cursor.records.delimiter);
         let example = excerpt(cell);
         let has_point = cell
@@ -61,9 +62,10 @@ impl Doubt<'_> {
         }
         notation.mark = earlier.or(Some(DecimalMark::Point));
         match earlier {
-            Some(_) => Some(format!("read {example} with the decimal mark of the earlier table (--decimal says otherwise)")),
-            None => (has_point && delimiter == b'\t')
-                .then(|| format!("read the point in {example} as a decimal point (--decimal comma says otherwise)")),
+            Some(_) => Some(Note::EarlierMark { cell: example }),
+            None => {
+                (has_point && delimiter == b'\t').then_some(Note::DecimalPoint { cell: example })
+            }
         }
     }
 

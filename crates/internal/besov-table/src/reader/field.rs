@@ -3,8 +3,9 @@
 use super::decimal;
 use super::remarks::{Extremes, Remarks};
 use crate::cell::{Kind, Levels, Notation, PERCENT, plain};
-use crate::error::{Fault, excerpt};
+use crate::error::Fault;
 use crate::layout::Column;
+use crate::note::Note;
 use crate::options::DecimalMark;
 
 pub struct Field {
@@ -106,26 +107,34 @@ impl Field {
     }
 
     /// What a user should hear of this column, once it has been read.
-    pub fn notes(&self, column: &Column) -> Vec<String> {
-        let mut notes = self.levels.notes();
-        notes.extend(self.extremes.missing_codes().map(|code| {
-            let code = Kind::Number.format(code);
-            let code = code.trim_end_matches(".0");
-            format!("{code} was read as a number, but looks like a mark of a missing value; if it is one, give --missing {code}")
-        }));
-        notes.extend(match (column.kind, column.unit) {
-            (Some(Kind::Number), PERCENT) => Some("read percentages as hundredths: 5% is 0.05".to_owned()),
-            (Some(Kind::Number), "") => column.suggested.map(|form| {
-                format!("was read as numbers, but looks like dates written {form}; if so, give --dates {}", form.order())
+    pub fn notes(&self, read: &Column) -> Vec<Note> {
+        let mut notes = self.levels.notes(&read.name);
+        let column = read.name.clone();
+        notes.extend(
+            self.extremes
+                .missing_codes()
+                .map(|value| Note::MissingCode {
+                    column: column.clone(),
+                    value,
+                }),
+        );
+        notes.extend(match (read.kind, read.unit) {
+            (Some(Kind::Number), PERCENT) => Some(Note::Percentages { column }),
+            (Some(Kind::Number), "") => read.suggested.map(|form| Note::LooksLikeDates {
+                column,
+                form: form.to_string(),
+                order: form.order(),
             }),
-            (Some(Kind::Number), unit) => Some(format!("read as numbers, in {unit}")),
-            (Some(Kind::Time), _) => column.numeral.map(|form| format!("read as dates written {form}")),
+            (Some(Kind::Number), unit) => Some(Note::Unit {
+                column,
+                unit: unit.to_owned(),
+            }),
+            (Some(Kind::Time), _) => read.numeral.map(|form| Note::ReadAsDates {
+                column,
+                form: form.to_string(),
+            }),
             _ => None,
         });
-        let name = excerpt(&column.name);
         notes
-            .into_iter()
-            .map(|note| format!("column {name:?}: {note}"))
-            .collect()
     }
 }

@@ -12,6 +12,7 @@ use std::fmt;
 use crate::cell::{Kind, Levels, Notation, fold, group_label, unguard};
 use crate::error::{Error, Fault, Problem, excerpt, list};
 use crate::layout::{self, Column, Profile};
+use crate::note::Note;
 use crate::options::{DecimalMark, Options};
 use crate::source::Source;
 use crate::text::{Look, Records};
@@ -42,7 +43,7 @@ pub struct Reader {
     values: Vec<f64>,
     finished: bool,
     remarks: Remarks,
-    notes: Vec<String>,
+    notes: Vec<Note>,
 }
 
 impl fmt::Debug for Reader {
@@ -300,14 +301,15 @@ impl Reader {
     /// What the reader assumed or skipped since this was last called, for the user to hear.
     /// Some notes come only once the last row has been read.
     pub fn take_notes(&mut self) -> Vec<String> {
-        let notes = self
-            .cursor
-            .records
-            .source
-            .take_notes()
-            .into_iter()
-            .chain(self.notes.drain(..));
+        let notes = self.take_typed_notes().into_iter();
         notes.map(|note| format!("{}: {note}", self.name)).collect()
+    }
+
+    /// The same notes as [`take_notes`](Self::take_notes), as data. Each is given once, by either method.
+    pub fn take_typed_notes(&mut self) -> Vec<Note> {
+        let mut notes = self.cursor.records.source.take_notes();
+        notes.append(&mut self.notes);
+        notes
     }
 
     fn error(&self, problem: Problem) -> Error {

@@ -1,5 +1,6 @@
 //! What a user should hear of rows that were read without an error.
 
+use crate::note::Note;
 use crate::text::Records;
 
 /// The two lowest and the two highest of a column's different numbers.
@@ -98,38 +99,19 @@ impl Remarks {
         }
     }
 
-    pub fn notes(&self, first_year: i16) -> Vec<String> {
-        let mut notes = Vec::new();
-        if !self.swallowed.is_empty() {
-            let spans: Vec<_> = self
-                .swallowed
-                .iter()
-                .map(|(first, last)| format!("{first} to {last}"))
-                .collect();
-            let more = match self.swallowing_cells - spans.len() {
-                0 => String::new(),
-                more => format!(", and at {more} more places"),
-            };
-            notes.push(format!(
-                "quotes make one row of lines {}{more}, which look like rows of their own; remove the quotes if they are stray",
-                spans.join(", ")
-            ));
-        }
-        if self.comments > 0 {
-            notes.push(format!(
-                "skipped the comments among the rows: {}",
-                self.comments
-            ));
-        }
-        if self.zones == [true; 2] {
-            notes.push("only some times have a zone; the others were read as UTC".to_owned());
-        }
-        if self.short_years {
-            notes.push(format!(
-                "read two-digit years as {first_year} to {} (--first-year moves them; if dates start with the year, give --dates ymd)",
-                first_year + 99
-            ));
-        }
-        notes
+    pub fn notes(&self, first_year: i16) -> impl Iterator<Item = Note> {
+        let quotes = (!self.swallowed.is_empty()).then(|| Note::StrayQuotes {
+            lines: self.swallowed.clone(),
+            more: self.swallowing_cells - self.swallowed.len(),
+        });
+        let count = self.comments;
+        [
+            quotes,
+            (count > 0).then_some(Note::Comments { count }),
+            (self.zones == [true; 2]).then_some(Note::MixedZones),
+            self.short_years.then_some(Note::ShortYears { first_year }),
+        ]
+        .into_iter()
+        .flatten()
     }
 }

@@ -1,7 +1,5 @@
 //! Typed values as the CSV that reads back as them.
 
-use std::fmt::{Display, Write};
-
 use crate::error::{MAX_LINE_BYTES, Problem};
 
 /// Builds one record at a time.
@@ -49,7 +47,9 @@ impl Csv {
     }
 
     /// A value whose text needs no quotes and has no decimal mark.
-    pub fn plain(&mut self, value: impl Display) {
+    #[cfg(any(feature = "parquet", feature = "workbook"))]
+    pub fn plain(&mut self, value: impl std::fmt::Display) {
+        use std::fmt::Write;
         self.start_cell();
         let _ = write!(self.record, "{value}");
     }
@@ -65,6 +65,7 @@ impl Csv {
     }
 
     /// The shortest digits that tell `value` from the others of its type.
+    #[cfg(any(feature = "parquet", feature = "workbook"))]
     pub fn float(&mut self, value: impl zmij::Float) {
         let mut buffer = zmij::Buffer::new();
         let digits = buffer.format(value);

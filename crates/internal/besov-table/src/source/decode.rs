@@ -6,7 +6,8 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 
 use super::pipe::{Bytes, Patient};
 use crate::error::Problem;
-use crate::options::Options;
+use crate::note::Note;
+use crate::options::{self, Options};
 
 const CHUNK_BYTES: usize = 1 << 16;
 
@@ -17,7 +18,7 @@ pub struct Decoder {
     /// The encoding of text that turns out not to be UTF-8.
     legacy: &'static Encoding,
     /// Tells that the text is read in the legacy encoding, for want of a better idea.
-    pub note: Option<String>,
+    pub note: Option<Note>,
     finished: bool,
 }
 
@@ -83,11 +84,9 @@ impl Decoder {
         let mut encoding = UTF_8;
         if Encoding::utf8_valid_up_to(&first) == 0 {
             encoding = self.legacy;
-            let mut name = encoding.name().to_owned();
-            name[..1].make_ascii_uppercase();
-            self.note = Some(format!(
-                "read as {name}, since it is not UTF-8 (--encoding names another)"
-            ));
+            self.note = Some(Note::Encoding {
+                encoding: options::Encoding(encoding),
+            });
         }
         let decoder = self
             .decoder

@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 use super::csv::Csv;
 use super::decode::Decoder;
 use crate::error::{MAX_COLUMNS, MAX_LINE_BYTES, Problem, excerpt};
+use crate::note::Note;
 
 /// The keys of a file's first records become its columns. A pipe may be live, and gets few.
 const FILE_HEAD_BYTES: usize = 4 << 20;
@@ -71,7 +72,7 @@ impl Json {
         &mut self,
         decoder: &mut Decoder,
         out: &mut String,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<bool, Problem> {
         if let Some(problem) = self.failure.take() {
             return Err(problem);
@@ -150,7 +151,7 @@ impl Json {
         &mut self,
         record: &Record,
         out: &mut String,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<(), Problem> {
         let Some(columns) = &self.columns else {
             return Ok(());
@@ -167,11 +168,10 @@ impl Json {
                     && self.late_keys.len() < 10
                     && self.late_keys.insert(key.clone()) =>
                 {
-                    notes.push(format!(
-                        "left out the key {:?} of line {}, since the first records lack it",
-                        excerpt(key),
-                        self.written
-                    ));
+                    notes.push(Note::LateKey {
+                        key: key.clone(),
+                        line: self.written,
+                    });
                 }
                 None => {}
             }

@@ -7,8 +7,11 @@ mod archive;
 mod csv;
 mod decode;
 mod json;
+mod memory;
+#[cfg(feature = "parquet")]
 mod parquet;
 mod pipe;
+#[cfg(feature = "workbook")]
 mod workbook;
 
 use std::fmt;
@@ -17,6 +20,7 @@ use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, MAX_COPIED_BYTES, Problem};
+use crate::note::Note;
 use crate::options::{DecimalMark, Options};
 use archive::Zip;
 use csv::Csv;
@@ -47,6 +51,8 @@ pub struct Source {
     bytes: Bytes,
     /// A plain file with the same bytes, for the formats that are read out of order.
     path: Option<PathBuf>,
+    /// The bytes were written here, from cells in memory.
+    is_cells: bool,
 }
 
 impl fmt::Debug for Source {
@@ -62,7 +68,38 @@ impl Source {
             name: name.into(),
             bytes: Box::new(bytes),
             path: None,
+            is_cells: false,
         }
+    }
+
+    /// Named columns of cells that are already in memory, to be read by the same rules as a file's.
+    ///
+    /// Every row is data, and is numbered from 1. An empty cell is missing. The columns keep their order.
+    ///
+    /// ```
+    /// use besov_table::{Kind, Levels, Options, Reader, Source};
+    ///
+    /// let columns = [("share", ["20%", ""]), ("city", ["Oslo", "Rome"])];
+    /// let mut table = Reader::new(Source::from_columns("rows", columns)?, &Options::default(), &[])?;
+    /// // Let the cells decide the kind, or give the one that a model was fitted with.
+    /// table.survey(&[0]);
+    /// assert_eq!(table.columns()[0].kind(), Some(Kind::Number));
+    /// table.select(0, None);
+    /// table.select_levels(1, Levels::closed(["Rome", "Oslo"]));
+    /// assert!(table.next_row()?);
+    /// assert_eq!(table.values(), [0.2, 1.0]);
+    /// # Ok::<(), besov_table::Error>(())
+    /// ```
+    pub fn from_columns(
+        name: impl Into<String>,
+        columns: impl IntoIterator<Item = (impl AsRef<str>, impl IntoIterator<Item = impl AsRef<str>>)>,
+    ) -> Result<Self, Error> {
+        let name = name.into();
+        let text = memory::records(columns).map_err(|problem| Error::new(&name, problem))?;
+        Ok(Self {
+            is_cells: true,
+            ..Self::new(name, Cursor::new(text))
+        })
     }
 
     /// A file or a named pipe.
@@ -90,6 +127,9 @@ impl Source {
 
     /// Finds the format by the first bytes, whatever the file is called.
     pub(crate) fn text(self, options: &Options, expected: &[&str]) -> Result<Text, Problem> {
+        if self.is_cells {
+            return Ok(Text::rewritten(Form::Cells, (self.bytes, Vec::new())));
+        }
         let (mut bytes, mut path) = (self.bytes, self.path);
         let is_file = path.is_some();
         let csv = Csv::new(options.decimal == Some(DecimalMark::Comma));
@@ -105,26 +145,14 @@ impl Source {
                 }
                 [b'P', b'K', 3, 4, ..] => match archive::zip(seekable(bytes, path)?)? {
                     Zip::File(bytes) => bytes,
-                    Zip::Workbook(file) => {
-                        return Text::rewritten(
-                            Form::Sheet,
-                            workbook::read(file, sheet, expected, csv)?,
-                        );
-                    }
+                    Zip::Workbook(file) => return Text::of_workbook(file, sheet, expected, csv),
                 },
                 [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                    let file = seekable(bytes, path)?;
-                    return Text::rewritten(
-                        Form::Sheet,
-                        workbook::read(file, sheet, expected, csv)?,
-                    );
+                    return Text::of_workbook(seekable(bytes, path)?, sheet, expected, csv);
                 }
                 _ if sheet.is_some() => return Err(Problem::NoSheets),
                 [b'P', b'A', b'R', b'1', 0x15 | 0x19, ..] => {
-                    return Text::rewritten(
-                        Form::Records,
-                        parquet::read(seekable(bytes, path)?, csv)?,
-                    );
+                    return Text::of_parquet(seekable(bytes, path)?, csv);
                 }
                 _ => {
                     let unread = UNREAD_FORMATS
@@ -147,9 +175,19 @@ pub enum Form {
     /// Text, of which nothing is known.
     Text,
     /// A sheet, now CSV with a record for each row. The header may be anywhere.
+    #[cfg_attr(not(feature = "workbook"), expect(dead_code))]
     Sheet,
     /// Named values, now CSV under a header.
     Records,
+    /// Named columns of text, now CSV under a header. The decimal mark is unknown.
+    Cells,
+}
+
+impl Form {
+    /// Whether the first record holds the names, and every other is a row of data.
+    pub fn is_named(self) -> bool {
+        matches!(self, Self::Records | Self::Cells)
+    }
 }
 
 /// A table's text, piece by piece.
@@ -159,17 +197,51 @@ pub struct Text {
     /// Text that was decoded to tell its form.
     head: String,
     json: Option<Json>,
-    notes: Vec<String>,
+    notes: Vec<Note>,
 }
 
 impl Text {
-    fn rewritten(form: Form, (bytes, notes): (Bytes, Vec<String>)) -> Result<Self, Problem> {
-        Ok(Self {
+    fn rewritten(form: Form, (bytes, notes): (Bytes, Vec<Note>)) -> Self {
+        Self {
             form,
             decoder: Decoder::utf8(bytes),
             head: String::new(),
             json: None,
             notes,
+        }
+    }
+
+    #[cfg(feature = "workbook")]
+    fn of_workbook(
+        file: File,
+        sheet: Option<&str>,
+        expected: &[&str],
+        csv: Csv,
+    ) -> Result<Self, Problem> {
+        Ok(Self::rewritten(
+            Form::Sheet,
+            workbook::read(file, sheet, expected, csv)?,
+        ))
+    }
+
+    #[cfg(not(feature = "workbook"))]
+    fn of_workbook(_: File, _: Option<&str>, _: &[&str], _: Csv) -> Result<Self, Problem> {
+        Err(Problem::NeedsFeature {
+            format: "workbook",
+            feature: "workbook",
+        })
+    }
+
+    #[cfg(feature = "parquet")]
+    fn of_parquet(file: File, csv: Csv) -> Result<Self, Problem> {
+        Ok(Self::rewritten(Form::Records, parquet::read(file, csv)?))
+    }
+
+    #[cfg(not(feature = "parquet"))]
+    fn of_parquet(_: File, _: Csv) -> Result<Self, Problem> {
+        Err(Problem::NeedsFeature {
+            format: "Parquet file",
+            feature: "parquet",
         })
     }
 
@@ -210,7 +282,7 @@ impl Text {
     }
 
     /// What was assumed or left out since this was last called.
-    pub fn take_notes(&mut self) -> Vec<String> {
+    pub fn take_notes(&mut self) -> Vec<Note> {
         self.notes.extend(self.decoder.note.take());
         std::mem::take(&mut self.notes)
     }
@@ -233,4 +305,24 @@ fn seekable(bytes: Bytes, path: Option<PathBuf>) -> Result<File, Problem> {
     }
     copy.rewind()?;
     Ok(copy)
+}
+
+#[cfg(all(test, not(any(feature = "parquet", feature = "workbook"))))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_format_that_was_not_built_in_names_its_feature() {
+        for (name, expected) in [
+            ("table.xlsx", "workbook"),
+            ("table.xls", "workbook"),
+            ("types.parquet", "parquet"),
+        ] {
+            let source = Source::open(format!("tests/data/formats/{name}")).unwrap();
+            let problem = source.text(&Options::default(), &[]).err();
+            assert!(
+                matches!(problem, Some(Problem::NeedsFeature { feature, .. }) if feature == expected)
+            );
+        }
+    }
 }

@@ -15,7 +15,8 @@ use parquet::schema::types::ColumnDescriptor;
 
 use super::csv::Csv;
 use super::pipe::{self, Bytes};
-use crate::error::{MAX_COLUMNS, Problem, list};
+use crate::error::{MAX_COLUMNS, Problem};
+use crate::note::Note;
 
 /// How many values of each column are decoded at once.
 const BATCH_ROWS: usize = 256;
@@ -24,7 +25,7 @@ const NANOS_PER_DAY: i128 = 86_400_000_000_000;
 type Table = SerializedFileReader<File>;
 
 /// The table as CSV, and a note if columns were left out.
-pub fn read(file: File, csv: Csv) -> Result<(Bytes, Vec<String>), Problem> {
+pub fn read(file: File, csv: Csv) -> Result<(Bytes, Vec<Note>), Problem> {
     let table = catch_unwind(|| Table::new(file).map_err(damaged))
         .unwrap_or_else(|_| Err(damaged("its decoder failed")))?;
     let schema = table.metadata().file_metadata().schema_descr();
@@ -36,9 +37,12 @@ pub fn read(file: File, csv: Csv) -> Result<(Bytes, Vec<String>), Problem> {
     // pandas stores its index last, where a target would be looked for, but writes it first in CSV.
     let index = pandas_index(&table).unwrap_or_default();
     columns.sort_by_key(|&at| !index.iter().any(|name| name == schema.column(at).name()));
-    let note = (!lists.is_empty()).then(|| {
-        let names = list(lists.iter().map(|&at| schema.get_column_root(at).name()));
-        format!("left out the columns that hold lists: {names}")
+    let note = (!lists.is_empty()).then(|| Note::ListColumns {
+        columns: Vec::from_iter(
+            lists
+                .iter()
+                .map(|&at| schema.get_column_root(at).name().to_owned()),
+        ),
     });
     let write = move |out: &mut dyn Write| write(&table, &columns, csv, out);
     Ok((

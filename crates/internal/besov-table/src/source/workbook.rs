@@ -11,6 +11,7 @@ use super::csv::Csv;
 use super::pipe::{self, Bytes};
 use crate::cell::fold;
 use crate::error::{MAX_COLUMNS, Problem, list};
+use crate::note::Note;
 
 /// The rows that show where a sheet's table lies, and what its columns are called.
 const FIRST_ROWS: u32 = 1000;
@@ -23,7 +24,7 @@ pub fn read(
     sheet: Option<&str>,
     expected: &[&str],
     csv: Csv,
-) -> Result<(Bytes, Vec<String>), Problem> {
+) -> Result<(Bytes, Vec<Note>), Problem> {
     let prepare = AssertUnwindSafe(|| {
         let mut book = open(file)?;
         choose(&mut book, sheet, expected).map(|chosen| (book, chosen))
@@ -31,12 +32,9 @@ pub fn read(
     let (mut book, sheet_chosen) =
         catch_unwind(prepare).unwrap_or_else(|_| Err(damaged("its decoder failed")))?;
     let names = book.sheet_names();
-    let note = (sheet.is_none() && names.len() > 1).then(|| {
-        let all = list(names.iter().map(String::as_str));
-        format!(
-            "read sheet {:?} of {all} (--sheet names another)",
-            sheet_chosen.name
-        )
+    let note = (sheet.is_none() && names.len() > 1).then(|| Note::Sheet {
+        name: sheet_chosen.name.clone(),
+        sheets: names,
     });
     let write = move |out: &mut dyn Write| write(&mut book, &sheet_chosen, csv, out);
     Ok((pipe::from_writer("workbook", write)?, Vec::from_iter(note)))

@@ -61,7 +61,7 @@ pub struct Records {
 impl Records {
     pub fn new(source: Text) -> Self {
         // A header that the file did not have takes no number from its rows.
-        let line = u64::from(source.form != Form::Records);
+        let line = u64::from(!source.form.is_named());
         Self {
             source,
             delimiter: b',',

@@ -2,6 +2,7 @@
 
 mod formats;
 mod kinds;
+mod memory;
 mod properties;
 mod published;
 mod text;
