@@ -75,12 +75,39 @@ impl<A: Aggregator, L: Loss> Forecaster<A, L> {
         &mut self.aggregator
     }
 
-    /// The blend of the forecasts. It learns nothing, and is `&mut` only to reuse its buffers.
+    /// The blend of the forecasts. It learns nothing, and is `&mut` to reuse its buffers and to
+    /// record [`played`](Blender::played). Through a shared reference, use [`peek`](Self::peek).
     ///
     /// # Errors
     /// A wrong length, a NaN, an infinity, or all experts asleep.
     pub fn predict<F: Copy + Into<Option<f64>>>(&mut self, forecasts: &[F]) -> Result<f64, Error> {
         self.step(forecasts, None, None)
+    }
+
+    /// What [`predict`](Self::predict) would give, through a shared reference. It allocates.
+    ///
+    /// ```
+    /// use experts::{Boa, Forecaster, StandardLoss};
+    ///
+    /// let mut forecaster = Forecaster::new(Boa::new(3)?, StandardLoss::SQUARE);
+    /// for _ in 0..10 {
+    ///     forecaster.learn(&[10.0, 20.0, 30.0], 12.0)?;
+    /// }
+    /// let (shared, row) = (&forecaster, [Some(10.0), None, Some(30.0)]);
+    /// assert!(shared.peek(&[1.0, f64::NAN, 3.0]).is_err());
+    /// assert_eq!(shared.peek(&row)?, forecaster.predict(&row)?);
+    /// # Ok::<(), experts::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`predict`](Self::predict).
+    pub fn peek<F: Copy + Into<Option<f64>>>(&self, forecasts: &[F]) -> Result<f64, Error> {
+        let experts = self.aggregator.experts();
+        let (mut buffer, mut played) = (History::blank(), vec![0.0; experts]);
+        let row = buffer.hold(experts, forecasts, None, None)?;
+        self.aggregator
+            .awake_weights(row.confidences, &mut played)?;
+        Ok(row.blend(|k| played[k]))
     }
 
     /// Predicts, then learns from the target. Returns the prediction.
