@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use statrs::function::factorial::binomial;
+use crate::binomial::binomial;
 
 /// Writes the Legendre polynomials of degree 0, 1, … at `u` into `out`.
 ///

@@ -2,6 +2,7 @@
 
 pub mod basis;
 mod besov;
+mod binomial;
 mod denoise;
 mod error;
 mod expansion;

@@ -4,9 +4,8 @@
 //! stay as they are. The `2N − 1` before them, cut off at 0, are combined into the `N` functions
 //! that complete the polynomials below degree `N`.
 
-use statrs::function::factorial::binomial;
-
 use super::Kind;
+use crate::binomial::binomial;
 use crate::linear::{Matrix, Vector, add_scaled, column, dot};
 use crate::wavelet::Wavelet;
 

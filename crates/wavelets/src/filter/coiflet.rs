@@ -3,9 +3,9 @@
 //! The interpolating filter of order `K` has the moments of a coiflet, and adding shifts of
 //! `(1 − z²)^(2K)` keeps them. Started from there, the iteration reaches the usual solution.
 
-use statrs::function::factorial::binomial;
 use twofloat::TwoFloat;
 
+use crate::binomial::binomial;
 use crate::linear::{Matrix, Vector, column, dot};
 
 /// Enough for the highest order to converge in double-double arithmetic.

@@ -5,8 +5,9 @@
 //! filter takes some pairs whole, and leaves the others to its dual.
 
 use num_complex::{Complex, Complex64};
-use statrs::function::factorial::binomial;
 use twofloat::TwoFloat;
+
+use crate::binomial::binomial;
 
 type Precise = Complex<TwoFloat>;
 
