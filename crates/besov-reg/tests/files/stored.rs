@@ -7,6 +7,12 @@ use serde_json::{Value, from_value};
 
 use crate::{answers, fixtures, later_answers};
 
+/// These were saved before any fit, so their release said nothing of one.
+const UNFITTED: [&str; 2] = [
+    "format-1/default-empty.besov",
+    "format-1/default-unfitted.besov",
+];
+
 fn expected(path: &Path) -> Value {
     serde_json::from_slice(&std::fs::read(path.with_extension("json")).unwrap()).unwrap()
 }
@@ -36,16 +42,26 @@ fn they_answer_as_they_did() {
                 (&settings, schema.as_ref())
             );
             assert_eq!(model.rows(), expected["rows"]);
-            if let Ok(summary) = from_value::<Summary>(expected["summary"].clone()) {
+            if UNFITTED.iter().any(|name| path.ends_with(name)) {
+                assert!(expected["summary"].is_null(), "{path:?}");
+            } else {
+                let summary: Summary = from_value(expected["summary"].clone()).unwrap();
                 assert_eq!(model.summary().unwrap(), &summary);
-                let (found, all) = (answers(&model).unwrap(), &expected["answers"]);
-                assert!((0..20).all(|i| is_close(found[i], &all[i])), "{path:?}");
-                let mut later = later_answers(&model).into_iter().enumerate();
-                assert!(later.all(|(i, found)| is_close(found, &expected["later_answers"][i])));
+                let found = [answers(&model).unwrap(), later_answers(&model)];
+                for (found, key) in found.iter().zip(["answers", "later_answers"]) {
+                    // Format 1 had no later answers.
+                    let all = expected[key].as_array().map_or(&[][..], Vec::as_slice);
+                    assert_eq!(found.len(), all.len(), "{path:?}: {key}");
+                    let mut pairs = found.iter().zip(all);
+                    assert!(pairs.all(|(&a, b)| is_close(a, b)), "{path:?}: {key}");
+                }
             }
-            if expected["risk_bound"].is_number() {
-                let bound = model.certificate((-1e3, 1e3), 0.9).unwrap().risk_bound();
-                assert!(is_close(bound, &expected["risk_bound"]), "{path:?}");
+            match model.certificate((-1e3, 1e3), 0.9) {
+                Ok(found) => assert!(
+                    is_close(found.risk_bound(), &expected["risk_bound"]),
+                    "{path:?}"
+                ),
+                Err(error) => assert!(expected["risk_bound"].is_null(), "{path:?}: {error}"),
             }
         }
     }
