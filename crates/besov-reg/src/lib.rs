@@ -4,7 +4,8 @@
 //! Start at [`Regressor`]. [`Settings`] picks a [`Preset`], [`Summary`] reads back what a fit
 //! chose, and a [`Pool`] takes an [`Expert`] or an aggregator of your own.
 //!
-//! The `rayon` feature fits and predicts on rayon's current thread pool, with the same results.
+//! The `rayon` feature fits and predicts on as many threads as rayon's current pool has, with the same results.
+//! The `ndarray` feature makes its arrays an [`InputMatrix`], as nalgebra's matrices are.
 
 mod data;
 mod engine;
@@ -25,7 +26,7 @@ pub use besov_learners::{
     SeriesExpert, SmoothExperts, TreeExperts, Validation,
 };
 pub use besov_online::Guarantee;
-pub use data::{Column, Kind, Retention, Rows, Schema};
+pub use data::{Column, InputMatrix, Kind, Retention, Rows, Schema};
 pub use engine::{Certificate, Pool};
 pub use error::Error;
 pub use limits::{MAX_INPUTS, MAX_MODEL_BYTES, MAX_VALUE};

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use besov_learners::statistics::range;
+
 use crate::data::{Column, Kind, Retention, Row, Rows, Schema};
 use crate::engine::{AnyEngine, Pool, Recipe};
 use crate::error::{Error, damaged, intact, same};
@@ -125,6 +127,9 @@ impl State {
         let mut settings = self.settings.clone();
         settings.assumptions.agree(&other.settings.assumptions)?;
         settings.missing_inputs |= other.settings.missing_inputs;
+        if schema.is_none() && other.schema.is_some() {
+            settings.times.extend(&other.settings.times);
+        }
         self.engine.merge(
             &engine,
             Recipe {
@@ -143,8 +148,72 @@ impl State {
         Ok(())
     }
 
+    /// The state with a new schema's times and categories added to the settings, unless it adds none.
+    pub(crate) fn with_kinds(
+        &self,
+        schema: &Schema,
+        pool: Option<&Pool>,
+    ) -> Result<Option<Self>, Error> {
+        let dated = self.settings.clone().times([0]);
+        let has_calendar = self.engine.get().accepts(self.inputs, &dated).is_ok();
+        let mut settings = self.settings.clone();
+        for (input, column) in schema.inputs.iter().enumerate() {
+            // A stored model whose schema was ignored predicts as it did, also when that schema gains a level.
+            let is_new =
+                (self.schema.as_ref()).is_none_or(|old| old.inputs[input].kind != column.kind);
+            match column.kind {
+                Kind::Time if is_new && has_calendar => settings.times.extend([input]),
+                Kind::Category if is_new => settings.categories.extend([input]),
+                _ => {}
+            }
+        }
+        if settings == self.settings {
+            return Ok(None);
+        }
+        settings.check(self.inputs)?;
+        self.engine.get().accepts(self.inputs, &settings)?;
+        // The online preset reads a time as it does a number, so only a category changes its function.
+        let category = settings
+            .categories
+            .difference(&self.settings.categories)
+            .next()
+            .copied();
+        if self.settings.preset == Preset::Default || category.is_some() {
+            self.can_learn()?;
+        }
+        let state = Self {
+            settings,
+            ..self.clone()
+        };
+        let Some(input) = category else {
+            return Ok(Some(state));
+        };
+        if self.engine.get().rows() == 0 {
+            let engine = AnyEngine::new(self.inputs, &state.settings)?;
+            return Ok(Some(Self { engine, ..state }));
+        }
+        if self
+            .engine
+            .get()
+            .retention()
+            .is_none_or(|rows| rows.pooled() > 0)
+        {
+            return Err(Error::setting(
+                "a new category",
+                "an input whose values have not already been learnt online or pooled as numbers",
+                schema.inputs[input].name(),
+            ));
+        }
+        state.with_new_store(pool).map(Some)
+    }
+
     /// The state with each level `l` of a category replaced by the number `values[l]`.
-    pub(crate) fn with_number(&self, input: usize, values: &[f64]) -> Result<Self, Error> {
+    pub(crate) fn with_number(
+        &self,
+        input: usize,
+        values: &[f64],
+        pool: Option<&Pool>,
+    ) -> Result<Self, Error> {
         self.settings.refuse(
             self.settings.preset != Preset::Default,
             "changing a category to a number",
@@ -172,14 +241,26 @@ impl State {
         if let Some(column) = old.schema.as_mut().map(|schema| &mut schema.inputs[input]) {
             *column = Column::new(column.name(), Kind::Number);
         }
-        // A new store, since one without categories may pool its rows.
-        let mut new = Self::new(self.inputs, old.settings.clone())?;
-        new.merge(&old, None).map(|()| new)
+        if let Some(ranges) = old
+            .settings
+            .input_box
+            .as_mut()
+            .filter(|_| !values.is_empty())
+        {
+            ranges[input] = range(values.iter().copied());
+        }
+        old.with_new_store(pool)
+    }
+
+    /// The same rows in a new store, since the categories decide whether a store may pool them.
+    fn with_new_store(&self, pool: Option<&Pool>) -> Result<Self, Error> {
+        let mut new = Self::new(self.inputs, self.settings.clone())?;
+        new.merge(self, pool).map(|()| new)
     }
 
     fn has_values(&self, input: usize) -> bool {
         let store = self.engine.get().store();
-        store.is_some_and(|store| store.ranges[input].0 <= store.ranges[input].1)
+        store.is_some_and(|store| store.range(input).is_some())
     }
 
     fn can_learn(&self) -> Result<(), Error> {

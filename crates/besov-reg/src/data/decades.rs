@@ -26,7 +26,7 @@ pub(crate) fn logarithms(
     ratio: f64,
 ) -> Option<Encoding> {
     let stretched = |axis: &Axis| {
-        let (input, (low, high)) = (axis.input, store.ranges[axis.input]);
+        let (input, (low, high)) = (axis.input, store.range(axis.input)?);
         // What the user has said of an input holds in its own units.
         let is_free = !settings.times.contains(&input)
             && settings

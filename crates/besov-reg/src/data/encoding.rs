@@ -130,7 +130,7 @@ impl Encoding {
     /// For a store that is not empty. Times offer their cycles only `with_calendar`.
     pub(crate) fn of(store: &Store, settings: &Settings, with_calendar: bool) -> Self {
         let axes_of = |input: usize| {
-            let (low, high) = store.ranges[input];
+            let (low, high) = store.range(input).unwrap_or_default();
             let column = OnceCell::new();
             let values = || {
                 column
@@ -152,7 +152,7 @@ impl Encoding {
                 if with_calendar
                     && settings.assumptions.direction(input).is_none()
                     && settings.times.contains(&input)
-                    && store.pooled.is_empty()
+                    && !store.has_pooled_rows()
                 {
                     let shortest = settings.min_scale_of(input).unwrap_or(0.0);
                     readings.extend(

@@ -3,6 +3,7 @@
 pub(crate) mod calendar;
 pub(crate) mod decades;
 pub(crate) mod encoding;
+mod matrix;
 mod rows;
 mod sampling;
 mod scaling;
@@ -13,6 +14,7 @@ pub use besov_store::Retention;
 pub(crate) use besov_store::{Row, Store};
 
 pub(crate) use self::encoding::Encoding;
+pub use self::matrix::InputMatrix;
 pub use self::rows::Rows;
 pub(crate) use self::rows::check_inputs;
 pub(crate) use self::sampling::relative_weights;

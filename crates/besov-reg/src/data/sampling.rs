@@ -121,11 +121,11 @@ impl Encoding {
             besov_parallel::collect(count, |i| value(store.point(keys[i].1)))
         };
         let mut sample = self.describe(Sample::in_order(dimension, x, y)?, seed);
-        if !store.groups.is_empty() {
+        if store.has_groups() {
             let group = |key: &(u64, usize)| store.point(key.1).row.group;
             sample = sample.with_groups(keys.iter().map(group).collect())?;
         }
-        if store.pooled.is_empty() && store.weights.is_empty() {
+        if !(store.has_pooled_rows() || store.has_weights()) {
             return Ok(sample);
         }
         let (counts, weights) = (

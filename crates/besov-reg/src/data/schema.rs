@@ -115,7 +115,8 @@ impl From<StoredColumn> for Column {
     }
 }
 
-/// The columns that a model was fitted on. The estimator reads them only to match levels in a merge.
+/// The columns that a model is fitted on. Their kinds [declare](crate::Regressor::set_schema) times and categories,
+/// and a merge matches their levels by name.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Schema {
     pub(crate) inputs: Vec<Column>,

@@ -3,7 +3,7 @@
 use besov_uncertainty::Band;
 
 use super::{Regressor, check_level};
-use crate::engine::{AnyEngine, Recipe};
+use crate::engine::AnyEngine;
 use crate::error::Error;
 
 impl Regressor {
@@ -33,7 +33,6 @@ impl Regressor {
         Ok(self.fitted()?.band_at(band, x, level))
     }
 
-    /// It is made outside the lock, as the fit is.
     pub(super) fn band(&self) -> Result<&Band, Error> {
         let AnyEngine::Batch(batch) = &self.state.engine else {
             return Err(Error::Unsupported {
@@ -42,14 +41,7 @@ impl Regressor {
             });
         };
         let model = self.fitted()?;
-        if let Some(band) = model.band.get() {
-            return Ok(band);
-        }
-        let recipe = Recipe {
-            settings: self.settings(),
-            pool: self.pool.as_ref(),
-        };
-        let band = batch.band(model, recipe)?;
-        Ok(model.band.get_or_init(|| band))
+        let make = || batch.band(model, self.recipe());
+        self.fitting.get_or_try_init(&model.band, make)
     }
 }

@@ -4,7 +4,7 @@ use besov_learners::order::shuffled;
 
 use super::Regressor;
 use crate::error::Error;
-use crate::model::{Effects, Repeats, effects};
+use crate::model::{Effects, Model, Repeats, effects};
 use crate::objective::link::{Family, Link};
 use crate::settings::Preset;
 
@@ -65,9 +65,11 @@ impl Regressor {
         self.settings()
             .refuse(self.preset() != Preset::Default, "terms")?;
         let model = self.fitted()?;
-        if let Some(effects) = model.effects.get() {
-            return Ok(effects);
-        }
+        let make = || self.measure_effects(model);
+        self.fitting.get_or_try_init(&model.effects, make)
+    }
+
+    fn measure_effects(&self, model: &Model) -> Result<Effects, Error> {
         let store = self
             .engine()
             .store()
@@ -79,8 +81,7 @@ impl Regressor {
             rows.map(|index| store.point(index).row.x).collect(),
             self.seed(),
         );
-        let effects = Effects::of(&model.function, &rows);
-        Ok(model.effects.get_or_init(|| effects))
+        Ok(Effects::of(&model.function, &rows))
     }
 
     /// For each row of `x`, the derivative of the prediction along one input: the target's units for each of

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use besov_format::write_atomically;
+use besov_parallel::InitLock;
 
 use super::Regressor;
 use crate::error::Error;
@@ -51,6 +52,7 @@ impl Regressor {
         Ok(Self {
             state,
             fit: fit.map(OnceLock::from).unwrap_or_default(),
+            fitting: InitLock::default(),
             pool: None,
         })
     }

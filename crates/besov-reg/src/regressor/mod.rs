@@ -3,9 +3,12 @@
 mod band;
 mod explain;
 mod file;
+mod matrix;
 mod online;
 
 use std::sync::OnceLock;
+
+use besov_parallel::InitLock;
 
 use crate::data::{Retention, Rows, Schema, Store, check_inputs};
 use crate::engine::{Certificate, Engine, Pool, Recipe};
@@ -19,6 +22,8 @@ use crate::state::State;
 /// Rows can be added and predictions asked for in any order. Learning only records a row: the
 /// first prediction after it does the fitting, and later ones reuse it. That is the `default`
 /// preset. The others learn each row as it comes: `online` in any order, the rest in random order.
+///
+/// Threads may share a regressor: the first to need the fit makes it, and the others wait.
 ///
 /// ```
 /// use besov_reg::{Regressor, Settings};
@@ -35,6 +40,8 @@ use crate::state::State;
 pub struct Regressor {
     state: State,
     fit: OnceLock<Model>,
+    /// Held while the fit, its band or its effects are made.
+    fitting: InitLock,
     /// A pool of the caller's own.
     pool: Option<Pool>,
 }
@@ -48,6 +55,7 @@ impl Regressor {
         Ok(Self {
             state: State::new(inputs, settings)?,
             fit: OnceLock::new(),
+            fitting: InitLock::default(),
             pool: None,
         })
     }
@@ -77,6 +85,10 @@ impl Regressor {
     pub fn fit(inputs: usize, settings: Settings, x: &[f64], y: &[f64]) -> Result<Self, Error> {
         let mut regressor = Self::new(inputs, settings)?;
         regressor.learn_table(x, y)?;
+        if regressor.as_online().is_none() {
+            // No other thread has it yet, so it needs neither the lock nor threads of its own.
+            regressor.fit = regressor.make_fit()?.into();
+        }
         regressor.summary()?;
         Ok(regressor)
     }
@@ -159,25 +171,22 @@ impl Regressor {
     /// # Errors
     /// Unless the preset is `default`, the input is a category, and there is a finite value for each level.
     pub fn category_to_number(&mut self, input: usize, values: &[f64]) -> Result<(), Error> {
-        self.state = self.state.with_number(input, values)?;
+        self.state = self.state.with_number(input, values, self.pool.as_ref())?;
         self.refresh();
         Ok(())
     }
 
-    /// The fit is made outside the lock: it uses the thread pool, whose workers may be waiting here too.
     fn fitted(&self) -> Result<&Model, Error> {
-        if let Some(fit) = self.fit.get() {
-            return Ok(fit);
-        }
+        self.fitting.get_or_try_init(&self.fit, || self.make_fit())
+    }
+
+    fn make_fit(&self) -> Result<Model, Error> {
         if self.rows() == 0 {
             return Err(Error::NoRows);
         }
-        let mut fit = self.engine().model(Recipe {
-            settings: &self.state.settings,
-            pool: self.pool.as_ref(),
-        })?;
+        let mut fit = self.engine().model(self.recipe())?;
         fit.summary.rows_outside_box = self.state.rows_outside_box;
-        Ok(self.fit.get_or_init(|| fit))
+        Ok(fit)
     }
 
     /// The prediction for one row. Beyond the box of the data it levels off, and never wraps around.
@@ -309,7 +318,7 @@ impl Regressor {
         self.state.settings.seed
     }
 
-    /// The settings that it was made with.
+    /// The settings that it was made with, and the times and categories of its schema.
     pub fn settings(&self) -> &Settings {
         &self.state.settings
     }
@@ -319,10 +328,14 @@ impl Regressor {
         self.state.schema.as_ref()
     }
 
-    /// Names the columns, for whoever opens the model later.
+    /// Names the columns, and declares those that are [times](Settings::times) or [categories](Settings::categories).
+    ///
+    /// These add to what the settings declare, and hold for the rows already learnt too. Under a preset that has
+    /// no calendar, a time is a number.
     ///
     /// # Errors
-    /// Unless there is one column for each input.
+    /// Unless there is one column for each input, and if a kind cannot take effect: the settings or the preset
+    /// rule it out, the model is predict-only, or a new category's rows were already learnt online or pooled.
     pub fn set_schema(&mut self, schema: Schema) -> Result<(), Error> {
         if schema.inputs().len() != self.inputs() {
             return Err(Error::Length {
@@ -330,6 +343,10 @@ impl Regressor {
                 expected: self.inputs(),
                 found: schema.inputs().len(),
             });
+        }
+        if let Some(state) = self.state.with_kinds(&schema, self.pool.as_ref())? {
+            self.state = state;
+            self.refresh();
         }
         self.state.schema = Some(schema);
         Ok(())
@@ -347,6 +364,13 @@ impl Regressor {
 
     fn check_inputs(&self, x: &[f64], rows: usize) -> Result<(), Error> {
         check_inputs(self.inputs(), x, rows, self.settings().missing_inputs)
+    }
+
+    fn recipe(&self) -> Recipe<'_> {
+        Recipe {
+            settings: self.settings(),
+            pool: self.pool.as_ref(),
+        }
     }
 
     fn engine(&self) -> &dyn Engine {

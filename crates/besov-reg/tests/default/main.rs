@@ -7,6 +7,7 @@ mod intervals;
 mod invariance;
 mod past_the_cap;
 mod properties;
+mod service;
 mod shapes;
 mod shards;
 mod streams;

@@ -8,7 +8,7 @@ pub(crate) fn edges(mut values: Vec<f64>, most: usize) -> Vec<f64> {
         values.dedup();
     }
     let after = |k: usize| {
-        let value = values[(k * values.len()).div_ceil(most) - 1];
+        let value = values[(k as u64 * values.len() as u64).div_ceil(most as u64) as usize - 1];
         let next = values.get(values.partition_point(|&other| other <= value))?;
         Some((value + next) / 2.0).filter(|&edge| edge < 1.0)
     };

@@ -230,7 +230,9 @@ impl Sample {
     /// The indices of the points of [`thinned`](Self::thinned).
     pub(crate) fn spaced(&self, most: usize) -> Vec<usize> {
         let count = most.clamp(1, self.len());
-        (0..count).map(|i| i * self.len() / count).collect()
+        // The product can pass 32 bits.
+        let index = |i: u64| (i * self.len() as u64 / count as u64) as usize;
+        (0..count as u64).map(index).collect()
     }
 
     pub(crate) fn observations(&self) -> Observations<'_> {

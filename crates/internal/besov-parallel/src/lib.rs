@@ -1,5 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+mod once;
+
+pub use once::InitLock;
 #[cfg(feature = "rayon")]
 use rayon::prelude::*;
 

@@ -25,6 +25,9 @@ const CHANCES: [u64; HALVING as usize] = [
     0x9837_f051_8db8_a96f,
 ];
 
+/// The range of no values.
+const NO_RANGE: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
+
 /// What a store must know of its model.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -79,7 +82,7 @@ impl Store {
         let options: Options = options.into();
         Self {
             rows: 0,
-            ranges: vec![(f64::INFINITY, f64::NEG_INFINITY); inputs],
+            ranges: vec![NO_RANGE; inputs],
             single: Vec::new(),
             weights: Vec::new(),
             groups: Vec::new(),
@@ -110,8 +113,57 @@ impl Store {
 
     /// The lowest and highest value seen of each input, or zeros if it has always been missing.
     pub fn input_box(&self) -> Vec<(f64, f64)> {
-        let seen = |&(low, high): &(f64, f64)| if low <= high { (low, high) } else { (0.0, 0.0) };
-        self.ranges.iter().map(seen).collect()
+        let seen = |input| self.range(input).unwrap_or_default();
+        (0..self.inputs()).map(seen).collect()
+    }
+
+    /// The lowest and highest value seen of an input, unless it has always been missing.
+    pub fn range(&self, input: usize) -> Option<(f64, f64)> {
+        self.ranges
+            .get(input)
+            .copied()
+            .filter(|(low, high)| low <= high)
+    }
+
+    /// Whether any single row has a weight other than 1.
+    pub fn has_weights(&self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    /// Whether any single row is in a group.
+    pub fn has_groups(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
+    /// Whether any point is the mean of a cell.
+    pub fn has_pooled_rows(&self) -> bool {
+        !self.pooled.is_empty()
+    }
+
+    /// Whether rows that leave the sample are pooled into cells.
+    pub fn pools_rows(&self) -> bool {
+        self.can_pool
+    }
+
+    /// Whether the single rows are only a sample of all.
+    pub fn is_thinned(&self) -> bool {
+        self.thinning > 0
+    }
+
+    /// The most points that it holds.
+    pub fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// What the first of the single rows added to the binned sums of all rows.
+    pub fn scores(&self) -> &[f64] {
+        &self.scores
+    }
+
+    /// Replaces the [`scores`](Self::scores). Those past the last single row are dropped.
+    pub fn set_scores(&mut self, mut scores: Vec<f64>) {
+        scores.truncate(self.singles());
+        self.scores = scores;
     }
 
     /// About the bytes that an ordinary fit of its points takes.
@@ -237,11 +289,17 @@ impl Store {
     /// Replaces each level `l` of a category by `labels[l]`.
     pub fn relabel(&mut self, input: usize, labels: &[f64]) {
         let width = self.inputs() + 1;
-        let range = &mut self.ranges[input];
+        let relabelled = |level: f64| match labels.get(level as usize) {
+            Some(&label) if level >= 0.0 => label,
+            _ => level,
+        };
         for value in self.single.iter_mut().skip(input).step_by(width) {
-            if let Some(&label) = labels.get(*value as usize).filter(|_| *value >= 0.0) {
-                (*value, *range) = (label, (range.0.min(label), range.1.max(label)));
-            }
+            *value = relabelled(*value);
+        }
+        // The old ends were seen too, even if their rows have left the sample.
+        if let Some((low, high)) = self.range(input) {
+            let values = self.column(input).chain([low, high].map(relabelled));
+            self.ranges[input] = values.fold(NO_RANGE, |range, x| (range.0.min(x), range.1.max(x)));
         }
     }
 

@@ -10,7 +10,7 @@ use crate::folds::Folds;
 use crate::sample::Sample;
 
 /// The products of the rows learnt take at most about this many multiplications.
-const MOST_WORK: usize = 1 << 35;
+const MOST_WORK: u64 = 1 << 35;
 
 /// A straight line in every number and an effect for each common level, all shrunk alike, for a
 /// [table](Sample::is_table). It suits few rows of many correlated columns.
@@ -57,7 +57,7 @@ fn problem<'a>(
         sample,
         table,
         penalty: DMatrix::identity(size, size),
-        most_rows: (MOST_WORK / size.pow(2).max(1)).min(1 << 17),
+        most_rows: (MOST_WORK / (size as u64).pow(2).max(1)).min(1 << 17) as usize,
     }
 }
 

@@ -153,9 +153,10 @@ type Point = [f64; MAX_TENSOR_AXES];
 
 /// The weighted means of `count` runs of neighbours.
 fn pooled(sample: &Sample, count: usize) -> Vec<(Point, f64)> {
+    let starts = sample.spaced(count);
     let mean = |run: usize| {
         let mut pooled = Pooled::EMPTY;
-        for i in run * sample.len() / count..(run + 1) * sample.len() / count {
+        for i in starts[run]..starts.get(run + 1).copied().unwrap_or(sample.len()) {
             let point = std::array::from_fn(|axis| *sample.point(i).get(axis).unwrap_or(&0.0));
             pooled.add(point, sample.y[i], sample.weights[i]);
         }

@@ -1,0 +1,5 @@
+//! A regressor inside a larger program.
+
+mod matrices;
+mod schema;
+mod threads;
