@@ -187,6 +187,16 @@ impl Settings {
         self.assumptions.periods.get(&input).copied()
     }
 
+    /// The [`preset`](Self::preset).
+    pub fn chosen_preset(&self) -> Preset {
+        self.preset
+    }
+
+    /// The [`memory_cap`](Self::memory_cap), in bytes.
+    pub fn memory_limit(&self) -> u64 {
+        self.memory_cap
+    }
+
     /// Whether [`missing_inputs`](Self::missing_inputs) are allowed.
     pub fn allows_missing_inputs(&self) -> bool {
         self.missing_inputs

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::budget::Budget;
 use super::label::{truth, unguard};
 use crate::error::{Fault, MAX_LEVEL_BYTES};
 use crate::note::Note;
@@ -11,6 +12,10 @@ use crate::note::Note;
 /// What a level costs beside its name, in the maps that find it.
 const LEVEL_OVERHEAD: usize = 64;
 const UNSEEN_SHOWN: usize = 5;
+/// Under a budget, the spellings remembered beyond two for each level.
+const SPARE_SPELLINGS: usize = 64;
+/// The level that those beyond a budget share. Model files hold this name, so it never changes.
+const POOLED: &str = "(other levels)";
 
 /// The levels of one column. A level's code is its place, and never changes.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +27,9 @@ pub struct Levels {
     lowercase: HashMap<String, u32>,
     bytes: usize,
     is_closed: bool,
+    /// It started from the levels of an earlier table.
+    is_stored: bool,
+    budget: Option<Budget>,
     unseen_rows: u64,
     unseen: Vec<String>,
     /// The first two spellings that were kept apart, and the first two that were not.
@@ -36,15 +44,32 @@ impl Levels {
         for name in names {
             levels.push(name.into());
         }
+        levels.is_stored = !levels.names.is_empty();
         levels
     }
 
-    /// Just these levels. Any other gets the code after the last, and is counted in a note.
+    /// Just these levels. Any other is counted in a note, and gets the code after the last,
+    /// or that of the [pooled](Self::within) levels.
     pub fn closed(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             is_closed: true,
             ..Self::open(names)
         }
+    }
+
+    /// Keeps the levels within about this many bytes. Once half are taken, a new level is kept only
+    /// if it recurs. The rest are pooled in one, named `(other levels)`.
+    #[must_use]
+    pub fn within(mut self, bytes: usize) -> Self {
+        self.budget = Some(Budget::new(bytes, &self.names));
+        self
+    }
+
+    /// Whether a cell has been [pooled](Self::within).
+    pub fn has_pooled(&self) -> bool {
+        self.budget
+            .as_ref()
+            .is_some_and(|budget| budget.has_refused)
     }
 
     /// The levels, in the order of their codes.
@@ -77,7 +102,7 @@ impl Levels {
     pub(crate) fn code(&mut self, cell: &str) -> Result<f64, Fault> {
         let name = unguard(cell.trim());
         let as_truth = || match name {
-            _ if !(self.is_closed && self.is_yes_no()) => None,
+            _ if !(self.is_stored && self.is_yes_no()) => None,
             "1" => self.keys.get("yes"),
             "0" => self.keys.get("no"),
             _ => None,
@@ -85,7 +110,10 @@ impl Levels {
         let found = self.keys.get(&key(cell)).or_else(as_truth).copied();
         let similar = self.lowercase.get(&name.to_lowercase()).copied();
         let pair = |code: u32| [self.names[code as usize].clone(), cell.to_owned()];
-        let is_full = self.bytes + cell.len() > MAX_LEVEL_BYTES;
+        let is_full = match self.budget {
+            Some(_) => self.spellings.len() > 2 * self.names.len() + SPARE_SPELLINGS,
+            None => self.bytes + cell.len() > MAX_LEVEL_BYTES,
+        };
         let code = match found {
             Some(code) => {
                 if similar == Some(code) && name == cell.trim() && self.joined.is_none() {
@@ -100,7 +128,17 @@ impl Levels {
                 self.apart = self.apart.take().or(similar.map(pair));
                 if self.is_closed {
                     self.count_unseen(name);
-                    return Ok(self.names.len() as f64);
+                    return Ok(self
+                        .keys
+                        .get(POOLED)
+                        .map_or(self.names.len() as f64, |&code| code.into()));
+                } else if let Some(budget) = &mut self.budget {
+                    if !budget.admits(name) {
+                        let pooled = self.keys.get(POOLED).copied();
+                        return Ok(pooled
+                            .unwrap_or_else(|| self.push(POOLED.to_owned()))
+                            .into());
+                    }
                 } else if is_full {
                     return Err(Fault::ManyLevels);
                 }

@@ -1,5 +1,6 @@
 //! What one cell means: a number, a time, a label or nothing.
 
+mod budget;
 mod clock;
 mod date;
 mod group;

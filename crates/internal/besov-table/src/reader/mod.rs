@@ -1,5 +1,6 @@
 //! Reads the chosen columns of a table as numbers, a row at a time.
 
+mod bad_cells;
 mod bulk;
 mod cursor;
 mod decimal;
