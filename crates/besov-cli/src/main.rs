@@ -1,17 +1,18 @@
 //! The `besov` command: tables in, tables and plots out.
 
+mod advice;
 mod assumptions;
 mod commands;
+mod input;
 mod interrupt;
 mod model;
+mod names;
 mod output;
 mod picture;
 mod plot;
 mod progress;
 mod reading;
 mod report;
-mod rows;
-mod schema;
 mod score;
 
 use std::io::{self, Write};
@@ -20,6 +21,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
+use advice::Advice;
 use commands::{aggregate, evaluate, fit, inspect, merge, online, predict};
 
 const EXAMPLES: &str = "Examples:
@@ -62,6 +64,7 @@ fn main() -> ExitCode {
         // Whoever read the output has all they want, as in `besov predict ... | head`.
         Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => ExitCode::SUCCESS,
         Err(error) => {
+            let error = Advice::default().explain(error);
             let _ = writeln!(io::stderr(), "error: {error:#}");
             ExitCode::FAILURE
         }

@@ -1,9 +1,6 @@
 //! The flags that settle how a table is read.
 
-use anyhow::{Context, Result};
-use besov_reg::Regressor;
 use besov_table::{DateOrder, DecimalMark, Encoding, Options};
-use clap::ValueEnum;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(id = "table")]
@@ -84,75 +81,6 @@ impl ReadingFlags {
         options.hurry = self.hurry;
         options.sheet.clone_from(&self.sheet);
         options
-    }
-
-    /// These flags, with those that `model` was fitted with to fall back on.
-    pub fn options_for(&self, model: &Regressor) -> Result<Options> {
-        let mut options = self.options();
-        let kept = Self::kept_by(model).context("the model's reading flags are damaged")?;
-        options.fallback = Some(Box::new(kept.options()));
-        Ok(options)
-    }
-
-    /// Has `model` keep the flags that were given, beside those that it has. A sheet belongs to one file, and is not kept.
-    pub fn keep_in(&self, model: &mut Regressor) {
-        fn name(value: impl ValueEnum) -> Option<String> {
-            value
-                .to_possible_value()
-                .map(|value| value.get_name().to_owned())
-        }
-        let mut missing = Self::kept_by(model).unwrap_or_default().missing;
-        missing.extend(self.missing.iter().cloned());
-        missing.sort();
-        missing.dedup();
-        let flags = [
-            (
-                "delimiter",
-                self.delimiter.map(|byte| char::from(byte).to_string()),
-            ),
-            ("decimal", self.decimal.and_then(name)),
-            ("dates", self.dates.and_then(name)),
-            ("first-year", self.first_year.map(|year| year.to_string())),
-            (
-                "encoding",
-                self.encoding.map(|encoding| encoding.to_string()),
-            ),
-            ("header", self.header.map(|line| line.to_string())),
-            ("no-header", self.no_header.then(String::new)),
-            ("row-names", self.row_names.then(String::new)),
-            (
-                "missing",
-                (!missing.is_empty()).then(|| serde_json::json!(missing).to_string()),
-            ),
-        ];
-        for (flag, value) in flags {
-            if let Some(value) = value {
-                model.set_attribute(format!("table.{flag}"), value);
-            }
-        }
-    }
-
-    fn kept_by(model: &Regressor) -> Option<Self> {
-        fn read<T, E>(
-            text: Option<&str>,
-            parse: impl Fn(&str) -> Result<T, E>,
-        ) -> Option<Option<T>> {
-            text.map(parse).transpose().ok()
-        }
-        let kept = |flag: &str| model.attribute(&format!("table.{flag}"));
-        Some(Self {
-            hurry: false,
-            delimiter: read(kept("delimiter"), delimiter)?,
-            decimal: read(kept("decimal"), |name| Mark::from_str(name, false))?,
-            dates: read(kept("dates"), |name| Order::from_str(name, false))?,
-            first_year: read(kept("first-year"), str::parse)?,
-            encoding: read(kept("encoding"), str::parse)?,
-            header: read(kept("header"), str::parse)?,
-            no_header: kept("no-header").is_some(),
-            row_names: kept("row-names").is_some(),
-            missing: read(kept("missing"), |list| serde_json::from_str(list))?.unwrap_or_default(),
-            sheet: None,
-        })
     }
 }
 

@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Result;
+use besov_frame::{Layout, Role, Variable};
 use besov_reg::{Effects, Family, Link, Regressor};
 use besov_table::Kind;
 use serde_json::{Value, json};
 
 use crate::assumptions;
 use crate::output::{self, printable};
-use crate::schema::{Variable, Variables};
 
 /// Lighter experts are left to the JSON form.
 const LEAST_WEIGHT_SHOWN: f64 = 0.005;
@@ -72,7 +72,7 @@ pub fn rounded(value: f64) -> String {
 
 /// The summary of a model. `rows` tells of the rows that were just read, if any were.
 pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> {
-    let (summary, variables) = (model.summary()?, Variables::of(model));
+    let (summary, layout) = (model.summary()?, Layout::of(model));
     let mut report = Report::default();
     report.lines(
         "rows",
@@ -118,23 +118,24 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
             report.line("", format!("{count} {what}"));
         }
     }
-    report.line("target", describe_target(&variables.target, model)?);
-    report.lines("weights", variables.weights.clone());
-    report.lines("groups", variables.group.clone());
-    let inputs = variables.inputs.iter().zip(summary.input_box());
+    report.line("target", describe_target(layout.target(), model)?);
+    for (role, column) in layout.roles() {
+        report.line(&role.to_string(), column);
+    }
+    let inputs = layout.inputs().iter().zip(summary.input_box());
     report.lines(
         "inputs",
         inputs.map(|(input, &range)| describe_input(input, range)),
     );
     report.lines(
         "assumes",
-        assumptions::describe(model.settings(), &variables.inputs),
+        assumptions::describe(model.settings(), layout.inputs()),
     );
     let terms = summary.terms();
     if terms.len() > 1 || terms.iter().any(|term| term.len() < model.inputs()) {
         let terms = terms
             .iter()
-            .map(|term| format!("f({})", names(&variables, term).join(", ")));
+            .map(|term| format!("f({})", names(&layout, term).join(", ")));
         report.line("terms", abridge(terms, TERMS_SHOWN, " + "));
     }
     report.line(
@@ -180,7 +181,7 @@ pub fn add_choices(report: &mut Report, model: &Regressor) -> Result<()> {
 
 fn describe_target(target: &Variable, model: &Regressor) -> Result<String> {
     let quantile = model.settings().quantile_level();
-    let mut facts = Vec::from_iter(match (model.family()?, target.kind) {
+    let mut facts = Vec::from_iter(match (model.family()?, target.kind()) {
         _ if quantile.is_some() => {
             quantile.map(|level| format!("a prediction is its {level} quantile"))
         }
@@ -195,17 +196,17 @@ fn describe_target(target: &Variable, model: &Regressor) -> Result<String> {
             .map(|link| format!("fitted on the {link} scale")),
     );
     Ok(if facts.is_empty() {
-        target.name.clone()
+        target.name().to_owned()
     } else {
-        format!("{} ({})", target.name, facts.join("; "))
+        format!("{} ({})", target.name(), facts.join("; "))
     })
 }
 
 fn describe_input(input: &Variable, (low, high): (f64, f64)) -> String {
-    let extent = match &input.levels[..] {
+    let extent = match input.levels() {
         [_, ..] => abridge(
             input
-                .levels
+                .levels()
                 .iter()
                 .map(|level| format!("{level:.LEVEL_WIDTH$}")),
             LEVELS_SHOWN,
@@ -213,12 +214,16 @@ fn describe_input(input: &Variable, (low, high): (f64, f64)) -> String {
         ),
         [] => format!("from {} to {}", input.format(low), input.format(high)),
     };
-    match input.levels.len() {
-        0 => format!("{}, {extent} ({})", input.name, input.kind_name()),
-        1 => format!("{}, 1 level: {extent} ({})", input.name, input.kind_name()),
+    match input.levels().len() {
+        0 => format!("{}, {extent} ({})", input.name(), input.kind_name()),
+        1 => format!(
+            "{}, 1 level: {extent} ({})",
+            input.name(),
+            input.kind_name()
+        ),
         count => format!(
             "{}, {count} levels: {extent} ({})",
-            input.name,
+            input.name(),
             input.kind_name()
         ),
     }
@@ -245,13 +250,13 @@ fn ranking(model: &Regressor) -> Vec<(usize, f64)> {
 
 /// Adds the inputs that the function uses, by the standard deviation of the predictions that is due to each.
 pub fn add_ranking(report: &mut Report, model: &Regressor) {
-    let (ranking, inputs) = (ranking(model), Variables::of(model).inputs);
+    let (ranking, layout) = (ranking(model), Layout::of(model));
     let used = ranking
         .iter()
         .take_while(|(_, importance)| *importance > 0.0);
-    let lines = used
-        .clone()
-        .map(|&(at, importance)| format!("{:>9}  {}", rounded(importance), inputs[at].name));
+    let lines = used.clone().map(|&(at, importance)| {
+        format!("{:>9}  {}", rounded(importance), layout.inputs()[at].name())
+    });
     let unused = ranking.len() - used.count();
     if !ranking.is_empty() {
         report.line(
@@ -274,42 +279,40 @@ fn regret_bounds(model: &Regressor) -> Option<(u32, [f64; 2])> {
 }
 
 pub fn to_json(model: &Regressor) -> Result<Value> {
-    let (summary, variables, ranking) = (model.summary()?, Variables::of(model), ranking(model));
+    let (summary, layout, ranking) = (model.summary()?, Layout::of(model), ranking(model));
     let input = |(at, input): (usize, &Variable)| {
         let importance = model
             .effects()
             .ok()
             .map(|effects| effects.importances()[at]);
         let mut json =
-            json!({ "name": input.name, "kind": input.kind_name(), "importance": importance });
+            json!({ "name": input.name(), "kind": input.kind_name(), "importance": importance });
         let settings = model.settings();
         json["increasing"] = settings.is_increasing(at).into();
         json["decreasing"] = settings.is_decreasing(at).into();
         json["period"] = settings.period_of(at).into();
         json["min_scale"] = settings.min_scale_of(at).into();
-        if input.levels.is_empty() {
+        if input.levels().is_empty() {
             (json["low"], json["high"]) = (
                 summary.input_box()[at].0.into(),
                 summary.input_box()[at].1.into(),
             );
         } else {
-            json["levels"] = json!(input.levels);
+            json["levels"] = json!(input.levels());
         }
         json
     };
     let expert = |(name, weight): &(String, f64)| json!({ "name": name, "weight": weight });
-    Ok(json!({
+    let mut json = json!({
         "preset": model.preset().to_string(),
         "seed": model.seed(),
-        "target": variables.target.name,
-        "target_kind": variables.target.kind_name(),
+        "target": layout.target().name(),
+        "target_kind": layout.target().kind_name(),
         "link": model.link()?.to_string(),
-        "weights": variables.weights,
-        "group": variables.group,
         "quantile": model.settings().quantile_level(),
         "correlated_noise": model.settings().has_correlated_noise(),
-        "inputs": Value::from_iter(variables.inputs.iter().enumerate().map(input)),
-        "ranking": Value::from_iter(ranking.iter().map(|&(at, _)| &*variables.inputs[at].name)),
+        "inputs": Value::from_iter(layout.inputs().iter().enumerate().map(input)),
+        "ranking": Value::from_iter(ranking.iter().map(|&(at, _)| layout.inputs()[at].name())),
         "predict_only": model.is_predict_only(),
         "rows": summary.rows(),
         "rows_outside_box": summary.rows_outside_box(),
@@ -324,17 +327,21 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
         "noise": summary.noise(),
         "error": summary.error(),
         "clipping": summary.clipping(),
-        "terms": Value::from_iter(summary.terms().iter().map(|term| names(&variables, term))),
+        "terms": Value::from_iter(summary.terms().iter().map(|term| names(&layout, term))),
         "experts": Value::from_iter(summary.weights().iter().map(expert)),
         "regret": regret_bounds(model).map(|(degree, bounds)| {
             let bound = |(cells, bound)| json!({ "cells": cells, "bound": bound });
             json!({ "degree": degree, "bounds": Value::from_iter(REGRET_CELLS.into_iter().zip(bounds).map(bound)) })
         }),
-    }))
+    });
+    for role in Role::ALL {
+        json[role.name()] = json!(layout.roles().get(role));
+    }
+    Ok(json)
 }
 
-fn names<'a>(variables: &'a Variables, term: &[usize]) -> Vec<&'a str> {
+fn names<'a>(layout: &'a Layout, term: &[usize]) -> Vec<&'a str> {
     term.iter()
-        .map(|&input| &*variables.inputs[input].name)
+        .map(|&input| layout.inputs()[input].name())
         .collect()
 }

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use besov_frame::parts::Purpose;
 use serde_json::json;
 
 use super::flags;
+use crate::input::Input;
 use crate::picture::{self, Scatter};
 use crate::reading::ReadingFlags;
 use crate::report::{self, Report, rounded};
-use crate::rows::{Rows, Use};
 use crate::score::{Estimate, Score};
 use crate::{model, output, plot};
 
@@ -40,12 +41,18 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     output::check(args.plot.as_deref(), &[&args.model, &args.data])?;
     let model = model::load(&args.model)?;
-    let mut rows = Rows::open_for(&args.data, &args.table, &model, Use::Evaluate, None)?;
-    if args.complete_rows {
-        rows.optional = 0;
-    }
+    let mut input = Input::open_for(
+        &args.data,
+        &args.table,
+        &model,
+        Purpose::Evaluate,
+        args.complete_rows,
+    )?;
     let (mut score, mut scatter) = (Score::default(), Scatter::new());
-    while let Some(row @ [x @ .., y]) = rows.next_used()? {
+    while let Some(is_used) = input.advance()? {
+        let (true, row @ [x @ .., y]) = (is_used, input.table().values()) else {
+            continue;
+        };
         score.add(
             *y,
             model.predict_one(x)?,
@@ -55,7 +62,7 @@ pub fn run(args: &Args) -> Result<()> {
             scatter.add(row);
         }
     }
-    rows.ensure_some()?;
+    input.ensure_some()?;
     if let Some(path) = &args.plot {
         picture::draw(&model, &scatter, path)?;
     }
@@ -68,8 +75,8 @@ pub fn run(args: &Args) -> Result<()> {
     let rmse = mse.map(f64::sqrt);
     if args.json {
         return report::print_json(&json!({
-            "rows": rows.used,
-            "skipped": rows.skipped,
+            "rows": input.rows.tally().used(),
+            "skipped": input.rows.tally().skipped().rows,
             "mse": mse.value, "mse_interval": mse.bounds,
             "rmse": rmse.value, "rmse_interval": rmse.bounds,
             "mae": mae.value, "mae_interval": mae.bounds,
@@ -81,7 +88,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let percent = |share: f64| format!("{:.1}%", 100.0 * share);
     let mut report = Report::default();
-    report.lines("rows", rows.tally());
+    report.lines("rows", input.tally());
     for (label, estimate) in [("mse", mse), ("rmse", rmse), ("mae", mae)] {
         report.line(label, with_bounds(estimate, rounded));
     }

@@ -3,9 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use besov_table::{Kind, Options};
-
-use crate::schema::Variable;
+use besov_frame::{Kind, Options, Variable};
 
 #[derive(clap::Args)]
 pub struct Threads {
@@ -84,7 +82,7 @@ pub fn input_box(
     );
     let mut ranges = ranges.iter();
     let read = |input: &Variable| match (!input.is_category()).then(|| ranges.next()).flatten() {
-        Some(text) => range(text, input.kind, options),
+        Some(text) => range(text, input.kind(), options),
         None => Ok((0.0, u32::MAX.into())),
     };
     inputs.iter().map(read).collect()

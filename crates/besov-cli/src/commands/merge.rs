@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use besov_frame::Layout;
 
 use super::flags::Threads;
 use crate::{model, output, report};
@@ -36,9 +37,13 @@ pub fn run(args: &Args) -> Result<()> {
             "{} is named twice, so its rows would count twice",
             path.display()
         );
-        merged
-            .merge(&model::load(path)?)
-            .with_context(|| format!("cannot merge {}", path.display()))?;
+        let (other, failure) = (model::load(path)?, || {
+            format!("cannot merge {}", path.display())
+        });
+        Layout::of(&merged)
+            .check_merge(&Layout::of(&other))
+            .with_context(failure)?;
+        merged.merge(&other).with_context(failure)?;
     }
     model::save(&merged, &args.output, args.predict_only)?;
     report::describe(&merged, None)?.print_beside(&args.output)

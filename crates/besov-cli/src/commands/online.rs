@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use besov_frame::Role;
 use besov_reg::{Preset, Regressor};
 use besov_table::Writer;
 
@@ -13,11 +14,11 @@ use super::columns::ColumnFlags;
 use super::fit::Checkpoint;
 use super::flags;
 use super::settings::SettingFlags;
-use super::training::{Training, suggest_categories};
+use super::training::Training;
+use crate::input::Input;
 use crate::interrupt::{self, Interrupt};
 use crate::output::{self, note};
 use crate::reading::ReadingFlags;
-use crate::rows::Rows;
 use crate::{model, report};
 
 /// The longest that the first answer on a live pipe waits for more rows to judge the table's layout by.
@@ -78,12 +79,12 @@ pub fn run(mut args: Args) -> Result<ExitCode> {
         );
     }
     let interrupt = Interrupt::pausing_within(args.checkpoint.min(FIRST_WAIT));
-    let (mut rows, inputs) = args.training().open(model.as_ref(), Some(&interrupt))?;
-    rows.progress.yield_to_output(args.output.as_deref());
+    let mut input = args.training().open(model.as_ref(), Some(&interrupt))?;
+    input.progress.yield_to_output(args.output.as_deref());
     let mut run = Run {
         args,
-        rows,
-        inputs,
+        inputs: input.rows.layout().inputs().len(),
+        input,
         model,
         checkpoint,
     };
@@ -91,15 +92,14 @@ pub fn run(mut args: Args) -> Result<ExitCode> {
     let played = output::write(args.output.as_deref(), |out| {
         run.play(Writer::new(out), &interrupt)
     });
-    run.rows.progress.clear();
+    run.input.progress.clear();
     if let Some(model) = &mut run.model {
-        args.table.keep_in(model);
-        run.rows.update(model)?;
+        args.training().update(model, &run.input)?;
         if let (Err(_), Some(checkpoint)) = (&played, &mut run.checkpoint) {
             checkpoint.rescue(model);
         }
     }
-    played.map_err(suggest_categories)?;
+    played?;
     let interrupted = interrupt.is_raised();
     if interrupted && args.save.is_some() {
         note("interrupted: saving what was learnt");
@@ -154,7 +154,7 @@ impl Args {
 
 struct Run<'a> {
     args: &'a Args,
-    rows: Rows,
+    input: Input,
     inputs: usize,
     /// A new one is made at the first row that can be learnt, which settles the kind of each column.
     model: Option<Regressor>,
@@ -166,27 +166,23 @@ impl Run<'_> {
     fn play(&mut self, mut writer: Writer<impl Write>, interrupt: &Interrupt) -> Result<()> {
         let names =
             &["prediction", "lower", "upper"][..if self.args.interval.is_some() { 3 } else { 1 }];
-        writer.extend_header(&self.rows.table, names)?;
+        writer.extend_header(self.input.table(), names)?;
         // A file that is read out of order, as Parquet is, does not pass through the interrupt's reader.
-        while !(interrupt.is_raised() && self.rows.is_file) {
+        while !(interrupt.is_raised() && self.input.is_file) {
             self.keep_checkpoint()?;
-            if self.rows.table.may_wait() {
+            if self.input.table().may_wait() {
                 writer.flush()?;
-                self.rows.table.wait();
+                self.input.rows.wait();
                 continue;
             }
-            let Some(is_used) = self.rows.advance()? else {
+            let Some(is_used) = self.input.advance()? else {
                 break;
             };
             if is_used && self.model.is_none() {
-                self.model = Some(self.args.training().new_model(
-                    &self.rows,
-                    self.inputs,
-                    false,
-                )?);
+                self.model = Some(self.args.training().new_model(&self.input, false)?);
             }
             let results = self.answer(is_used)?;
-            writer.extend_row(&self.rows.table, &results[..names.len()])?;
+            writer.extend_row(self.input.table(), &results[..names.len()])?;
         }
         Ok(writer.flush()?)
     }
@@ -194,15 +190,15 @@ impl Run<'_> {
     /// The prediction for the current row and the ends of its interval, each NaN if there is none.
     /// A row that `is_used` is then learnt.
     fn answer(&mut self, is_used: bool) -> Result<[f64; 3]> {
-        let (x, rest) = self.rows.table.values().split_at(self.inputs);
-        let missing = x.iter().filter(|value| value.is_nan()).count();
-        let has_inputs = missing == 0 || missing < self.rows.optional;
+        let (x, rest) = self.input.table().values().split_at(self.inputs);
+        let has_inputs = self.input.rows.tally().has_inputs(x);
         let Some(model) = self.model.as_mut().filter(|_| has_inputs) else {
             return Ok([f64::NAN; 3]);
         };
-        let weight = rest
-            .get(1)
-            .copied()
+        let weight = self
+            .input
+            .rows
+            .amount(Role::Weights)
             .filter(|&weight| weight > 0.0)
             .unwrap_or(1.0);
         let (lower, upper) = match self.args.interval {
@@ -222,8 +218,7 @@ impl Run<'_> {
         if let (Some(model), Some(checkpoint)) = (&mut self.model, &mut self.checkpoint)
             && checkpoint.is_due()
         {
-            self.args.table.keep_in(model);
-            self.rows.update(model)?;
+            self.args.training().update(model, &self.input)?;
             checkpoint.save(model);
         }
         Ok(())
@@ -232,13 +227,13 @@ impl Run<'_> {
     /// Saves the model if that was asked for, and tells what it has learnt.
     fn finish(self, output: &Path) -> Result<()> {
         let Some(model) = &self.model else {
-            return self.rows.ensure_some();
+            return self.input.ensure_some();
         };
         if let Some((path, checkpoint)) = self.args.save.as_ref().zip(self.checkpoint) {
             model::save(model, path, false)?;
             checkpoint.discard();
         }
-        let mut tally = self.rows.tally();
+        let mut tally = self.input.tally();
         if self.args.resume.is_some() {
             tally[0] += &format!("; {} in all", model.rows());
         }

@@ -1,14 +1,14 @@
 //! The flags that become the estimator's settings.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
+use besov_frame::Layout;
 use besov_reg::{Preset, Settings};
-use besov_table::{Kind, Options};
+use besov_table::Options;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::flags;
 use super::paper::PaperFlags;
 use crate::assumptions::AssumptionFlags;
-use crate::schema::{Variable, Variables};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The estimator")]
@@ -36,7 +36,7 @@ pub struct SettingFlags {
     memory_cap: Option<u64>,
     /// Skip each row that lacks an input, now and when predicting
     #[arg(long)]
-    complete_rows: bool,
+    pub complete_rows: bool,
     #[command(flatten)]
     pub assumptions: AssumptionFlags,
     #[command(flatten)]
@@ -44,59 +44,18 @@ pub struct SettingFlags {
 }
 
 impl SettingFlags {
-    /// The settings of a new model with these columns.
-    pub fn for_columns(&self, variables: &Variables, options: &Options) -> Result<Settings> {
-        let takes_categories = matches!(self.preset(), Preset::Default | Preset::Online);
-        if let Some(category) = variables
-            .inputs
-            .iter()
-            .find(|input| input.is_category() && !takes_categories)
-        {
-            bail!(
-                "column {:?} is a category, which needs the default preset or the online one; leave it out with --ignore",
-                category.name
-            );
-        }
-        let settings = Settings::new()
-            .missing_inputs(self.takes_missing_inputs())
-            .categories(variables.places(Kind::Category))
-            .times(
-                variables
-                    .places(Kind::Time)
-                    .filter(|_| self.preset() == Preset::Default),
-            );
-        self.apply(settings, &variables.inputs, options)
-    }
-
-    /// Whether a new model learns from rows that lack an input.
-    pub fn takes_missing_inputs(&self) -> bool {
-        !self.complete_rows && matches!(self.preset(), Preset::Default | Preset::Online)
-    }
-
     /// The preset of a new model.
     pub fn preset(&self) -> Preset {
         self.preset.unwrap_or_default()
     }
 
-    pub fn asks_for_complete_rows(&self) -> bool {
-        self.complete_rows
-    }
-
-    /// `settings`, with the flags that were given applied to them.
-    pub fn apply(
-        &self,
-        mut settings: Settings,
-        inputs: &[Variable],
-        options: &Options,
-    ) -> Result<Settings> {
+    /// `settings`, with the flags that name no column.
+    pub fn apply(&self, mut settings: Settings) -> Result<Settings> {
         if let Some(preset) = self.preset {
             settings = settings.preset(preset);
         }
         if let Some(seed) = self.seed {
             settings = settings.seed(seed);
-        }
-        if !self.input_box.is_empty() {
-            settings = settings.input_box(flags::input_box(&self.input_box, inputs, options)?);
         }
         if let Some(rows) = self.expected_rows {
             settings = settings.expected_rows(rows);
@@ -104,7 +63,20 @@ impl SettingFlags {
         if let Some(bytes) = self.memory_cap {
             settings = settings.memory_cap(bytes);
         }
-        self.paper.apply(self.assumptions.apply(settings, inputs)?)
+        self.paper.apply(self.assumptions.apply(settings))
+    }
+
+    /// `settings`, with any box. Its ends are read as their inputs' cells are.
+    pub fn apply_box(
+        &self,
+        settings: Settings,
+        layout: &Layout,
+        options: &Options,
+    ) -> Result<Settings> {
+        if self.input_box.is_empty() {
+            return Ok(settings);
+        }
+        Ok(settings.input_box(flags::input_box(&self.input_box, layout.inputs(), options)?))
     }
 
     /// Refuses flags that would have no effect on a model of this preset.

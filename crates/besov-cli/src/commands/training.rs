@@ -2,16 +2,17 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow, bail, ensure};
-use besov_reg::{Preset, Regressor};
-use besov_table::{Fault, Problem};
+use anyhow::{Result, ensure};
+use besov_frame::Plan;
+use besov_frame::parts::{Encoder, Purpose, Rows, keep_reading, takes_categories};
+use besov_reg::{Regressor, Settings};
+use besov_table::Reader;
 
 use super::columns::ColumnFlags;
 use super::settings::SettingFlags;
+use crate::input::Input;
 use crate::interrupt::Interrupt;
 use crate::reading::ReadingFlags;
-use crate::rows::{Rows, Use};
-use crate::schema::Variables;
 
 pub struct Training<'a> {
     pub data: &'a Path,
@@ -21,78 +22,103 @@ pub struct Training<'a> {
 }
 
 impl Training<'_> {
-    /// The table with its columns selected, and the number of inputs.
+    /// The table with its columns selected.
     pub fn open(
         &self,
         resumed: Option<&Regressor>,
         interrupt: Option<&Interrupt>,
-    ) -> Result<(Rows, usize)> {
-        let Some(resumed) = resumed else {
-            let mut rows = Rows::open(self.data, self.table, &self.columns.expected(), interrupt)?;
-            let inputs = self
-                .columns
-                .select(&mut rows, &self.settings.assumptions.monotone())?;
-            check_groups(&rows, self.settings.preset())?;
-            rows.optional = if self.settings.takes_missing_inputs() {
-                inputs
-            } else {
-                0
-            };
-            return Ok((rows, inputs));
-        };
-        if resumed.is_predict_only() {
-            bail!(besov_reg::Error::PredictOnly);
+    ) -> Result<Input> {
+        match resumed {
+            Some(model) => self.open_to_resume(model, interrupt),
+            None => self.open_anew(interrupt),
         }
-        let (variables, settings) = (Variables::of(resumed), resumed.settings());
+    }
+
+    fn open_anew(&self, interrupt: Option<&Interrupt>) -> Result<Input> {
+        let (options, expected) = (self.table.options(), self.columns.expected());
+        Input::open(
+            self.data,
+            &options,
+            &expected,
+            interrupt,
+            |table, advice, notes| {
+                advice.takes_categories = takes_categories(self.settings.preset());
+                let plan = self.plan(&table, Settings::new())?;
+                let rows = Rows::for_plan(table, &plan, notes)?;
+                advice.inputs = Vec::from_iter(
+                    rows.layout()
+                        .inputs()
+                        .iter()
+                        .map(|input| input.name().to_owned()),
+                );
+                Ok(rows)
+            },
+        )
+    }
+
+    fn open_to_resume(&self, model: &Regressor, interrupt: Option<&Interrupt>) -> Result<Input> {
+        let encoder =
+            Encoder::new(model, Purpose::Learn)?.complete_rows(self.settings.complete_rows);
+        let (options, layout, kept) = (
+            encoder.options(&self.table.options()),
+            encoder.layout(),
+            model.settings(),
+        );
+        let assumptions = &self.settings.assumptions;
+        let assumed = assumptions.add_spans(
+            assumptions.add_monotone(Plan::new(), |name| layout.find(name).is_ok()),
+            layout,
+        )?;
+        let asked = assumed.assume(self.settings.apply(kept.clone())?, layout)?;
         ensure!(
-            self.settings.apply(
-                settings.clone(),
-                &variables.inputs,
-                &self.table.options_for(resumed)?
-            )? == *settings,
+            self.settings.apply_box(asked, layout, &options)? == *kept,
             "a resumed model keeps its settings, and the flags ask for others: leave them out"
         );
-        let mut rows = Rows::open_for(self.data, self.table, resumed, Use::Learn, interrupt)?;
-        self.columns
-            .resume(&mut rows, |input| settings.is_category(input), &variables)?;
-        check_groups(&rows, resumed.preset())?;
-        if self.settings.asks_for_complete_rows() {
-            rows.optional = 0;
-        }
-        Ok((rows, resumed.inputs()))
+        Input::open(
+            self.data,
+            &options,
+            &encoder.names(),
+            interrupt,
+            |table, _, notes| {
+                let plan = self.plan(&table, kept.clone())?;
+                Ok(Rows::for_resuming(table, &encoder, &plan, notes)?)
+            },
+        )
+    }
+
+    fn plan(&self, table: &Reader, settings: Settings) -> Result<Plan> {
+        let is_name = |name: &str| table.find(name).is_ok();
+        let plan = self
+            .settings
+            .assumptions
+            .add_monotone(self.columns.plan(is_name), is_name);
+        Ok(plan
+            .complete_rows(self.settings.complete_rows)
+            .settings(self.settings.apply(settings)?))
     }
 
     /// An empty model for the columns, once a row that can be used has settled their kinds.
-    pub fn new_model(&self, rows: &Rows, inputs: usize, counts_rows: bool) -> Result<Regressor> {
-        rows.ensure_some()?;
-        let variables = Variables::selected(&rows.table, inputs);
-        let mut settings = self
+    pub fn new_model(&self, input: &Input, counts_rows: bool) -> Result<Regressor> {
+        input.ensure_some()?;
+        let layout = input.rows.layout();
+        let plan = self
             .settings
-            .for_columns(&variables, &self.table.options())?;
+            .assumptions
+            .add_spans(self.plan(input.table(), Settings::new())?, &layout)?;
+        let mut settings =
+            self.settings
+                .apply_box(plan.settings_for(&layout)?, &layout, &self.table.options())?;
         if counts_rows {
-            settings = settings.expected_rows(rows.used);
+            settings = settings.expected_rows(input.rows.tally().used());
         }
-        let mut model = Regressor::new(inputs, settings)?;
-        variables.keep_in(&mut model)?;
+        let mut model = Regressor::new(layout.inputs().len(), settings)?;
+        layout.keep_in(&mut model)?;
         Ok(model)
     }
-}
 
-fn check_groups(rows: &Rows, preset: Preset) -> Result<()> {
-    ensure!(
-        rows.group.is_none() || preset == Preset::Default,
-        "the {preset} preset does not support groups of rows (--group)"
-    );
-    Ok(())
-}
-
-/// A word among an input's numbers may also mean that they are all labels.
-pub fn suggest_categories(error: anyhow::Error) -> anyhow::Error {
-    match error.downcast_ref().map(besov_table::Error::problem) {
-        Some(Problem::Cell {
-            fault: Fault::NotNumber,
-            ..
-        }) => anyhow!("{error}; if an input holds labels, name it with --categories"),
-        _ => error,
+    /// Has a model keep the reading flags, and what the table has shown of its columns so far.
+    pub fn update(&self, model: &mut Regressor, input: &Input) -> Result<()> {
+        keep_reading(&self.table.options(), model);
+        Ok(input.rows.update(model)?)
     }
 }

@@ -6,12 +6,12 @@ mod scatter;
 use std::path::Path;
 
 use anyhow::Result;
+use besov_frame::Layout;
 use besov_plot::{Figure, Panel};
 use besov_reg::Regressor;
 
 use crate::plot;
 use crate::progress::Progress;
-use crate::schema::Variables;
 use panels::{Height, Panels};
 pub use scatter::Scatter;
 
@@ -22,16 +22,16 @@ const SHOWN_PAIRS: usize = 4;
 /// Draws `model` with these rows, of which there is at least one.
 pub fn draw(model: &Regressor, scatter: &Scatter, path: &Path) -> Result<()> {
     let _progress = Progress::spinner("drawing");
-    let variables = Variables::of(model);
-    let target = &variables.target.name;
-    let panels = |height| Panels::new(model, &variables, scatter, height);
-    let (title, panels) = match &variables.inputs[..] {
+    let layout = Layout::of(model);
+    let target = layout.target().name();
+    let panels = |height| Panels::new(model, &layout, scatter, height);
+    let (title, panels) = match layout.inputs() {
         [input] => (
-            format!("{target} by {}", input.name),
+            format!("{target} by {}", input.name()),
             vec![panels(Height::Prediction)?.with_rows()?],
         ),
         [first, second] => (
-            format!("{target} by {} and {}", first.name, second.name),
+            format!("{target} by {} and {}", first.name(), second.name()),
             vec![panels(Height::Prediction)?.pair([0, 1])?],
         ),
         _ => {

@@ -1,13 +1,13 @@
 //! A panel for one input or for two, whatever their kinds.
 
 use anyhow::Result;
+use besov_frame::Layout;
 use besov_plot::{Axis, Heat, Layer, Panel, Scale};
 use besov_reg::{Preset, Regressor};
 use besov_table::Kind;
 
 use super::scatter::Scatter;
 use crate::plot;
-use crate::schema::Variables;
 
 const INTERVAL_LEVEL: f64 = 0.9;
 const BAND_LEVEL: f64 = 0.95;
@@ -32,7 +32,7 @@ pub enum Height {
 
 pub struct Panels<'a> {
     model: &'a Regressor,
-    variables: &'a Variables,
+    layout: &'a Layout,
     ranges: &'a [(f64, f64)],
     scatter: &'a Scatter,
     height: Height,
@@ -48,13 +48,13 @@ struct Steps {
 impl<'a> Panels<'a> {
     pub fn new(
         model: &'a Regressor,
-        variables: &'a Variables,
+        layout: &'a Layout,
         scatter: &'a Scatter,
         height: Height,
     ) -> Result<Self> {
         Ok(Self {
             model,
-            variables,
+            layout,
             ranges: model.summary()?.input_box(),
             scatter,
             height,
@@ -188,7 +188,7 @@ impl<'a> Panels<'a> {
                 1000
             },
         )?;
-        let variable = &self.variables.inputs[by];
+        let variable = &self.layout.inputs()[by];
         let line = |level: f64| {
             let points: Vec<f64> = values.iter().flat_map(|&value| [value, level]).collect();
             Ok(Layer::Line {
@@ -218,9 +218,9 @@ impl<'a> Panels<'a> {
         let title = match levels(by) {
             count if count > LINE_LEVELS => format!(
                 "by {}: the commonest {LINE_LEVELS} of {count}",
-                variable.name
+                variable.name()
             ),
-            _ => format!("by {}", variable.name),
+            _ => format!("by {}", variable.name()),
         };
         Ok(Panel::new(axis, Axis::new(self.label(), Scale::Linear), layers).with_title(title))
     }
@@ -247,7 +247,7 @@ impl<'a> Panels<'a> {
     }
 
     fn is_category(&self, input: usize) -> bool {
-        self.variables.inputs[input].is_category()
+        self.layout.inputs()[input].is_category()
     }
 
     fn label(&self) -> String {
@@ -256,12 +256,12 @@ impl<'a> Panels<'a> {
         } else {
             ""
         };
-        format!("{prefix}{}", self.variables.target.name)
+        format!("{prefix}{}", self.layout.target().name())
     }
 
     /// Up to `count` of the commonest levels that the model knows.
     fn levels(&self, input: usize, count: usize) -> Vec<f64> {
-        let known = self.variables.inputs[input].levels.len();
+        let known = self.layout.inputs()[input].levels().len();
         let all = self.scatter.commonest(input, usize::MAX).into_iter();
         all.filter(|&code| known == 0 || code < known as f64)
             .take(count)
@@ -270,18 +270,18 @@ impl<'a> Panels<'a> {
 
     /// The centres of `count` equal parts of a number's range, or a category's commonest levels from low to high.
     fn steps(&self, input: usize, count: u32) -> Result<Steps> {
-        let (variable, (low, high)) = (&self.variables.inputs[input], self.ranges[input]);
+        let (variable, (low, high)) = (&self.layout.inputs()[input], self.ranges[input]);
         if !variable.is_category() {
             let values: Vec<f64> = (0..count)
                 .map(|step| low + (high - low) * (f64::from(step) + 0.5) / f64::from(count))
                 .collect();
-            let unit = if variable.kind == Kind::Clock {
+            let unit = if variable.kind() == Kind::Clock {
                 " (seconds)"
             } else {
                 ""
             };
             return Ok(Steps {
-                axis: plot::axis(&format!("{}{unit}", variable.name), variable.kind),
+                axis: plot::axis(&format!("{}{unit}", variable.name()), variable.kind()),
                 places: values.clone(),
                 values,
             });
@@ -290,13 +290,13 @@ impl<'a> Panels<'a> {
         let mut ranked = zip(&levels, self.effects(&[input], &levels)?);
         ranked.sort_by(|a, b| a[1].total_cmp(&b[1]));
         let values: Vec<f64> = ranked.iter().map(|[level, _]| *level).collect();
-        let label = match variable.levels.len() {
+        let label = match variable.levels().len() {
             count if count > AXIS_LEVELS => format!(
                 "{}: the commonest {} of {count}",
-                variable.name,
+                variable.name(),
                 values.len()
             ),
-            _ => variable.name.clone(),
+            _ => variable.name().to_owned(),
         };
         Ok(Steps {
             axis: Axis::new(

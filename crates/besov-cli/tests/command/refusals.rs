@@ -52,6 +52,55 @@ fn bad_tables_and_flags_are_named() {
 }
 
 #[test]
+fn one_run_names_every_bad_column_and_its_advice_works() {
+    let row = |row: usize| {
+        let or = |odd: usize, word: &str| {
+            if row == odd {
+                word.to_owned()
+            } else {
+                (row % 9).to_string()
+            }
+        };
+        format!(
+            "{},{},13h{row:02},14h{row:02},{}\n",
+            or(5, "low"),
+            or(30, "high"),
+            or(20, "lost")
+        )
+    };
+    let folder = Folder::with(&[(
+        "a.csv",
+        &format!("a,b,c,d,y\n{}", (0..40).map(row).collect::<String>()),
+    )]);
+    folder.assert_refuses(
+        "fit a.csv -o m --inputs a,b,c,d",
+        &["\"c\"", "\"d\"", "--ignore"],
+    );
+    let fit = "fit a.csv -o m --inputs a,b,c,d --ignore c,d";
+    let stderr = folder.output(fit).2;
+    let offers_labels = |column| {
+        stderr
+            .lines()
+            .find(|line| line.contains(column))
+            .map(|line| line.contains("--categories"))
+    };
+    assert_eq!(
+        ["\"a\"", "\"b\"", "\"y\""].map(offers_labels),
+        [true, true, false].map(Some),
+        "{stderr}"
+    );
+    assert!(
+        !folder
+            .output(&format!("{fit} --preset averaged"))
+            .2
+            .contains("--categories")
+    );
+    folder.run(&format!("{fit} --categories a,b --missing lost"));
+    folder.write("new.csv", "z\n1\n");
+    folder.assert_refuses("predict m new.csv", &["\"a\"", "\"b\""]);
+}
+
+#[test]
 fn a_damaged_model_is_refused_with_the_reason() {
     let folder = Folder::with(&[("a.csv", &curve(20, 1))]);
     folder.run("fit a.csv -o m");

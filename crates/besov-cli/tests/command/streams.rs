@@ -192,3 +192,40 @@ fn a_stream_that_waits_for_its_pipe_to_open_can_be_stopped() {
         "mkfifo pipe; \"$0\" fit pipe -o m --stream & sleep 0.5; kill $!; exec 3<>pipe; wait $!";
     assert_eq!(folder.shell(script).0, Some(128 + 15));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ever_new_levels_stay_within_the_memory_cap() {
+    // The names alone, held four times over, would not fit in the limit.
+    let row = |row: usize| match row % 4 {
+        0 => format!("regular {0},{0}\n", row % 3),
+        _ => format!("{row:v>1000},5\n"),
+    };
+    let table = format!("who,y\n{}", (0..50_000).map(row).collect::<String>());
+    let folder = Folder::with(&[("a.csv", &table), ("new.csv", "who\nregular 2\nstranger\n")]);
+    for run in [
+        "online a.csv -o /dev/null --save m",
+        "fit a.csv --stream --threads 1 -o m",
+    ] {
+        let (status, stderr) =
+            folder.shell(&format!("ulimit -v 140000; \"$0\" {run} --memory-cap 4M"));
+        assert!(
+            status == Some(0) && stderr.contains("pooled as unseen"),
+            "{run}: {stderr}"
+        );
+        let predicted = folder.run("predict m new.csv");
+        let last = |line: &str| {
+            line.rsplit(',')
+                .next()
+                .unwrap()
+                .parse::<f64>()
+                .unwrap()
+                .round()
+        };
+        assert_eq!(
+            Vec::from_iter(predicted.lines().skip(1).map(last)),
+            [2.0, 5.0],
+            "{run}"
+        );
+    }
+}

@@ -4,16 +4,17 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use besov_frame::parts::Rows;
 use besov_plot::Axis;
 use besov_table::{Kind, Reader, Writer};
 use experts::History;
 
 use super::settings::Run;
-use crate::commands::columns::find_all;
+use crate::input::Input;
+use crate::names;
 use crate::output::note;
 use crate::plot;
 use crate::reading::ReadingFlags;
-use crate::rows::Rows;
 
 /// Whole numbers that rise in each of this many rows are more likely times than forecasts.
 const COUNTER_ROWS: usize = 10;
@@ -101,6 +102,14 @@ impl ColumnFlags {
     }
 }
 
+fn find_all(table: &Reader, lists: &[String]) -> Result<Vec<usize>> {
+    let names = names::split(lists, |name| table.find(name).is_ok());
+    names
+        .into_iter()
+        .map(|name| Ok(table.find(name)?))
+        .collect()
+}
+
 pub struct Forecasts {
     pub source: String,
     pub names: Vec<String>,
@@ -120,17 +129,26 @@ impl Forecasts {
     pub fn read(path: &Path, options: &ReadingFlags, flags: &ColumnFlags) -> Result<Self> {
         let listed = flags.experts.iter().flat_map(|list| list.split(','));
         let expected: Vec<&str> = flags.target.as_deref().into_iter().chain(listed).collect();
-        let mut input = Rows::open(path, options, &expected, None)?;
-        let experts = flags.select(&mut input.table)?;
+        let mut experts = 0;
+        let mut input = Input::open(
+            path,
+            &options.options(),
+            &expected,
+            None,
+            |mut table, _, _| {
+                experts = flags.select(&mut table)?;
+                Ok(Rows::new(table))
+            },
+        )?;
         let header: Vec<String> = input
-            .table
+            .table()
             .columns()
             .iter()
             .map(|column| column.name().to_owned())
             .collect();
-        let selected = input.table.selected().to_vec();
+        let selected = input.table().selected().to_vec();
         let mut this = Self {
-            source: input.table.name().to_owned(),
+            source: input.table().name().to_owned(),
             names: selected[..experts]
                 .iter()
                 .map(|&at| header[at].clone())
@@ -148,7 +166,7 @@ impl Forecasts {
         let mut ever_awake = vec![false; experts];
         let mut previous: Vec<Option<f64>> = Vec::new();
         while input.advance()?.is_some() {
-            let table = &input.table;
+            let table = input.table();
             let values: Vec<_> = table
                 .values()
                 .iter()
@@ -182,7 +200,7 @@ impl Forecasts {
         );
 
         if let Some(&at) = selected.get(experts + 1) {
-            let column = &input.table.columns()[at];
+            let column = &input.table().columns()[at];
             if !times.is_sorted() {
                 this.warn(format_args!(
                     "column {:?} is not in rising order; rows were learnt as they stand",

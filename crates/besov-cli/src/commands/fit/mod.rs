@@ -14,14 +14,13 @@ use super::certificate::CertificateFlags;
 use super::columns::ColumnFlags;
 use super::flags::{self, Threads};
 use super::settings::SettingFlags;
-use super::training::{Training, suggest_categories};
+use super::training::Training;
 use crate::interrupt::{self, Interrupt};
 use crate::output::{self, note};
 use crate::picture::{self, Scatter};
 use crate::reading::ReadingFlags;
-
 use crate::{model, plot, report};
-use feed::{Batch, Feed};
+use feed::Feed;
 pub use stream::Checkpoint;
 
 const EXAMPLES: &str = "Examples:
@@ -67,10 +66,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    fit(args).map_err(suggest_categories)
-}
-
-fn fit(args: &Args) -> Result<ExitCode> {
     let mut checkpoint = args
         .stream
         .then(|| Checkpoint::new(&args.output, args.checkpoint));
@@ -78,32 +73,26 @@ fn fit(args: &Args) -> Result<ExitCode> {
     args.threads.start()?;
     let resumed = args.resume.as_deref().map(model::load).transpose()?;
     let interrupt = Interrupt::pausing_within(args.checkpoint);
-    let (rows, inputs) = args
-        .training()
-        .open(resumed.as_ref(), args.stream.then_some(&interrupt))?;
-    let batch = Batch::new(
-        inputs,
-        rows.has_weights(),
-        args.plot.as_ref().map(|_| Scatter::new()),
-    );
-    let mut feed = Feed { rows, batch };
+    let training = args.training();
+    let input = training.open(resumed.as_ref(), args.stream.then_some(&interrupt))?;
+    let mut feed = Feed::new(input, args.plot.as_ref().map(|_| Scatter::new()));
 
     // One row settles the kind of each column, so bad settings are refused before the long read.
     let counts_rows = args.settings.need_row_count() && !args.stream;
     feed.fill(if counts_rows { usize::MAX } else { 1 })?;
     let mut model = match resumed {
         Some(model) => model,
-        None => args.training().new_model(&feed.rows, inputs, counts_rows)?,
+        None => training.new_model(&feed.input, counts_rows)?,
     };
     args.settings.check(model.preset())?;
     args.certificate.check(model.preset())?;
-    args.table.keep_in(&mut model);
+    training.update(&mut model, &feed.input)?;
     let learnt = match &mut checkpoint {
         Some(checkpoint) => stream::learn(&mut model, &mut feed, checkpoint, &interrupt),
         None => feed.learn_table(&mut model),
     };
-    feed.rows.progress.clear();
-    feed.rows.update(&mut model)?;
+    feed.input.progress.clear();
+    training.update(&mut model, &feed.input)?;
     if let (Err(_), Some(checkpoint)) = (&learnt, &mut checkpoint) {
         checkpoint.rescue(&model);
     }
@@ -117,11 +106,11 @@ fn fit(args: &Args) -> Result<ExitCode> {
         checkpoint.discard();
     }
 
-    if let Some((path, scatter)) = args.plot.as_ref().zip(feed.batch.scatter) {
-        feed.rows.ensure_some()?;
+    if let Some((path, scatter)) = args.plot.as_ref().zip(feed.watchers.scatter) {
+        feed.input.ensure_some()?;
         picture::draw(&model, &scatter, path)?;
     }
-    let mut tally = feed.rows.tally();
+    let mut tally = feed.input.tally();
     if args.resume.is_some() {
         tally[0] += &format!("; {} in all", model.rows());
     }

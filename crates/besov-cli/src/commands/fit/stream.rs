@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use besov_frame::parts::Batch;
 use besov_reg::{Preset, Regressor};
 
-use super::feed::{BATCH_ROWS, Feed, Order};
+use super::feed::Feed;
 use crate::interrupt::Interrupt;
 use crate::output::{self, note};
 
@@ -81,25 +82,25 @@ pub fn learn(
     let mut order_matters = matches!(model.preset(), Preset::Averaged | Preset::Paper);
     loop {
         let more = fill(feed, checkpoint);
-        if order_matters && is_sorted(&feed.batch.x, model.inputs()) {
+        if order_matters && is_sorted(feed.batch.inputs(), model.inputs()) {
             order_matters = false;
             note(format_args!(
                 "the rows look sorted, and a stream under the {} preset needs them in random order: shuffle them, leave out --stream, or use the default preset",
                 model.preset()
             ));
         }
-        feed.batch.hand_over(0, model, Order::Given)?;
+        feed.learn_batch(model)?;
         // A file that is read out of order, as Parquet is, does not pass through the interrupt's reader.
-        if !more? || (interrupt.is_raised() && feed.rows.is_file) {
+        if !more? || (interrupt.is_raised() && feed.input.is_file) {
             // The fit that follows takes more memory than the rows.
-            if feed.batch.memory.is_short {
-                feed.rows.update(model)?;
+            if feed.watchers.memory.is_short {
+                feed.input.rows.update(model)?;
                 checkpoint.save(model);
             }
             return Ok(());
         }
         if checkpoint.is_due() {
-            feed.rows.update(model)?;
+            feed.input.rows.update(model)?;
             checkpoint.save(model);
         }
     }
@@ -107,15 +108,15 @@ pub fn learn(
 
 /// Reads a batch, or what has come when a checkpoint is due. Returns false at the end.
 fn fill(feed: &mut Feed, checkpoint: &Checkpoint) -> Result<bool> {
-    while feed.batch.y.len() < BATCH_ROWS {
-        while feed.rows.table.may_wait() {
+    while feed.batch.targets().len() < Batch::ROWS {
+        while feed.input.table().may_wait() {
             if checkpoint.is_due() {
                 return Ok(true);
             }
-            feed.rows.table.wait();
+            feed.input.rows.wait();
         }
-        match feed.rows.advance()? {
-            Some(true) => feed.take_row()?,
+        match feed.input.advance()? {
+            Some(true) => feed.input.rows.add_to(&mut feed.batch)?,
             Some(false) => {}
             None => return Ok(false),
         }

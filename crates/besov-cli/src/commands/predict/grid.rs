@@ -1,9 +1,7 @@
 //! The points of a regular grid over a model's inputs.
 
 use anyhow::{Context, Result, ensure};
-use besov_table::Kind;
-
-use crate::schema::Variable;
+use besov_frame::{Kind, Variable};
 
 const MAX_POINTS: u64 = 1_000_000_000;
 
@@ -16,16 +14,18 @@ pub struct Grid {
 impl Grid {
     /// A category has a step for each level, and needs no count. There is one count for all the others, or one each.
     pub fn new(inputs: &[Variable], ranges: &[(f64, f64)], counts: &[u64]) -> Result<Self> {
-        let has_levels = |input: &Variable| input.is_category() && !input.levels.is_empty();
+        let has_levels = |input: &Variable| {
+            !input.levels().is_empty() && (input.is_category() || input.is_ordered())
+        };
         let counted = inputs.iter().filter(|input| !has_levels(input)).count();
         ensure!(
             [1, counted].contains(&counts.len()),
             "--grid needs one count, or one for each of the {counted} inputs that are no categories"
         );
         let mut counts = counts.iter().copied().cycle();
-        let axis = |(input, &range): (&Variable, _)| match input.levels.len() as u64 {
-            levels if has_levels(input) => (levels, (0.0, levels as f64 - 1.0), input.kind),
-            _ => (counts.next().unwrap_or(1), range, input.kind),
+        let axis = |(input, &range): (&Variable, _)| match input.levels().len() as u64 {
+            levels if has_levels(input) => (levels, (0.0, levels as f64 - 1.0), input.kind()),
+            _ => (counts.next().unwrap_or(1), range, input.kind()),
         };
         let axes: Vec<_> = inputs.iter().zip(ranges).map(axis).collect();
         let counts: Vec<u64> = axes.iter().map(|axis| axis.0).collect();

@@ -7,16 +7,16 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use besov_frame::parts::{Encoder, Purpose};
 use besov_reg::Regressor;
 use besov_table::Writer;
 
 use super::flags;
+use crate::input::Input;
 use crate::model;
 use crate::output::{self, note};
 use crate::progress::Progress;
 use crate::reading::ReadingFlags;
-use crate::rows::{Rows, Use};
-use crate::schema::Variables;
 use grid::Grid;
 use predictor::Predictor;
 
@@ -94,20 +94,23 @@ fn extend_table(
     predictor: &mut Predictor,
     mut writer: Writer<impl Write>,
 ) -> Result<()> {
-    let mut rows = Rows::open_for(data, &args.table, model, Use::Predict, None)?;
-    if args.complete_rows {
-        rows.optional = 0;
-    }
-    rows.progress.yield_to_output(args.output.as_deref());
-    writer.extend_header(&rows.table, &predictor.names())?;
+    let mut input = Input::open_for(
+        data,
+        &args.table,
+        model,
+        Purpose::Predict,
+        args.complete_rows,
+    )?;
+    input.progress.yield_to_output(args.output.as_deref());
+    writer.extend_header(input.table(), &predictor.names())?;
     loop {
-        let row = rows.advance();
+        let row = input.advance();
         if let Ok(Some(is_used)) = row {
-            predictor.push(is_used.then(|| rows.table.values()), |cells| {
-                cells.row(&rows.table)
+            predictor.push(is_used.then(|| input.table().values()), |cells| {
+                cells.row(input.table())
             });
             // On a live pipe, the answers so far should not wait for the next row.
-            if !predictor.is_full() && (rows.is_file || !rows.table.may_wait()) {
+            if !predictor.is_full() && (input.is_file || !input.table().may_wait()) {
                 continue;
             }
         }
@@ -117,19 +120,14 @@ fn extend_table(
             break;
         }
     }
-    if rows.partial > 0 {
-        note(format_args!(
-            "rows predicted without every input: {} ({})",
-            rows.partial,
-            rows.gaps()
-        ));
-    }
-    if rows.skipped > 0 {
-        note(format_args!(
-            "rows left without a prediction: {} ({})",
-            rows.skipped,
-            rows.reasons()
-        ));
+    let tally = input.rows.tally();
+    for (gaps, what) in [
+        (tally.incomplete(), "predicted without every input"),
+        (tally.skipped(), "left without a prediction"),
+    ] {
+        if gaps.rows > 0 {
+            note(format_args!("rows {what}: {} ({gaps})", gaps.rows));
+        }
     }
     Ok(())
 }
@@ -140,22 +138,27 @@ fn list_grid(
     predictor: &mut Predictor,
     mut writer: Writer<impl Write>,
 ) -> Result<()> {
-    let inputs = Variables::of(model).inputs;
+    let encoder = Encoder::new(model, Purpose::Predict)?;
+    let inputs = encoder.layout().inputs();
     let mut ranges = model.summary()?.input_box().to_vec();
     if !args.grid_box.is_empty() {
-        ranges = flags::input_box(&args.grid_box, &inputs, &args.table.options_for(model)?)?;
+        ranges = flags::input_box(
+            &args.grid_box,
+            inputs,
+            &encoder.options(&args.table.options()),
+        )?;
     }
-    let grid = Grid::new(&inputs, &ranges, &args.grid)?;
+    let grid = Grid::new(inputs, &ranges, &args.grid)?;
     let mut progress = Progress::rows(grid.points);
     progress.yield_to_output(args.output.as_deref());
-    writer.header(inputs.iter().map(|input| &*input.name), &predictor.names())?;
+    writer.header(inputs.iter().map(|input| input.name()), &predictor.names())?;
     let mut point = vec![0.0; inputs.len()];
     for index in progress.bar.wrap_iter(0..grid.points) {
         grid.locate(index, &mut point);
         predictor.push(Some(&point), |cells| {
             point
                 .iter()
-                .zip(&inputs)
+                .zip(inputs)
                 .for_each(|(&value, input)| cells.text(&input.format(value)));
         });
         if predictor.is_full() {

@@ -3,12 +3,13 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
+use besov_frame::{Layout, Variable};
 use besov_reg::{Link, Regressor};
-use besov_table::{Cells, Kind, Writer};
+use besov_table::{Cells, Writer};
 
+use crate::names;
 use crate::output::note;
 use crate::progress::Progress;
-use crate::schema::{Variable, Variables, find_inputs};
 
 /// The rows that are predicted together, unless their text is long.
 const BATCH_ROWS: usize = 4096;
@@ -39,7 +40,8 @@ impl<'a> Predictor<'a> {
         band: Option<f64>,
         with_terms: bool,
     ) -> Result<Self> {
-        let inputs = Variables::of(model).inputs;
+        let layout = Layout::of(model);
+        let inputs = layout.inputs();
         let mut names = vec!["prediction".to_owned()];
         names.extend(
             level
@@ -56,7 +58,7 @@ impl<'a> Predictor<'a> {
         let before_terms = names.len();
         if with_terms {
             let name = |term: &[usize]| {
-                Vec::from_iter(term.iter().map(|&input| &*inputs[input].name)).join(":")
+                Vec::from_iter(term.iter().map(|&input| inputs[input].name())).join(":")
             };
             // An input may itself be called rest.
             let name = |term| {
@@ -109,24 +111,17 @@ impl<'a> Predictor<'a> {
 
     /// Adds, last of all, the slopes along the inputs in some lists.
     pub fn with_slopes(mut self, lists: &[String]) -> Result<Self> {
-        let inputs = Variables::of(self.model).inputs;
-        for at in find_inputs(&inputs, lists).context("--slope")? {
-            let name = &inputs[at].name;
-            ensure!(
-                !inputs[at].is_category(),
-                "--slope needs an input with an order, and {name:?} is a category"
-            );
+        let layout = Layout::of(self.model);
+        for name in names::split(lists, |name| layout.find(name).is_ok()) {
+            layout.find(name).context("--slope")?;
+            let at = layout.find_ordered("slope", name)?;
+            let (name, unit) = (layout.inputs()[at].name(), layout.inputs()[at].slope_unit());
             ensure!(
                 self.slopes.iter().all(|slope| slope.0 != at),
                 "--slope names {name:?} twice"
             );
             // A preset that has none is refused before any row is written.
             self.model.predict_slopes(&[], at)?;
-            let unit = match inputs[at].kind {
-                Kind::Time => Some(("day", 86_400.0)),
-                Kind::Clock => Some(("hour", 3600.0)),
-                _ => None,
-            };
             if let Some((unit, _)) = unit {
                 note(format_args!("slope_{name} is the change per {unit}"));
             }
