@@ -108,7 +108,7 @@ impl Cells {
     }
 
     pub(crate) fn is_valid(&self) -> bool {
-        let leads_on = |(index, patch): (usize, &Patch)| match *patch {
+        let has_valid_children = |(index, patch): (usize, &Patch)| match *patch {
             Patch::Split { axis, high, .. } => {
                 usize::from(axis) < self.dimension
                     && (index + 2..self.patches.len()).contains(&(high as usize))
@@ -118,7 +118,7 @@ impl Cells {
         (2..=MAX_TENSOR_AXES).contains(&self.dimension)
             && self.degree <= MAX_DEGREE
             && !self.patches.is_empty()
-            && self.patches.iter().enumerate().all(leads_on)
-            && crate::moderate(&self.leaves)
+            && self.patches.iter().enumerate().all(has_valid_children)
+            && crate::are_moderate(&self.leaves)
     }
 }

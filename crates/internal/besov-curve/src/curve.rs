@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
+use crate::are_moderate;
 use crate::line::Line;
-use crate::moderate;
 use crate::monotone::Monotone;
 use crate::shape::{InvalidShape, Shape, read};
 
@@ -70,7 +70,7 @@ impl Term {
         }
     }
 
-    /// The lattice and the curve that it puts in order, if the term is one.
+    /// The lattice and the curve that it makes monotone, if the term is one.
     pub fn monotone(&self) -> Option<&(Monotone, Curve)> {
         match &self.body {
             Body::Monotone(parts) => Some(parts),
@@ -139,7 +139,7 @@ impl Curve {
         Ok(Self::of(coordinates, Body::Shape(Arc::new(shape))))
     }
 
-    /// A curve in the first coordinates, put in order by a lattice.
+    /// A curve in the first coordinates, made monotone by a lattice.
     ///
     /// # Errors
     /// If the lattice's parts do not fit together, or `inner` reads other coordinates or has a lattice of its own.
@@ -288,11 +288,11 @@ impl Curve {
         coordinates
     }
 
-    /// Whether it has no closure, reads no more than so many coordinates, and has weights
+    /// Whether it has no closure, reads no more than `dimension` coordinates, and has weights
     /// too small to overflow. Its values are then finite.
     pub fn is_finite_in(&self, dimension: usize) -> bool {
-        let is_sound = |term: &Term| !term.is_closure() && moderate(&[term.weight]);
-        moderate(&[self.constant])
+        let is_sound = |term: &Term| !term.is_closure() && are_moderate(&[term.weight]);
+        are_moderate(&[self.constant])
             && self.reads_within(dimension)
             && self.terms.iter().all(is_sound)
     }

@@ -88,7 +88,7 @@ impl Forest {
     }
 
     pub(crate) fn is_valid(&self) -> bool {
-        let leads_on = |(index, node): (usize, &Node)| match *node {
+        let has_valid_children = |(index, node): (usize, &Node)| match *node {
             Node::Split { feature, high, .. } => {
                 usize::from(feature) < self.features.len()
                     && (index + 2..self.nodes.len()).contains(&(high as usize))
@@ -100,6 +100,6 @@ impl Forest {
                 .roots
                 .iter()
                 .all(|&root| (root as usize) < self.nodes.len())
-            && self.nodes.iter().enumerate().all(leads_on)
+            && self.nodes.iter().enumerate().all(has_valid_children)
     }
 }

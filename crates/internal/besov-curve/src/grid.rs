@@ -54,6 +54,6 @@ impl Grid {
                 .iter()
                 .try_fold(1usize, |count, &side| count.checked_mul(side))
                 == Some(self.values.len())
-            && crate::moderate(&self.values)
+            && crate::are_moderate(&self.values)
     }
 }

@@ -1,4 +1,4 @@
-//! A sum of radial bumps.
+//! A sum of radial basis functions.
 
 use crate::feature::Feature;
 
@@ -65,7 +65,7 @@ impl Kernel {
         Feature::are_valid(&self.features)
             && !self.weights.is_empty()
             && self.features.len().checked_mul(self.weights.len()) == Some(self.centres.len())
-            && crate::moderate(&self.centres)
-            && crate::moderate(&self.weights)
+            && crate::are_moderate(&self.centres)
+            && crate::are_moderate(&self.weights)
     }
 }

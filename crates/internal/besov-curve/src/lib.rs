@@ -31,6 +31,6 @@ pub use warp::Warp;
 pub const MAX_TENSOR_AXES: usize = 3;
 
 /// Whether numbers are small enough that no sum or product of a few of them overflows.
-fn moderate(values: &[f64]) -> bool {
+fn are_moderate(values: &[f64]) -> bool {
     values.iter().all(|value| value.abs() < 1e100)
 }

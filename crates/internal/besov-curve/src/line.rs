@@ -139,7 +139,7 @@ impl Line {
             && knots.is_sorted_by(|a, b| a < b)
             && (1..=MAX_ORDER).contains(&order)
             && coefficients.len() == (knots.len() - 1) * order
-            && crate::moderate(coefficients)
+            && crate::are_moderate(coefficients)
     }
 }
 

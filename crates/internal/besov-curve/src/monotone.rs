@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
+use crate::are_moderate;
 use crate::isotonic::isotonic;
-use crate::moderate;
 
 /// Heights are interpolated as whole numbers of this unit, since rounding would break their order.
 const HEIGHT_UNIT: f64 = 1.0 / (1_u64 << 44) as f64;
@@ -70,7 +70,7 @@ impl Ramp {
         let (nodes, knots) = (&self.nodes, &self.knots);
         let last = nodes.len() as f64 - 1.0;
         nodes.iter().all(|&(place, weight)| {
-            (0.0..=1.0).contains(&place) && weight > 0.0 && moderate(&[weight])
+            (0.0..=1.0).contains(&place) && weight > 0.0 && are_moderate(&[weight])
         }) && matches!(knots[..], [(0.0, _), .., (1.0, _)])
             && knots.is_sorted_by(|a, b| a.0 < b.0)
             && knots.iter().all(|knot| (0.0..=last).contains(&knot.1))

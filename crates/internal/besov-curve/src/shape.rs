@@ -22,7 +22,7 @@ pub enum Shape {
     Spline(Spline),
     /// Regression trees in any number.
     Forest(Forest),
-    /// Radial bumps in any number.
+    /// Radial basis functions in any number.
     Kernel(Kernel),
 }
 

@@ -82,12 +82,12 @@ fn term_slopes(term: &Term, points: &[f64], dimension: usize, coordinate: usize)
         .zip(moved(&|x| x))
         .zip(moved(&|x| x + STEP));
     triples
-        .map(|((low, own), high)| past_a_jump(secant(low, own), secant(own, high)))
+        .map(|((low, own), high)| slope_beside_jump(secant(low, own), secant(own, high)))
         .collect()
 }
 
 /// The mean of the slopes on two sides, or the lesser if the other holds a jump or is NaN, as at the cube's edge.
-fn past_a_jump(before: f64, after: f64) -> f64 {
+fn slope_beside_jump(before: f64, after: f64) -> f64 {
     let is_plain = |own: f64, other: f64| own.abs() <= 2.0 * other.abs() || other.is_nan();
     match (is_plain(before, after), is_plain(after, before)) {
         (true, true) => (before + after) / 2.0,

@@ -89,6 +89,6 @@ impl Spline {
                 .iter()
                 .try_fold(1usize, |count, &side| count.checked_mul(side))
                 == Some(self.coefficients.len())
-            && crate::moderate(&self.coefficients)
+            && crate::are_moderate(&self.coefficients)
     }
 }

@@ -13,7 +13,7 @@ pub enum Warp {
         centre: f64,
         /// The width of the linear part.
         scale: f64,
-        /// The inverse sine at 0.
+        /// The value of the `asinh` at 0.
         low: f64,
         /// Its rise from 0 to 1.
         span: f64,
@@ -80,7 +80,9 @@ impl Warp {
                 scale,
                 low,
                 span,
-            } => crate::moderate(&[centre, scale, low, span]) && scale > 1e-100 && span > 1e-100,
+            } => {
+                crate::are_moderate(&[centre, scale, low, span]) && scale > 1e-100 && span > 1e-100
+            }
         }
     }
 }

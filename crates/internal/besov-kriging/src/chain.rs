@@ -1,4 +1,4 @@
-//! Noise that rows share along a chain: an Ornstein-Uhlenbeck process, plus noise of each row's own.
+//! Serially correlated noise: an Ornstein-Uhlenbeck process plus white noise.
 //!
 //! On evenly spaced places the process is autoregressive of order 1. Rows at one place share all
 //! of it, so with places far apart it is a random intercept for each.
@@ -10,7 +10,7 @@ pub(crate) struct Chain<'a> {
     pub(crate) weights: &'a [f64],
     /// The distance over which the correlation of the process falls by a factor of e.
     pub(crate) length: f64,
-    /// The share of the variance that is a row's own.
+    /// The share of the variance that is white noise.
     pub(crate) own: f64,
 }
 
@@ -23,16 +23,16 @@ struct Step {
 
 impl Chain<'_> {
     fn steps(&self) -> impl Iterator<Item = Step> {
-        let (mut last, mut uncertainty) = (f64::NEG_INFINITY, 0.0);
+        let (mut last, mut state_variance) = (f64::NEG_INFINITY, 0.0);
         self.places
             .iter()
             .zip(self.weights)
             .map(move |(&place, weight)| {
                 let decay = ((std::mem::replace(&mut last, place) - place) / self.length).exp();
-                uncertainty += (1.0 - decay * decay) * (1.0 - self.own - uncertainty);
-                let variance = uncertainty + self.own / weight;
-                let gain = uncertainty / variance;
-                uncertainty *= 1.0 - gain;
+                state_variance += (1.0 - decay * decay) * (1.0 - self.own - state_variance);
+                let variance = state_variance + self.own / weight;
+                let gain = state_variance / variance;
+                state_variance *= 1.0 - gain;
                 Step {
                     decay,
                     gain,

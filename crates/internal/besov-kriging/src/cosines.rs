@@ -1,4 +1,5 @@
-//! Products of cosines on a box a little larger than the unit cube, so that its faces are not mirrors.
+//! Products of cosines on a box a little larger than the unit cube, so that the fit need not be flat at the faces of
+//! the cube.
 //!
 //! This is the reduced-rank Gaussian process of Solin and Särkkä (2020), with Neumann boundaries.
 
@@ -13,8 +14,8 @@ use crate::points::Points;
 use crate::ridge::{Normal, add_products};
 use besov_curve::{Spline, Warp};
 
-/// How finely a sum of cosines is tabulated: pieces for each radian of the fastest, and the fewest in all.
-/// A line can afford more than each axis of a surface, and needs them to follow a warp.
+/// The resolution at which a sum of cosines is tabulated: pieces per radian of the highest frequency, and the fewest in
+/// all. One input can afford more than each axis of a surface, and needs them to follow a warp.
 const LINE_PIECES: (f64, usize) = (2.0, 128);
 const SURFACE_PIECES: (f64, f64) = (0.7, 12.0);
 
@@ -185,7 +186,7 @@ fn transform(
     values: &[f64],
     counts: [usize; 3],
 ) -> (DMatrix<f64>, [usize; 3]) {
-    /// The cosines of so many points stay in the cache.
+    /// The cosines of this many points stay in the cache.
     const BATCH: usize = 128;
     let (width, height) = (counts[0], counts[1] * counts[2]);
     let mut sums = DMatrix::zeros(width, height);

@@ -2,7 +2,7 @@
 
 use besov_curve::{Line, Warp};
 
-/// So many cubic pieces follow a warp.
+/// A warped line is approximated by this many cubic pieces.
 const WARPED_PIECES: u32 = 64;
 
 /// A function's value at one place, and its slope if it has one.

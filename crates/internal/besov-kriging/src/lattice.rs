@@ -1,4 +1,4 @@
-//! Rough surfaces, with more detail than a dense system can hold.
+//! Rough surfaces, which need more basis functions than a dense system can afford.
 //!
 //! The coefficients of a fine spline get a Matérn prior whose precision is a power of the lattice's
 //! Laplacian (Lindgren, Rue and Lindström, 2011), so the system is banded.
@@ -66,7 +66,7 @@ impl Lattice {
                 .evidence(points, gram.clone(), crosses.clone())?,
             ))
         };
-        // Walks uphill until the top is bracketed, and takes the top of a parabola.
+        // A line search: brackets the maximum, then interpolates it by a parabola.
         let (first, second) = besov_parallel::join(|| at(log_height), || at(log_height + 1.0));
         let (mut behind, mut middle) = (first?, second?);
         if behind.1 > middle.1 {

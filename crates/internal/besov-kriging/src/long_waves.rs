@@ -5,9 +5,10 @@ use besov_curve::Spline;
 use crate::cholesky::{Symmetric, dot};
 use crate::points::Observations;
 
-/// The charge on the spline's bends, as a share of a coefficient's mean weight. It only bridges gaps.
+/// The penalty on the spline's second differences, as a share of a coefficient's mean weight. It matters only in gaps
+/// between the points.
 const STIFFNESS: f64 = 1e-4;
-const BEND: [f64; 3] = [1.0, -2.0, 1.0];
+const SECOND_DIFFERENCE: [f64; 3] = [1.0, -2.0, 1.0];
 
 /// At each point of one coordinate, the targets without their waves that are shorter than `span`.
 /// It gives nothing if the points are too few to have any.
@@ -30,8 +31,8 @@ pub fn long_waves(rows: &Observations, span: f64) -> Option<Vec<f64>> {
         let (first, values) = Spline::basis(x, side);
         add(first, &values, y, weight);
     }
-    let charge = STIFFNESS * rows.weights.iter().sum::<f64>() / side as f64;
-    (0..side - 2).for_each(|first| add(first, &BEND, 0.0, charge));
+    let penalty = STIFFNESS * rows.weights.iter().sum::<f64>() / side as f64;
+    (0..side - 2).for_each(|first| add(first, &SECOND_DIFFERENCE, 0.0, penalty));
     let factor = gram.factor()?;
     let coefficients = factor.backward(factor.forward(crosses));
     let value = |&x: &f64| {

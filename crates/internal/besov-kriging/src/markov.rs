@@ -19,7 +19,7 @@ pub(crate) const ORDERS: [usize; 3] = [1, 2, 3];
 /// The search starts at a length of twice the range, and shortens it by a factor at each step.
 const FIRST_RATE: f64 = 0.5;
 const RATE_STEP: f64 = 3.0;
-/// It goes on through a dip of this much log evidence, as fine detail may give a second peak.
+/// The search continues until the log evidence is this far below its best, since fine detail may give a second maximum.
 const DIP: f64 = 30.0;
 /// The rate is then refined by this factor, which about halves that step.
 const REFINEMENT: f64 = 1.6;
@@ -215,11 +215,15 @@ fn peak(values: &[f64; LANES]) -> (f64, f64) {
     if best == 0 || best == LANES - 1 {
         return (best as f64, values[best]);
     }
-    let (slope, bend) = (
+    let (slope, curvature) = (
         (values[best + 1] - values[best - 1]) / 2.0,
         2.0 * values[best] - values[best + 1] - values[best - 1],
     );
-    let shift = if bend.is_normal() { slope / bend } else { 0.0 };
+    let shift = if curvature.is_normal() {
+        slope / curvature
+    } else {
+        0.0
+    };
     (best as f64 + shift, values[best] + slope * shift / 2.0)
 }
 

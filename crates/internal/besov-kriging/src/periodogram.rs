@@ -24,8 +24,8 @@ pub(crate) fn strongest(places: &[f64], values: &[f64], highest: f64) -> Option<
     let peak = range.max_by(|&a, &b| power(a).total_cmp(&power(b)))?;
     let (below, top, above) = (power(peak - 1), power(peak), power(peak + 1));
     let level: f64 = values.iter().map(|value| value * value).sum();
-    let stands_out = top > level * ((highest / PI).ln() + EXCESS) && top > below.max(above);
-    stands_out.then(|| {
+    let is_significant = top > level * ((highest / PI).ln() + EXCESS) && top > below.max(above);
+    is_significant.then(|| {
         (peak as f64 + 0.5 * (above - below) / (2.0 * top - above - below)) * TAU / PADDING
     })
 }

@@ -12,7 +12,7 @@ const FEWEST_CELLS: usize = 1 << 7;
 const UNPOOLED: usize = 1 << 16;
 /// Pooling `k` points away adds about `k` noise variances to the scatter. An excess of this many
 /// times the root of `k`, about four standard errors, is signal.
-const CLEAR_SIGNAL: f64 = 6.0;
+const SIGNIFICANT_EXCESS: f64 = 6.0;
 /// Keeps the evidence of an exact fit finite.
 const LEAST_NOISE: f64 = NOISE_FLOOR * 1e-2;
 
@@ -55,7 +55,8 @@ impl Points {
         points.centred()
     }
 
-    /// The fewest cells along a single input that hide no signal, and the points pooled into them.
+    /// The coarsest pooling of a single input that loses no significant signal: its number of cells, and the pooled
+    /// points.
     pub fn resolved(sample: &Observations) -> (usize, Self) {
         let finest = if sample.y.len() <= UNPOOLED {
             UNPOOLED
@@ -79,7 +80,7 @@ impl Points {
             } else {
                 sample.noise_variance
             };
-            if lost == 0.0 || coarse.scatter > noise * (lost + CLEAR_SIGNAL * lost.sqrt()) {
+            if lost == 0.0 || coarse.scatter > noise * (lost + SIGNIFICANT_EXCESS * lost.sqrt()) {
                 // The test has little power, so the last halving that passed it is undone too.
                 spare = 2;
                 break;
@@ -184,8 +185,8 @@ impl Points {
     }
 }
 
-/// The log marginal likelihood, up to a constant, with the noise variance at its best value.
-/// `squares` and `log_determinant` are those of the rows' covariance over the noise's.
+/// The log marginal likelihood, up to a constant, with the noise variance profiled out. `squares` and `log_determinant`
+/// are the quadratic form and log determinant of the rows' covariance, in units of the noise's.
 pub(crate) fn evidence(rows: usize, squares: f64, log_determinant: f64) -> f64 {
     -0.5 * (log_determinant + (rows - 1) as f64 * (squares / rows as f64 + LEAST_NOISE).ln())
 }

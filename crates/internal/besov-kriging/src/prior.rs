@@ -8,10 +8,10 @@ use crate::seasons::{self, Seasonal};
 use crate::spectral::{Limits, Spectral};
 use besov_curve::{Shape, Warp};
 
-/// For each order, the log evidence that it gains by having its parameters fitted and not averaged over.
-/// The first pays more, as it also decides whether a term is searched for a jump.
-const MARKOV_COSTS: [f64; 3] = [2.0, 1.0, 1.0];
-/// So many cosines cost little, whatever the points.
+/// For each order, the penalty in log evidence for maximising over its parameters in place of integrating them out.
+/// Order 1 has more, since choosing it also starts a search for jumps.
+const MARKOV_PENALTIES: [f64; 3] = [2.0, 1.0, 1.0];
+/// This many cosines are affordable however few the points.
 const FEW_COSINES: usize = 200;
 /// The cosines along a single input. Past the most, a Markov prior does as well in linear time.
 const LINE: Limits = Limits {
@@ -19,8 +19,8 @@ const LINE: Limits = Limits {
     smooth: 64,
     rough: 24,
 };
-/// The first and the most cosines of a surface in two inputs, in three, and of one term of many.
-/// A solve costs their cube, and a table tries many terms.
+/// The initial and the largest number of cosines: for two inputs, for three, and for one term of an additive model. A
+/// solve costs their cube, and a table tries many terms.
 const SURFACE: (usize, usize) = (80, 600);
 const VOLUME: (usize, usize) = (180, 600);
 const TERM: (usize, usize) = (80, 250);
@@ -28,8 +28,8 @@ const TERM: (usize, usize) = (80, 250);
 /// and the spectrum falls with a lower power than that of a nearly analytic function.
 const UNRESOLVED: f64 = 0.15;
 const ANALYTIC: f64 = 6.0;
-/// The log evidence that a lattice gains by having its parameters fitted.
-const LATTICE_COST: f64 = 2.0;
+/// The penalty in log evidence for a lattice's fitted parameters.
+const LATTICE_PENALTY: f64 = 2.0;
 /// A surface whose spectrum falls with a lower power than this may hold a jump or a kink.
 const KINKED: f64 = 4.0;
 /// An input with less variance than this is constant but for rounding.
@@ -79,15 +79,16 @@ impl Prior {
         found.extend(
             trends
                 .iter()
-                .zip(MARKOV_COSTS)
+                .zip(MARKOV_PENALTIES)
                 .map(|(&(evidence, trend), cost)| (evidence - cost, Self(Family::Markov(trend)))),
         );
         found.extend(spectral.map(|(evidence, prior)| (evidence, Self(Family::Spectral(prior)))));
-        found.extend(
-            seasonal.map(|(evidence, prior)| {
-                (evidence - MARKOV_COSTS[1], Self(Family::Seasonal(prior)))
-            }),
-        );
+        found.extend(seasonal.map(|(evidence, prior)| {
+            (
+                evidence - MARKOV_PENALTIES[1],
+                Self(Family::Seasonal(prior)),
+            )
+        }));
         found
     }
 
@@ -123,11 +124,9 @@ impl Prior {
             let lattice = Lattice::search(points, lengths, power, |frequency| {
                 spectral.log_density([frequency, 0.0, 0.0])
             });
-            found.extend(
-                lattice.map(|(evidence, prior)| {
-                    (evidence - LATTICE_COST, Self(Family::Lattice(prior)))
-                }),
-            );
+            found.extend(lattice.map(|(evidence, prior)| {
+                (evidence - LATTICE_PENALTY, Self(Family::Lattice(prior)))
+            }));
         }
         found.push((evidence, Self(Family::Spectral(spectral))));
         found

@@ -10,13 +10,13 @@ use crate::points::{Points, evidence};
 const NEGLIGIBLE: f64 = 1e-3;
 /// A smaller share of the sum of squares than this is lost to rounding.
 const ROUNDING: f64 = 1e-13;
-/// The climb stops once a step gains less log evidence than this, or promises less than half of it.
+/// The ascent stops once a step gains less log evidence than this, or is expected to gain less than half of it.
 const TOLERANCE: f64 = 0.1;
 /// Levenberg-Marquardt damping: its first value, and its factors after a step that succeeds and one that fails.
 const FIRST_DAMPING: f64 = 0.1;
 const RELAX: f64 = 0.25;
 const TIGHTEN: f64 = 8.0;
-/// The climb also stops after this many failed steps in a row.
+/// It also stops after this many failed steps in a row.
 const MOST_FAILURES: usize = 4;
 
 /// The normal equations of some functions on some points.
@@ -26,13 +26,13 @@ pub(crate) struct Normal {
     squares: f64,
     rows: usize,
     weight: f64,
-    /// Of the correlations that were whitened away.
+    /// The log determinant of the noise covariance, if the rows were whitened.
     log_determinant: f64,
 }
 
 /// The posterior of the coefficients, each in units of its prior deviation.
 pub(crate) struct Posterior {
-    /// The functions that count, each with its prior deviation.
+    /// The functions that are not negligible, each with its prior standard deviation.
     active: Vec<(usize, f64)>,
     factor: Cholesky,
     means: Vec<f64>,
@@ -40,7 +40,7 @@ pub(crate) struct Posterior {
     pub(crate) evidence: f64,
 }
 
-/// A belief about a parameter before any rows are seen: its mean and its deviation.
+/// A normal prior on a hyperparameter: its mean and its standard deviation.
 pub(crate) type Belief = (f64, f64);
 
 /// Adds the outer products of the rows of two tables, whose widths are the sides of `sums`.
@@ -145,12 +145,12 @@ impl Normal {
             .map_or_else(|| vec![0.0; size], |posterior| posterior.coefficients(size))
     }
 
-    /// Moves `parameters` uphill by damped Newton steps, with the average information for the
-    /// curvature (Gilmour, Thompson and Cullis, 1995). The evidence given counts the beliefs.
+    /// Maximises the evidence over `parameters` by damped Newton steps, with the average information for the curvature
+    /// (Gilmour, Thompson and Cullis, 1995). The evidence returned includes the log hyperpriors.
     pub(crate) fn climb(
         &self,
         parameters: &mut Vec<f64>,
-        beliefs: &[Belief],
+        hyperpriors: &[Belief],
         steps: usize,
         log_variances: impl Fn(&[f64]) -> Vec<f64>,
     ) -> Option<Posterior> {
@@ -158,7 +158,7 @@ impl Normal {
             let mut posterior = self.posterior(&log_variances(parameters))?;
             posterior.evidence -= parameters
                 .iter()
-                .zip(beliefs)
+                .zip(hyperpriors)
                 .map(|(p, (mean, deviation))| 0.5 * ((p - mean) / deviation).powi(2))
                 .sum::<f64>();
             Some(posterior)
@@ -167,27 +167,27 @@ impl Normal {
         for _ in 0..steps {
             let (mut gradient, mut curvature) =
                 best.derivatives(parameters, self.rows, &log_variances);
-            for (i, (mean, deviation)) in beliefs.iter().enumerate() {
+            for (i, (mean, deviation)) in hyperpriors.iter().enumerate() {
                 gradient[i] -= (parameters[i] - mean) / deviation.powi(2);
                 curvature[(i, i)] += deviation.powi(-2);
             }
             let before = best.evidence;
             for _ in 0..MOST_FAILURES {
                 let damped = &curvature
-                    + DMatrix::from_diagonal_element(beliefs.len(), beliefs.len(), damping);
+                    + DMatrix::from_diagonal_element(hyperpriors.len(), hyperpriors.len(), damping);
                 let Some(factor) = damped.cholesky() else {
                     break;
                 };
                 let step = factor.solve(&gradient);
-                let promise = step.dot(&gradient);
-                if promise < TOLERANCE / 2.0 {
+                let expected_gain = step.dot(&gradient);
+                if expected_gain < TOLERANCE / 2.0 {
                     break;
                 }
                 // No parameter moves by more than its prior deviation.
                 let length = step
                     .iter()
-                    .zip(beliefs)
-                    .map(|(step, belief)| step.abs() / belief.1)
+                    .zip(hyperpriors)
+                    .map(|(step, hyperprior)| step.abs() / hyperprior.1)
                     .fold(1.0, f64::max);
                 let next: Vec<f64> = parameters
                     .iter()
@@ -198,7 +198,7 @@ impl Normal {
                     (best, *parameters, damping) = (found, next, RELAX * damping);
                     break;
                 }
-                damping = (TIGHTEN * damping).max(promise / step.norm_squared() * length);
+                damping = (TIGHTEN * damping).max(expected_gain / step.norm_squared() * length);
             }
             if best.evidence < before + TOLERANCE {
                 break;
@@ -227,7 +227,7 @@ impl Posterior {
         log_variances: impl Fn(&[f64]) -> Vec<f64>,
     ) -> (DVector<f64>, DMatrix<f64>) {
         /// The step of the finite differences.
-        const NUDGE: f64 = 1e-5;
+        const DIFFERENCE_STEP: f64 = 1e-5;
         let (base, variances) = (log_variances(parameters), self.factor.inverse_diagonal());
         // The derivative of the evidence in each log variance.
         let scores: Vec<f64> = self
@@ -239,13 +239,13 @@ impl Posterior {
         let (size, count) = (self.active.len(), parameters.len());
         let (mut gradient, mut moves, mut solved) = (DVector::zeros(count), Vec::new(), Vec::new());
         for i in 0..count {
-            let mut nudged = parameters.to_vec();
-            nudged[i] += NUDGE;
-            let nudged = log_variances(&nudged);
+            let mut stepped = parameters.to_vec();
+            stepped[i] += DIFFERENCE_STEP;
+            let stepped = log_variances(&stepped);
             let slopes: Vec<f64> = self
                 .active
                 .iter()
-                .map(|&(j, _)| (nudged[j] - base[j]) / NUDGE)
+                .map(|&(j, _)| (stepped[j] - base[j]) / DIFFERENCE_STEP)
                 .collect();
             gradient[i] = dot(&slopes, &scores);
             let moved: Vec<f64> = slopes

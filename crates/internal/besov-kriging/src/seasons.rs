@@ -16,11 +16,11 @@ const MOST_SEASONS: usize = 3;
 const MOST_HARMONICS: usize = 12;
 /// The most harmonics times drifts of a season.
 const MOST_WAVES: usize = 40;
-/// A season is refined if, with the trend as it was, it loses less log evidence than this.
+/// A new season is refined only if, before the trend is refitted, it lowers the log evidence by less than this.
 const SHORTFALL: f64 = 6.0;
 /// For each season: the log variance of its first harmonic, how fast later ones fall, and the log share of drift.
-const BELIEFS: [Belief; 3] = [(0.0, 8.0), (3.0, 2.5), (-4.0, 4.0)];
-/// Where the climb starts for the last two of those.
+const HYPERPRIORS: [Belief; 3] = [(0.0, 8.0), (3.0, 2.5), (-4.0, 4.0)];
+/// The starting values of the last two of those.
 const FIRST_FALL: f64 = 2.0;
 const FIRST_DRIFT: f64 = -4.0;
 const NEWTON_STEPS: usize = 10;
@@ -74,7 +74,7 @@ impl Seasonal {
         // On evenly spaced points, frequencies above Nyquist's are aliases. The slack keeps that one in.
         let highest =
             1.001 * PI / crate::statistics::median(&mut gaps).max(0.5 / points.len() as f64);
-        // The prior on a frequency is spread over as many as the points can tell apart.
+        // The penalty of a uniform prior over the frequencies that the points can resolve.
         let cost = highest.ln() + 1.0;
         let (mut best, mut rest) = (
             Self {
@@ -153,7 +153,7 @@ impl Seasonal {
         let (rest, mut next) = (self.without(points, coefficients), self.clone());
         next.trend = markov::best(markov::ORDERS.map(|order| Markov::search(&rest, order))).1;
         if let Some(season) = next.seasons.last_mut() {
-            // A wrong frequency shows as a phase that turns steadily.
+            // An error in the frequency shows as a linear drift of the phase.
             let own = &coefficients[coefficients.len() - season.size()..];
             let (mut turn, mut power) = (0.0, f64::MIN_POSITIVE);
             for (harmonic, c) in (1..)
@@ -205,7 +205,7 @@ impl Seasonal {
         for (season, own) in self
             .seasons
             .iter()
-            .zip(parameters.chunks_exact(BELIEFS.len()))
+            .zip(parameters.chunks_exact(HYPERPRIORS.len()))
         {
             for harmonic in 1..=season.harmonics {
                 let steady = own[0] - own[1] * (harmonic as f64).ln();
@@ -232,7 +232,7 @@ impl Seasonal {
         let (normal, mut parameters) = (self.normal(points), self.parameters.clone());
         let found = normal.climb(
             &mut parameters,
-            &BELIEFS.repeat(self.seasons.len()),
+            &HYPERPRIORS.repeat(self.seasons.len()),
             NEWTON_STEPS,
             |p| self.log_variances(p),
         )?;
@@ -259,7 +259,7 @@ impl Seasonal {
 
     /// The posterior means of the trend and of the seasons.
     pub(crate) fn fit(&self, points: &Points) -> [Vec<Knot>; 2] {
-        const NUDGE: f64 = 1e-9;
+        const DIFFERENCE_STEP: f64 = 1e-9;
         let coefficients = self
             .normal(points)
             .solve(&self.log_variances(&self.parameters));
@@ -276,7 +276,7 @@ impl Seasonal {
             Knot {
                 at,
                 value,
-                slope: Some((sum(at + NUDGE) - value) / NUDGE),
+                slope: Some((sum(at + DIFFERENCE_STEP) - value) / DIFFERENCE_STEP),
             }
         };
         let seasons = (0..=pieces)

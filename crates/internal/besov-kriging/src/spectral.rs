@@ -5,8 +5,8 @@ use crate::points::{Points, evidence};
 use crate::ridge::{Belief, Posterior};
 
 /// A cosine is left out if its prior variance is below this share of its noise.
-const FAINT: f64 = 0.03;
-/// The radians that the fastest cosine turns through in a margin: when few cosines are allowed, and when all are.
+const LEAST_SIGNAL: f64 = 0.03;
+/// A margin's width, in radians of the highest frequency: under a tight limit on the cosines, and under none.
 const MARGINS: (f64, f64) = (3.5, 11.0);
 /// A spectrum that falls with a lower power than this is rough.
 const ROUGH: f64 = 3.0;
@@ -23,11 +23,11 @@ const FINE: f64 = 0.03;
 /// A fit that leaves this many times the local estimate of the noise has missed fine detail.
 const MISSED: f64 = 1.5;
 /// The prior on the height, the power, the product's share and the interactions' share, and then on each log length.
-const SHAPE_BELIEFS: [Belief; 4] = [(0.0, 8.0), (2.0, 1.5), (0.0, 2.0), (0.0, 3.0)];
-const LENGTH_BELIEF: Belief = (-1.5, 1.5);
+const SHAPE_HYPERPRIORS: [Belief; 4] = [(0.0, 8.0), (2.0, 1.5), (0.0, 2.0), (0.0, 3.0)];
+const LENGTH_HYPERPRIOR: Belief = (-1.5, 1.5);
 /// The lowest power, at which a function of one input is already rougher than Brownian motion.
 const LEAST_POWER: f64 = 0.75;
-/// How fast the margins narrow as the cut rises above [`FAINT`], and their least and greatest width.
+/// How fast the margins narrow as the cut rises above [`LEAST_SIGNAL`], and their least and greatest width.
 const NARROWING: f64 = 0.3;
 const WIDTHS: (f64, f64) = (0.02, 1.0);
 /// Far above the frequency of any cosine. It keeps counts from overflowing.
@@ -59,10 +59,10 @@ pub(crate) struct Spectral {
 struct Spectrum<'a>(&'a [f64]);
 
 impl Spectrum<'_> {
-    fn beliefs(dimension: usize) -> Vec<Belief> {
-        let mut beliefs = SHAPE_BELIEFS.to_vec();
-        beliefs.resize(4 + dimension, LENGTH_BELIEF);
-        beliefs
+    fn hyperpriors(dimension: usize) -> Vec<Belief> {
+        let mut hyperpriors = SHAPE_HYPERPRIORS.to_vec();
+        hyperpriors.resize(4 + dimension, LENGTH_HYPERPRIOR);
+        hyperpriors
     }
 
     /// The density falls as the square of the frequency to this power.
@@ -124,21 +124,22 @@ impl Spectrum<'_> {
             / self.0[4 + axis].exp()
     }
 
-    /// The cosines that rows of this total weight could tell from zero, or the `most` of them with the most variance.
-    /// Also gives the signal over the noise at the cut.
+    /// The cosines whose prior variance is not negligible beside the noise of rows of this total weight, or the `most`
+    /// of them with the most variance. Also gives the signal-to-noise ratio at the cut.
     fn basis(self, weight: f64, most: usize) -> (Cosines, f64) {
         let dimension = self.0.len() - 4;
-        let mut log_level = (FAINT / weight).ln();
-        let faint = log_level;
+        let mut log_level = (LEAST_SIGNAL / weight).ln();
+        let least_level = log_level;
         loop {
             let reaches: Vec<f64> = (0..dimension)
                 .map(|axis| self.reach(axis, log_level).min(FARTHEST))
                 .collect();
             // Wide margins make the cosines redundant, which a tight budget cannot afford.
             let turn =
-                MARGINS.0 + (MARGINS.1 - MARGINS.0) * (NARROWING * (faint - log_level)).exp();
+                MARGINS.0 + (MARGINS.1 - MARGINS.0) * (NARROWING * (least_level - log_level)).exp();
             let margin = |axis: usize| {
-                (turn / (reaches[axis] * self.reach(axis, faint)).sqrt()).clamp(WIDTHS.0, WIDTHS.1)
+                (turn / (reaches[axis] * self.reach(axis, least_level)).sqrt())
+                    .clamp(WIDTHS.0, WIDTHS.1)
             };
             let margins = (0..dimension).map(margin).collect();
             let mut basis = Cosines {
@@ -189,19 +190,23 @@ impl Spectral {
         Some((best.0.evidence, best.1))
     }
 
-    /// Climbs from this length and size. The basis follows the spectrum, and grows for as long as that pays.
+    /// Maximises the evidence from this length scale and basis size. Each round selects the basis by the fitted
+    /// spectrum and enlarges it, until the evidence stops rising.
     fn grow(
         points: &Points,
         length: f64,
         mut size: usize,
         limits: Limits,
     ) -> Option<(Posterior, Self)> {
-        let (weight, beliefs) = (points.total_weight(), Spectrum::beliefs(points.dimension));
+        let (weight, hyperpriors) = (
+            points.total_weight(),
+            Spectrum::hyperpriors(points.dimension),
+        );
         // The first guess is a signal of a few times the variance of the noise.
         let height = (4.0 * points.rows as f64 / weight).ln()
             + points.dimension as f64 * (3.0 * length).ln();
         let mut parameters = vec![height, 1.0, 0.0, 0.0];
-        parameters.resize(beliefs.len(), length.ln());
+        parameters.resize(hyperpriors.len(), length.ln());
         let mut best: Option<(Posterior, Self)> = None;
         let flat = evidence(points.rows, points.squares(), 0.0);
         let mut last_rounds = 0;
@@ -212,11 +217,12 @@ impl Spectral {
             } else {
                 NEWTON_STEPS
             };
-            let Some(found) = basis
-                .normal(points)
-                .climb(&mut parameters, &beliefs, steps, |p| {
-                    Spectrum(p).log_variances(&basis)
-                })
+            let Some(found) =
+                basis
+                    .normal(points)
+                    .climb(&mut parameters, &hyperpriors, steps, |p| {
+                        Spectrum(p).log_variances(&basis)
+                    })
             else {
                 break;
             };
@@ -226,7 +232,7 @@ impl Spectral {
             let omitted = Spectrum(&parameters).basis(weight, size).1;
 
             // A larger basis will not help a spectrum that explains the points worse than a constant.
-            let is_hopeless = found.evidence < flat;
+            let is_worse_than_constant = found.evidence < flat;
             if gain > 0.0 {
                 best = Some((
                     found,
@@ -245,7 +251,9 @@ impl Spectral {
             // In three inputs even the largest basis leaves signal out, so it gets a second round
             // in which its cosines are selected by the spectrum that it has just fitted.
             last_rounds += usize::from(size >= most);
-            if is_hopeless || gain < LEAST_GAIN || last_rounds > usize::from(points.dimension == 3)
+            if is_worse_than_constant
+                || gain < LEAST_GAIN
+                || last_rounds > usize::from(points.dimension == 3)
             {
                 break;
             }

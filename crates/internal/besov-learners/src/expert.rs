@@ -44,7 +44,7 @@ pub trait Expert: fmt::Debug + Send + Sync {
     /// One curve for each name, finite over the whole unit cube.
     fn learn(&self, sample: &Sample) -> Vec<Curve>;
 
-    /// Whether this expert has anything to offer on such a sample. If not, it sits out.
+    /// Whether this expert applies to such a sample. If not, the pool skips it.
     fn accepts(&self, _sample: &Sample) -> bool {
         true
     }
@@ -75,7 +75,7 @@ pub struct Validation {
     pub expert: Box<dyn Expert>,
     /// For each of its names, a forecast of each point that is [held out](Folds::held_out).
     pub forecasts: Vec<Vec<f64>>,
-    /// Whether many rows show that it leaves nothing but noise, so that later experts need not try.
+    /// Whether a large sample shows that its residuals are only noise, so that the remaining experts can be skipped.
     pub is_conclusive: bool,
 }
 
@@ -100,6 +100,6 @@ pub(crate) fn validate_and_learn(expert: &dyn Expert, sample: &Sample) -> Vec<Cu
 
 /// The curve of a shape that an expert has built. If the arithmetic broke down, it is not finite,
 /// so that the caller reports the expert by name.
-pub(crate) fn shaped(shape: Shape) -> Curve {
+pub(crate) fn curve_of(shape: Shape) -> Curve {
     Curve::from_shape(shape).unwrap_or_else(|_| Curve::constant(f64::NAN))
 }

@@ -4,7 +4,7 @@ use besov_curve::Line;
 
 use crate::sample::{NOISE_FLOOR, Sample};
 
-/// The level of each point along a coordinate that has so many.
+/// The level of each point, along a coordinate with `levels` levels.
 pub(crate) fn of(sample: &Sample, coordinate: usize, levels: usize) -> impl Iterator<Item = usize> {
     sample
         .column(coordinate)
@@ -57,18 +57,18 @@ impl Totals {
         totals
     }
 
-    /// The variance of the effects over that of the noise which has the most marginal likelihood, and
-    /// its gain in log likelihood over no effects at all.
+    /// The maximum-likelihood ratio of the effects' variance to the noise's, found on a grid, and its gain in log
+    /// marginal likelihood over a model with no effects.
     pub(crate) fn variance(&self) -> (f64, f64) {
         let evidence = |variance: f64| {
-            let (mut left, mut log_determinant) = (self.squares, 0.0);
+            let (mut residual_squares, mut log_determinant) = (self.squares, 0.0);
             for (weight, sum) in self.sums.iter().filter(|level| level.0 > 0.0) {
-                left -= sum * sum * variance / (1.0 + weight * variance);
+                residual_squares -= sum * sum * variance / (1.0 + weight * variance);
                 log_determinant += (weight * variance).ln_1p();
             }
             -0.5 * (log_determinant
                 + self.rows
-                    * left
+                    * residual_squares
                         .max(NOISE_FLOOR * self.squares + f64::MIN_POSITIVE)
                         .ln())
         };

@@ -6,7 +6,8 @@ use crate::tree;
 
 /// A window whose variance is this many times the estimate holds a jump or an outlier.
 const TRIM: f64 = 5.0;
-/// The trimmed mean settles in this many passes. After one it is still low, and rough functions take longer to fit.
+/// The trimmed mean converges in this many passes. After one it is still too low, which makes the trees grow more than
+/// they need.
 const PASSES: usize = 4;
 
 impl Sample {
@@ -34,7 +35,7 @@ pub fn variance(sample: &Sample) -> f64 {
     // An iterated trimmed mean, started from the median.
     let mut estimate = median(&mut local);
     if estimate <= NOISE_FLOOR {
-        // Mostly flat, as rare events are: all the noise is in the few other windows.
+        // Most windows are constant, as with rare events, so the median is 0 and only the mean shows the noise.
         return mean(&local).max(NOISE_FLOOR);
     }
     for _ in 0..PASSES {

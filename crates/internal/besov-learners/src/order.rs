@@ -34,14 +34,15 @@ pub fn z_order<'a>(
         };
         (key, index)
     });
-    // One wide comparison has no branch, where that of a pair has.
+    // Comparing one 128-bit number needs no branch, where comparing a pair does.
     besov_parallel::sort_by_key(&mut keys, |&(key, index)| {
         u128::from(key) << 64 | index as u128
     });
     keys
 }
 
-/// The odd constants keep round numbers off the cells' edges, where rounding would decide their side.
+/// A position in fixed point. The offset and the scale keep round numbers off the cells' edges, where rounding would
+/// decide their side.
 fn quantise(unit: f64) -> u64 {
     (((0.003_141_59 + 0.992_718_28 * unit) * (1u64 << 63) as f64) as i64 as u64) << 1
 }

@@ -1,4 +1,4 @@
-//! Which of very many coordinates are worth an expert's time.
+//! Feature screening: the coordinates that an expert keeps when there are too many for it.
 
 use crate::levels::{self, Totals};
 use crate::sample::Sample;
@@ -6,7 +6,7 @@ use crate::sample::Sample;
 /// A number is judged by the means of this many bins of equal count.
 const BINS: usize = 6;
 const MOST_ROWS: usize = 1 << 13;
-/// The coordinates are scored again after this many have been taken out of the target.
+/// The coordinates are scored again each time this many have had their effects subtracted from the target.
 const BATCH: usize = 4;
 
 /// All the coordinates, or if there are more than `most`, those on which the target clearly depends.
@@ -19,30 +19,31 @@ pub(crate) fn relevant(sample: &Sample, most: usize) -> Vec<usize> {
     let sample = sample.thinned(MOST_ROWS);
     let columns = besov_parallel::map(sample.dimension, |coordinate| bins(&sample, coordinate));
     let mean = sample.mean();
-    let (mut left, mut chosen): (Vec<f64>, Vec<usize>) =
+    let (mut residuals, mut chosen): (Vec<f64>, Vec<usize>) =
         (sample.y.iter().map(|y| y - mean).collect(), Vec::new());
-    let totals = |coordinate: usize, left: &[f64]| {
+    let totals = |coordinate: usize, residuals: &[f64]| {
         let (count, bins) = &columns[coordinate];
-        let rows = bins.iter().zip(left).zip(&sample.weights);
+        let rows = bins.iter().zip(residuals).zip(&sample.weights);
         Totals::new(
             *count,
             rows.map(|((&bin, &value), &weight)| (bin as usize, value, weight)),
         )
     };
-    // One coordinate in all is expected to gain this much by luck.
-    let doubt = (sample.dimension as f64).ln() - 2.0;
+    // About the largest gain in log likelihood that chance gives among this many irrelevant coordinates.
+    let threshold = (sample.dimension as f64).ln() - 2.0;
     while chosen.len() < most {
-        let score = |coordinate: usize| (totals(coordinate, &left).variance().1, coordinate);
+        let score = |coordinate: usize| (totals(coordinate, &residuals).variance().1, coordinate);
         let mut scores = besov_parallel::map(sample.dimension, score);
         scores.retain(|score| !chosen.contains(&score.1));
         scores.sort_by(|a, b| b.0.total_cmp(&a.0));
-        if scores[0].0 < doubt && !chosen.is_empty() {
+        if scores[0].0 < threshold && !chosen.is_empty() {
             break;
         }
         for &(_, coordinate) in scores.iter().take(BATCH.min(most - chosen.len())) {
-            let totals = totals(coordinate, &left);
+            let totals = totals(coordinate, &residuals);
             let effects = totals.effects(totals.variance().0);
-            left.iter_mut()
+            residuals
+                .iter_mut()
                 .zip(&columns[coordinate].1)
                 .for_each(|(value, &bin)| *value -= effects[bin as usize]);
             chosen.push(coordinate);

@@ -1,4 +1,4 @@
-//! A rough fit, for when the function is only a means: a centre to clip around, or a local scale.
+//! A quick pilot fit, for steps that need only a rough function: a centre to clip around, or a local scale.
 
 use besov_curve::Curve;
 

@@ -18,7 +18,7 @@ impl Store {
     /// Checks a store that was loaded.
     ///
     /// # Errors
-    /// If it cannot have come from rows of so many inputs, under these options.
+    /// If it cannot have come from rows of this many inputs, under these options.
     pub fn check(&self, inputs: usize, options: impl Into<Options>) -> Result<(), Invalid> {
         let options: Options = options.into();
         intact(

@@ -1,6 +1,6 @@
 //! The bytes that a point takes: it is held once in the store, and several times over while the experts learn.
 //!
-//! The figures are peaks of resident memory. Trees make a point of two or three inputs dearer than one of a table.
+//! The figures are peaks of resident memory. With two or three inputs the dyadic trees add to them.
 
 /// In a fit that also tries a link or clipped residuals, and so holds several samples at once.
 pub(crate) fn most_bytes(inputs: usize) -> u64 {

@@ -15,10 +15,10 @@ use crate::row::{Point, Row};
 
 /// The fewest points that a store can hold, whatever the cap.
 pub(crate) const LEAST_CAPACITY: u64 = 256;
-/// So many steps of thinning halve a sample. They are small, so that it always fills most of its room.
+/// This many steps of thinning halve a sample. They are small, so that it always fills most of its room.
 pub(crate) const HALVING: u32 = 4;
-/// The chance that a row outlasts 0 to 3 steps, as a share of 2^64.
-const CHANCES: [u64; HALVING as usize] = [
+/// The probability that a row survives 0 to 3 steps, as a share of 2^64.
+const SURVIVAL: [u64; HALVING as usize] = [
     u64::MAX,
     0xd744_fcca_d69d_6af4,
     0xb504_f333_f9de_6484,
@@ -62,7 +62,7 @@ pub struct Store {
     pub can_pool: bool,
     /// A row stays single with probability `2^(-thinning / 4)`.
     pub thinning: u32,
-    /// The state of the generator that thins.
+    /// The state of the random generator that decides which rows stay in the sample.
     pub coin: u64,
     /// The most points.
     pub capacity: u64,
@@ -77,7 +77,7 @@ pub fn mixed(z: u64) -> u64 {
 }
 
 impl Store {
-    /// An empty store for rows of so many inputs.
+    /// An empty store for rows of this many inputs.
     pub fn new(inputs: usize, options: impl Into<Options>) -> Self {
         let options: Options = options.into();
         Self {
@@ -309,7 +309,7 @@ impl Store {
         self.scores = Vec::new();
     }
 
-    /// Puts the single rows of another through so many steps of thinning. Those that stay keep their scores.
+    /// Puts the single rows of another through `steps` steps of thinning. Those that stay keep their scores.
     fn admit_all(&mut self, other: &Self, steps: u32) {
         let is_scored = self.scores.len() == self.singles();
         for (index, row) in other.single_rows().enumerate() {
@@ -319,7 +319,7 @@ impl Store {
         }
     }
 
-    /// Keeps a row single if it outlasts so many steps of thinning, and tells whether it did.
+    /// Keeps a row in the sample if it survives `steps` steps of thinning, and tells whether it did.
     #[inline]
     fn admit(&mut self, row: Row, steps: u32) -> bool {
         let Row {
@@ -328,8 +328,8 @@ impl Store {
             weight,
             group,
         } = row;
-        let chance = CHANCES[(steps % HALVING) as usize].unbounded_shr(steps / HALVING);
-        let stays = steps == 0 || self.toss() <= chance;
+        let chance = SURVIVAL[(steps % HALVING) as usize].unbounded_shr(steps / HALVING);
+        let stays = steps == 0 || self.next_random() <= chance;
         if stays {
             if weight != 1.0 {
                 self.weights.resize(self.singles(), 1.0);
@@ -348,7 +348,7 @@ impl Store {
     }
 
     /// SplitMix64, whose whole state is one number in the model file.
-    fn toss(&mut self) -> u64 {
+    fn next_random(&mut self) -> u64 {
         self.coin = self.coin.wrapping_add(0x9e37_79b9_7f4a_7c15);
         mixed(self.coin)
     }

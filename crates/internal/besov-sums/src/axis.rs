@@ -10,7 +10,7 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
-    /// About so many bins of these values, or one for each value if they are fewer.
+    /// About this many bins of these values, or one for each value if they are fewer.
     pub(crate) fn new(values: impl Iterator<Item = f64>, bins: usize) -> Self {
         let mut sorted: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
         sorted.sort_unstable_by(f64::total_cmp);

@@ -1,20 +1,20 @@
 //! Calibration of a sample's residuals to the sums over all rows, by raking (Deming and Stephan, 1940).
 //!
-//! In each cell, the scores of the sample depart from those of all rows by the luck of the draw, and the
-//! residuals share in that luck as far as they regress on the scores. Taking it out leaves each cell's total with
-//! about the noise of all rows. Within the cells the residuals are shrunk to match, so that a learner sees
-//! white noise of the right size, and smooths by as little as it would on all rows.
+//! In each cell, the sample's mean score differs from that of all rows by sampling error. The scores are a control
+//! variate: subtracting the residuals' regression on that error leaves each cell's total with about the noise of all
+//! rows. Within the cells the residuals are shrunk to match, so that a learner sees white noise of the right size, and
+//! smooths as little as it would on all rows.
 
 use crate::kept::Kept;
 use crate::sums::Sums;
 use crate::table::Table;
 
 /// Calibration that would leave more of the noise's variance than this is not worth a second fit.
-const MOST_LEFT: f64 = 0.9;
+const MOST_VARIANCE_LEFT: f64 = 0.9;
 /// Raking stops once a sweep moves all the residuals together by this share of the variance of one.
-const SETTLED: f64 = 0.01;
+const TOLERANCE: f64 = 0.01;
 const MOST_SWEEPS: usize = 40;
-/// So many pairs of neighbouring bins show how noisy a bin's sum is.
+/// The variance of a bin's sum is estimated only from at least this many pairs of neighbouring bins.
 const FEWEST_PAIRS: usize = 100;
 /// The median of the square of a standard normal.
 const MEDIAN_SQUARE: f64 = 0.455;
@@ -56,7 +56,7 @@ impl Sums {
             .map(|(a, b)| a - slope * b)
             .collect();
 
-        // Single inputs come last, so that they have the last word where tables disagree.
+        // Single inputs are raked last, so that their totals hold where the tables disagree.
         let is_used = |table: &&Table| table.sides.len() == 1 || sets.contains(&table.inputs());
         let margin = |table: &Table| {
             let places = table.places(&self.axes, sample.rows());
@@ -74,7 +74,7 @@ impl Sums {
         let inflation = self.inflation(unit, score_squares / rows as f64, is_ordered);
         let explained = slope * slope * score_squares;
         let left = (scatter(unexplained, &margins) + rate * inflation * explained) / squares;
-        if !(0.0..MOST_LEFT).contains(&left) {
+        if !(0.0..MOST_VARIANCE_LEFT).contains(&left) {
             return None;
         }
         let mut calibrated: Vec<f64> = residuals.iter().map(|each| each * left.sqrt()).collect();
@@ -85,8 +85,8 @@ impl Sums {
             .then_some(calibrated)
     }
 
-    /// How many times noisier a bin's sum is than that of independent rows, as when rows are repeated.
-    /// It is read from the differences of neighbouring bins. Scores of this `unit` have this `variance`.
+    /// The design effect: the variance of a bin's sum over that for independent rows, which repeated rows raise. It is
+    /// estimated from the differences of neighbouring bins. Scores of this `unit` have this `variance`.
     fn inflation(&self, unit: f64, variance: f64, is_ordered: impl Fn(usize) -> bool) -> f64 {
         let is_line = |table: &&Table| matches!(table.sides[..], [(input, _)] if is_ordered(input));
         let lines = self.tables.iter().filter(is_line);
@@ -104,7 +104,7 @@ impl Sums {
     }
 }
 
-/// One table as the sample meets it.
+/// One table's cells and target totals, for the rows of the sample.
 struct Margin {
     /// The cell of each row.
     places: Vec<u32>,
@@ -189,7 +189,7 @@ fn rake(residuals: &mut [f64], weights: &[f64], margins: &[Margin]) {
             .map(|(value, weight)| weight * value * value)
             .sum()
     };
-    let tolerance = SETTLED * squares(&mut residuals.iter().copied()) / residuals.len() as f64;
+    let tolerance = TOLERANCE * squares(&mut residuals.iter().copied()) / residuals.len() as f64;
     for _ in 0..MOST_SWEEPS {
         let before = residuals.to_vec();
         for margin in margins {

@@ -1,28 +1,30 @@
-//! Checks and cures that bring scores closer to the noise that a fit is moved by.
+//! Robust scores, and a test of whether the pilot fit that gave them still holds.
 
 use crate::kept::Kept;
 
 /// No score is larger, so that their sums stay finite.
 pub const MOST: f64 = 1e170;
-/// A residual is wild past this many deviations, and past `WILD` times the size that one in `RARE` exceeds.
+/// A residual is an outlier if it exceeds both `DEVIATIONS` standard deviations and `QUANTILE_MULTIPLE` times the `1 -
+/// 1 / RARE` quantile of the residuals' sizes.
 const DEVIATIONS: f64 = 20.0;
-const WILD: f64 = 8.0;
+const QUANTILE_MULTIPLE: f64 = 8.0;
 const RARE: usize = 50;
 /// Clipping may shift the mean by this many of its standard errors.
-const CHANCE: f64 = 2.5;
+const MOST_BIAS: f64 = 2.5;
 /// The bins of each input in which a pilot's errors are looked for.
 const BINS: usize = 16;
-/// They must explain this many standard deviations more than chance would.
-const CLEAR: f64 = 4.0;
+/// The chi-squared statistic of the bins' means must exceed its expectation by this many standard deviations.
+const SIGNIFICANT: f64 = 4.0;
 
-/// Sets wild residuals to 0. `deviation` is that of the others, and matters where nearly all are tiny.
+/// Sets outlying residuals to 0. `deviation` is the standard deviation of the others, and matters where nearly all are
+/// tiny.
 pub fn tame(residuals: &mut [f64], deviation: f64) {
     let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
     if let Some(last) = sizes.len().checked_sub(1) {
         let usual = *sizes
             .select_nth_unstable_by(last - last / RARE, f64::total_cmp)
             .1;
-        let margin = (WILD * usual).max(DEVIATIONS * deviation);
+        let margin = (QUANTILE_MULTIPLE * usual).max(DEVIATIONS * deviation);
         residuals
             .iter_mut()
             .filter(|each| each.abs() > margin)
@@ -30,15 +32,15 @@ pub fn tame(residuals: &mut [f64], deviation: f64) {
     }
 }
 
-/// Huber's score: the residuals clipped at `margin`, over the share that is not clipped.
-/// The margin is doubled for as long as clipping would shift their mean, as it does if they are skewed.
+/// Huber's score: the residuals clipped at `margin`, divided by the share that is not clipped. The margin is doubled
+/// for as long as clipping would shift their mean, as it does if they are skewed.
 pub fn clip(residuals: &mut [f64], mut margin: f64) {
     let is_biased = |margin: f64| {
         let cuts = residuals
             .iter()
             .map(|each| each / margin - (each / margin).clamp(-1.0, 1.0));
         let (sum, squares) = cuts.fold((0.0, 0.0), |sums, cut| (sums.0 + cut, sums.1 + cut * cut));
-        sum * sum > CHANCE * CHANCE * squares
+        sum * sum > MOST_BIAS * MOST_BIAS * squares
     };
     if margin.is_nan() || margin <= 0.0 {
         return;
@@ -77,5 +79,5 @@ pub fn have_drifted(rows: Kept, inputs: usize, share: f64) -> bool {
             (explained, cells) = (explained + sum * sum / count / variance, cells + 1.0);
         }
     }
-    explained - cells > (share * rows.scores.len() as f64).max(CLEAR * (2.0 * cells).sqrt())
+    explained - cells > (share * rows.scores.len() as f64).max(SIGNIFICANT * (2.0 * cells).sqrt())
 }

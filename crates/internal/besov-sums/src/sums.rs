@@ -8,9 +8,9 @@ use crate::axis::Axis;
 use crate::kept::{Kept, read};
 use crate::table::{Cell, Table};
 
-/// All the inputs together get one bin for so many rows of the sample, which must far outnumber the cells.
+/// The inputs together get one bin for this many rows of the sample, which must far outnumber the cells.
 const ROWS_PER_BIN: usize = 8;
-/// A pair or a triple gets one cell for so many. Pairs are many, and a triple is usually alone.
+/// The rows per cell of a pair and of a triple. Pairs are many, and a triple is usually alone.
 const ROWS_PER_CELL: [usize; 2] = [64, 8];
 /// A fit resolves no more bins of an input than this, or cells of a pair or a triple.
 const MOST_CELLS: [usize; 3] = [1 << 13, 1 << 14, 1 << 16];

@@ -15,7 +15,7 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// About so many empty cells. An input of few bins leaves more for the others.
+    /// About this many empty cells. An input of few bins leaves more for the others.
     pub(crate) fn new(inputs: &[usize], axes: &[Axis], cells: usize) -> Self {
         let mut sides: Vec<_> = inputs.iter().map(|&at| (at, axes[at].bins())).collect();
         sides.sort_by_key(|side| side.1);

@@ -1,19 +1,19 @@
-//! A sum of smooth terms, each refitted in turn to what the others leave.
+//! Backfitting: each smooth term in turn is refitted to its partial residuals.
 
+use super::binned::{Binned, Residuals};
 use super::factors::Factor;
 use super::pairs::Screen;
 use super::slopes::{Linear, Slope};
-use super::view::{Residuals, View};
 use crate::gaussian_process::{Role, Smoother};
 use crate::sample::Sample;
 use crate::statistics::range;
 use besov_curve::Curve;
 
 const MOST_PAIRS: usize = 12;
-/// On a table, boosting takes up weak interactions more safely and far sooner. So a pair must gain this
-/// much more log evidence, and this much for each row, which is about 1% of the residuals' variance.
-const TABLE_DOUBT: f64 = 6.0;
-const TABLE_DOUBT_PER_ROW: f64 = 0.005;
+/// On a table, boosting fits weak interactions with less risk and in less time. So a pair must gain this much more log
+/// evidence, plus this much per row, which amounts to about 1% of the residual variance.
+const TABLE_PENALTY: f64 = 6.0;
+const TABLE_PENALTY_PER_ROW: f64 = 0.005;
 const MOST_SWEEPS: usize = 12;
 
 /// How a term in one or two inputs is fitted.
@@ -25,19 +25,19 @@ pub(super) struct Choice {
 
 pub(super) struct Term {
     pub(super) choice: Choice,
-    pub(super) view: View,
+    pub(super) binned: Binned,
     curve: Curve,
-    /// The curve on the view's cells.
+    /// The curve's value on each cell.
     pub(super) values: Vec<f64>,
 }
 
 impl Term {
     pub(super) fn new(sample: &Sample, choice: Choice) -> Self {
-        let view = View::new(sample, &choice.inputs, choice.smoother.is_rough());
+        let binned = Binned::new(sample, &choice.inputs, choice.smoother.is_rough());
         Self {
-            values: vec![0.0; view.points().len() / choice.inputs.len()],
+            values: vec![0.0; binned.points().len() / choice.inputs.len()],
             choice,
-            view,
+            binned,
             curve: Curve::default(),
         }
     }
@@ -47,15 +47,16 @@ impl Term {
         Self::new(sample, Choice { inputs, smoother })
     }
 
-    /// Chooses the smoother anew. It stays flat unless another has `doubt` more log evidence.
-    fn tune(&mut self, residuals: &mut Residuals, doubt: f64) {
+    /// Chooses the smoother anew. It stays flat unless another has `penalty` more log evidence.
+    fn tune(&mut self, residuals: &mut Residuals, penalty: f64) {
         let was_flat = self.choice.smoother.is_flat();
-        let tamed = residuals.tamed();
+        let winsorised = residuals.winsorised();
         let role = Role::Term {
-            doubt,
-            pieces: self.view.pieces,
+            penalty,
+            pieces: self.binned.pieces,
         };
-        self.choice.smoother = Smoother::tuned(&self.view.gather(&tamed, &self.values), role);
+        self.choice.smoother =
+            Smoother::tuned(&self.binned.gather(&winsorised, &self.values), role);
         if !(was_flat && self.choice.smoother.is_flat()) {
             self.update(residuals);
         }
@@ -67,12 +68,12 @@ impl Term {
             false => self
                 .choice
                 .smoother
-                .fit(&self.view.gather(residuals, &self.values)),
+                .fit(&self.binned.gather(residuals, &self.values)),
         };
         let values = self
             .curve
-            .values(self.view.points(), self.choice.inputs.len());
-        self.view.replace(residuals, &self.values, &values);
+            .values(self.binned.points(), self.choice.inputs.len());
+        self.binned.replace(residuals, &self.values, &values);
         self.values = values;
     }
 }
@@ -104,19 +105,19 @@ impl<'a> Backfit<'a> {
             terms,
             residuals,
         };
-        backfit.settle();
+        backfit.converge();
         backfit
     }
 
     /// A term for each input on which the rows clearly depend, past a straight line.
     pub(super) fn main_effects(sample: &'a Sample) -> Self {
         // Through two values, a straight line is all there is.
-        let can_bend = |&input: &usize| {
+        let can_curve = |&input: &usize| {
             let (low, high) = range(sample.column(input));
             sample.levels(input).is_none() && sample.column(input).any(|x| low < x && x < high)
         };
         let terms = (0..sample.dimension)
-            .filter(can_bend)
+            .filter(can_curve)
             .map(|input| Term::flat(sample, &[input]));
         let factors = (0..sample.dimension).filter_map(|input| Factor::new(sample, input, 0.0));
         let mut backfit = Self::new(
@@ -129,20 +130,21 @@ impl<'a> Backfit<'a> {
         backfit
     }
 
-    /// The log odds against a term in this many inputs: the more candidates, the more one may fit by luck.
-    fn doubt(&self, inputs: usize) -> f64 {
+    /// The log prior odds against a term in this many inputs. They grow with the number of candidates, to correct for
+    /// multiple comparisons.
+    fn penalty(&self, inputs: usize) -> f64 {
         let dimension = self.sample.dimension as f64;
         match inputs {
             1 => 1.0 + dimension.ln(),
             _ => {
-                let margin = TABLE_DOUBT + TABLE_DOUBT_PER_ROW * self.sample.len() as f64;
+                let margin = TABLE_PENALTY + TABLE_PENALTY_PER_ROW * self.sample.len() as f64;
                 (dimension * (dimension - 1.0) / 2.0).ln() - 1.0
                     + if self.sample.is_table() { margin } else { 0.0 }
             }
         }
     }
 
-    /// Chooses every term's smoothness again, now that the others leave less.
+    /// Chooses every term's smoothness again, on its present partial residuals.
     pub(super) fn tune(&mut self) {
         self.linear.choose(&self.residuals);
         self.linear.update(&mut self.residuals);
@@ -150,18 +152,18 @@ impl<'a> Backfit<'a> {
             .iter_mut()
             .for_each(|factor| factor.update(&mut self.residuals, true));
         for index in 0..self.terms.len() {
-            let doubt = self.doubt(self.terms[index].choice.inputs.len());
-            self.terms[index].tune(&mut self.residuals, doubt);
+            let penalty = self.penalty(self.terms[index].choice.inputs.len());
+            self.terms[index].tune(&mut self.residuals, penalty);
         }
-        self.settle();
+        self.converge();
     }
 
     /// Tries the likeliest pairs that are not yet terms, and tells whether any was kept.
     pub(super) fn add_pairs(&mut self, screen: &Screen) -> bool {
-        let (doubt, before) = (self.doubt(2), self.terms.len());
+        let (penalty, before) = (self.penalty(2), self.terms.len());
         let mut failures = 0;
         for (score, pair) in screen.ranked(&self.residuals) {
-            if score < doubt.max(2.0)
+            if score < penalty.max(2.0)
                 || failures == 3
                 || self
                     .terms
@@ -176,7 +178,7 @@ impl<'a> Backfit<'a> {
                 continue;
             }
             let mut term = Term::flat(self.sample, &pair);
-            term.tune(&mut self.residuals, doubt);
+            term.tune(&mut self.residuals, penalty);
             if term.choice.smoother.is_flat() {
                 failures += 1;
             } else {
@@ -186,8 +188,8 @@ impl<'a> Backfit<'a> {
         self.terms.len() > before
     }
 
-    /// Sweeps until the fit moves by much less than its own error.
-    fn settle(&mut self) {
+    /// Repeats the backfitting sweep until it moves the fit by much less than the standard error of the fit.
+    fn converge(&mut self) {
         for _ in 0..MOST_SWEEPS {
             let mut change = self.residuals.clone();
             self.linear.update(&mut self.residuals);

@@ -2,17 +2,17 @@
 
 use besov_curve::{Curve, Shape};
 
-use super::view::Residuals;
-use crate::expert::shaped;
+use super::binned::Residuals;
+use crate::expert::curve_of;
 use crate::levels::{self, Totals};
 use crate::sample::Sample;
 
-/// The log evidence that the effects must gain, since their variance is fitted.
-const DOUBT: f64 = 0.5;
+/// The log evidence that the effects must gain, as a penalty for their fitted variance.
+const PENALTY: f64 = 0.5;
 
 pub(super) struct Factor {
     coordinate: usize,
-    /// Of the effects, over that of the noise.
+    /// The variance of the effects over that of the noise.
     variance: f64,
     /// The level of each row.
     levels: Vec<u32>,
@@ -20,7 +20,7 @@ pub(super) struct Factor {
 }
 
 impl Factor {
-    /// Unless the coordinate is a number.
+    /// There is none if the coordinate is a number.
     pub(super) fn new(sample: &Sample, coordinate: usize, variance: f64) -> Option<Self> {
         let count = sample.levels(coordinate)?;
         Some(Self {
@@ -38,14 +38,14 @@ impl Factor {
         (self.variance > 0.0).then_some((self.coordinate, self.variance))
     }
 
-    /// Refits the effects to what the other terms leave, and first their variance if it `tunes`.
+    /// Refits the effects to the partial residuals. If `tunes`, their variance is estimated first.
     pub(super) fn update(&mut self, residuals: &mut Residuals, tunes: bool) {
         if !tunes && self.variance == 0.0 {
             return;
         }
         if tunes {
-            let (variance, gain) = self.totals(&residuals.tamed()).variance();
-            self.variance = if gain > DOUBT { variance } else { 0.0 };
+            let (variance, gain) = self.totals(&residuals.winsorised()).variance();
+            self.variance = if gain > PENALTY { variance } else { 0.0 };
         }
         let effects = self.totals(residuals).effects(self.variance);
         for (value, &level) in residuals.values.iter_mut().zip(&self.levels) {
@@ -54,7 +54,7 @@ impl Factor {
         self.effects = effects;
     }
 
-    /// Of what the other terms leave.
+    /// The sums of the partial residuals by level.
     fn totals(&self, residuals: &Residuals) -> Totals {
         let rows = self
             .levels
@@ -71,7 +71,7 @@ impl Factor {
         self.chosen()?;
         Some((
             1.0,
-            shaped(Shape::Line(levels::line(self.effects.clone()))).reading(&[self.coordinate]),
+            curve_of(Shape::Line(levels::line(self.effects.clone()))).reading(&[self.coordinate]),
         ))
     }
 }

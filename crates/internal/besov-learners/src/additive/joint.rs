@@ -10,11 +10,11 @@ use crate::gaussian_process::SmoothExperts;
 use crate::sample::Sample;
 use crate::tree::TreeExperts;
 
-/// The inputs must hold this share of all that boosting found, and each at least this share.
-const MOST: f64 = 0.85;
-const SOME: f64 = 0.05;
+/// Together the inputs must hold this share of boosting's gain, and each at least `INPUT_SHARE`.
+const JOINT_SHARE: f64 = 0.85;
+const INPUT_SHARE: f64 = 0.05;
 
-/// They learn what the terms in the other inputs leave.
+/// The experts, which are fitted to the residuals of the terms in the other inputs.
 #[derive(Clone, Debug)]
 pub(super) struct Joint {
     coordinates: Vec<usize>,
@@ -22,7 +22,8 @@ pub(super) struct Joint {
 }
 
 impl Joint {
-    /// Given each fold's sum of terms, and the gain of boosting along each coordinate on what those left.
+    /// The experts and their out-of-fold predictions, given each fold's additive fit and boosting's gain along each
+    /// coordinate on its residuals.
     pub(super) fn validate(
         sample: &Sample,
         folds: &Folds,
@@ -31,15 +32,15 @@ impl Joint {
     ) -> Option<(Self, Vec<Vec<f64>>)> {
         let mut ranked: Vec<usize> = (0..gains.len()).collect();
         ranked.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
-        // Every coordinate gains by luck about as much as a typical one of the rest.
-        let luck = gains[*ranked.get(MAX_TENSOR_AXES.midpoint(ranked.len()))?];
-        let excess = |c: &usize| (gains[*c] - luck).max(0.0);
+        // The median gain of the other coordinates estimates what any coordinate gains by chance.
+        let baseline = gains[*ranked.get(MAX_TENSOR_AXES.midpoint(ranked.len()))?];
+        let excess = |c: &usize| (gains[*c] - baseline).max(0.0);
         let total: f64 = ranked.iter().map(excess).sum();
         ranked.truncate(MAX_TENSOR_AXES);
-        ranked.retain(|c| excess(c) > SOME * total);
+        ranked.retain(|c| excess(c) > INPUT_SHARE * total);
         ranked.sort_unstable();
         if ranked.len() < 2
-            || ranked.iter().map(excess).sum::<f64>() < MOST * total
+            || ranked.iter().map(excess).sum::<f64>() < JOINT_SHARE * total
             || !sample.project(&ranked).is_surface()
         {
             return None;
@@ -53,7 +54,7 @@ impl Joint {
         joint
             .experts
             .extend(SmoothExperts::new().tuned(&whole).map(Arc::from));
-        let play = |fold: usize| {
+        let run_fold = |fold: usize| {
             let (training, held) = folds.split(sample, fold)?;
             let (surface, rest) = joint.surface(&training, &sums[fold])?;
             let curves = joint
@@ -72,11 +73,11 @@ impl Joint {
                     .collect::<Vec<_>>(),
             )
         };
-        let played: Vec<_> = besov_parallel::map(folds.played(), play)
+        let by_fold: Vec<_> = besov_parallel::map(folds.played(), run_fold)
             .into_iter()
             .collect::<Option<_>>()?;
-        let forecasts = (0..played[0].len())
-            .map(|curve| folds.gather(played.iter().map(|fold| &fold[curve][..])));
+        let forecasts = (0..by_fold[0].len())
+            .map(|curve| folds.gather(by_fold.iter().map(|fold| &fold[curve][..])));
         let forecasts = forecasts.collect();
         Some((joint, forecasts))
     }
@@ -106,7 +107,8 @@ impl Joint {
         Curve::blend(parts)
     }
 
-    /// The sample in its coordinates less the terms that read any other, and those terms.
+    /// The sample in the chosen coordinates, with the terms that read any other subtracted from its targets, and the
+    /// sum of those terms.
     fn surface(&self, sample: &Sample, sum: &Curve) -> Option<(Sample, Curve)> {
         let is_outside = |term: &&besov_curve::Term| {
             term.coordinates()

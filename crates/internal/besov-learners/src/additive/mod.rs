@@ -1,6 +1,7 @@
 //! Additive experts: sums of terms in one and two inputs, chosen from the rows, and what is learnt on top of them.
 
 mod backfit;
+mod binned;
 mod factors;
 mod joint;
 mod pairs;
@@ -9,7 +10,6 @@ mod sharpen;
 mod slopes;
 #[cfg(test)]
 mod tests;
-mod view;
 
 use besov_curve::Curve;
 
@@ -21,20 +21,21 @@ use crate::expert::{Expert, Validation};
 use crate::folds::Folds;
 use crate::sample::Sample;
 
-/// Boosting must take this share off the loss before a few inputs are tried jointly.
-const CLEAR_GAIN: f64 = 0.05;
-/// On this many rows, a sum from which boosting takes less than this share has left only noise.
+/// Boosting must lower the validation loss by this share before the experts for surfaces are tried on a few inputs.
+const JOINT_GAIN: f64 = 0.05;
+/// With this many rows, if boosting lowers the loss by less than `NEGLIGIBLE_GAIN`, the residuals of the sum are taken
+/// to be noise.
 const MANY_ROWS: usize = 10_000;
-const NO_GAIN: f64 = 0.002;
-/// Even so small a gain is real if, times the validation rows, it passes this: two standard errors.
-const REAL_GAIN: f64 = 16.0;
+const NEGLIGIBLE_GAIN: f64 = 0.002;
+/// A smaller gain is still kept if, times the number of validation rows, it exceeds this: about two standard errors.
+const SIGNIFICANT_GAIN: f64 = 16.0;
 
 /// Experts for two or more inputs, or for a category.
 ///
-/// They fit a sum of terms in one input and in two. A term must earn its place by its marginal
-/// likelihood, so an irrelevant input costs little. Terms with jumps are handed to trees, and a category's
-/// levels are random effects. On a [table](Sample::is_table), [validation](Expert::validate) adds boosted trees on what
-/// the sum leaves. If they find most of it in up to three inputs, those go to the experts for surfaces.
+/// They fit a sum of terms in one input and in two. A term is kept only if it raises the marginal likelihood, so an
+/// irrelevant input costs little. Terms with jumps are refitted by trees, and a category's levels are random effects.
+/// On a [table](Sample::is_table), [validation](Expert::validate) boosts trees on the residuals. If most of their gain
+/// lies in up to three inputs, the experts for surfaces are fitted to those.
 ///
 /// ```
 /// use besov_learners::{AdditiveExperts, Expert, Sample};
@@ -135,20 +136,21 @@ impl Expert for AdditiveExperts {
             .collect();
         let boosted = Schedule::validate(sample, folds, Style::Random, |fold| sums[fold].0.clone());
         let gain = 1.0 - folds.loss(sample, &boosted.forecast) / folds.loss(sample, &forecast);
-        let is_conclusive = sample.len() >= MANY_ROWS && gain < NO_GAIN && plan.reads_all(sample);
+        let is_conclusive =
+            sample.len() >= MANY_ROWS && gain < NEGLIGIBLE_GAIN && plan.reads_all(sample);
 
         let mut expert = Self {
             plan: Some(plan),
             ..Self::default()
         };
-        let is_luck = is_conclusive && gain * (forecast.len() as f64) < REAL_GAIN;
+        let is_insignificant = is_conclusive && gain * (forecast.len() as f64) < SIGNIFICANT_GAIN;
         let mut forecasts = vec![forecast];
-        if boosted.schedule.trees > 0 && !is_luck {
+        if boosted.schedule.trees > 0 && !is_insignificant {
             expert.boosting = Some(boosted.schedule);
             forecasts.push(boosted.forecast);
         }
         let sums: Vec<Curve> = sums.into_iter().map(|sum| sum.1).collect();
-        let joint = (gain > CLEAR_GAIN && !sample.is_surface())
+        let joint = (gain > JOINT_GAIN && !sample.is_surface())
             .then(|| Joint::validate(sample, folds, &sums, &boosted.gains));
         if let Some((joint, more)) = joint.flatten() {
             expert.joint = Some(joint);

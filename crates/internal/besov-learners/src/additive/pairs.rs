@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::view::{Residuals, ranks};
+use super::binned::{Residuals, ranks};
 use crate::sample::Sample;
 
 /// Each input is cut into this many bins of equal count.

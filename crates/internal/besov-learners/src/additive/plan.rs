@@ -13,9 +13,9 @@ use crate::screening;
 /// Terms are chosen on at most this many rows, among at most this many coordinates.
 const MOST_ROWS: usize = 1 << 17;
 const MOST_COORDINATES: usize = 48;
-/// Each round of the search for pairs looks at what the last one left.
+/// The rounds of the search for pairs, each on the residuals of the last.
 const ROUNDS: usize = 4;
-/// A surface whose residuals have this many times the variance of its noise is far from a sum.
+/// A surface is taken not to be additive if the residual variance is this many times that of the noise.
 const MISFIT: f64 = 1.5;
 
 #[derive(Clone, Debug)]
@@ -36,14 +36,14 @@ impl Plan {
             .thinned(if is_table { MOST_ROWS } else { MOST_ROWS / 8 })
             .project(&coordinates);
         let mut backfit = Backfit::main_effects(sample);
-        // A term in both of two inputs would be no sum at all.
+        // With two inputs, a term in both is the whole surface, which other experts fit.
         let screen = (sample.dimension > 2).then(|| Screen::new(sample));
         for round in 0..ROUNDS {
             let grew = screen
                 .as_ref()
                 .is_some_and(|screen| backfit.add_pairs(screen));
             if !is_table && backfit.residuals.variance() > MISFIT * sample.noise_variance {
-                // Other experts will take it.
+                // The function is not additive, so no more time is spent on it.
                 backfit.terms.clear();
                 break;
             }
@@ -68,7 +68,7 @@ impl Plan {
         }
     }
 
-    /// Whether every coordinate had its chance.
+    /// Whether screening kept every coordinate.
     pub(super) fn reads_all(&self, sample: &Sample) -> bool {
         self.coordinates.len() == sample.dimension
     }

@@ -9,16 +9,17 @@ use besov_curve::Curve;
 use besov_kriging::cholesky::{add_multiple, dot};
 
 const FOLDS: u8 = 4;
-/// Trees that earn less of a term than this are not worth their time.
+/// Trees that get a smaller share of a term than this are dropped, to save time.
 const LEAST_SHARE: f64 = 0.25;
 
-/// How much of a term is handed to each variant of the trees.
+/// The weight of each variant of the trees in a term. The smoother has the rest.
 pub(super) type Shares = Vec<f64>;
 
 /// Corrects the terms of a finished backfit in turn, and gives the sum of the corrections.
 ///
-/// Trees learn all that the sum holds in a term's inputs, since a jump less a line costs them more than
-/// the jump. `shares` gets the term's index and those targets. It may leave the term alone.
+/// The trees are fitted to every part of the sum in a term's inputs, the linear part included: a jump less a line takes
+/// more cells than the jump alone. `shares` gets the term's index and those targets, and returns `None` to leave the
+/// term smooth.
 pub(super) fn sharpen(
     backfit: &Backfit,
     mut shares: impl FnMut(usize, &Sample, &[f64]) -> Option<Shares>,
@@ -34,9 +35,9 @@ pub(super) fn sharpen(
             places.map(|places| (1.0, curve.clone().reading(&places)))
         };
         let whole = Curve::blend(pieces.iter().filter_map(within));
-        let on_cells = |curve: &Curve| curve.values(term.view.points(), term.choice.inputs.len());
+        let on_cells = |curve: &Curve| curve.values(term.binned.points(), term.choice.inputs.len());
         let values = on_cells(&whole);
-        let sample = term.view.gather(&residuals, &values);
+        let sample = term.binned.gather(&residuals, &values);
         let Some(shares) = shares(index, &sample, &values) else {
             continue;
         };
@@ -44,7 +45,7 @@ pub(super) fn sharpen(
         let weights: Vec<f64> = shares.iter().map(|part| part / share).collect();
         let trees = TreeExperts::new().learn_blend(&sample, &weights);
         let sharp = Curve::blend([(share, trees), (-share, whole)]).compact();
-        term.view
+        term.binned
             .replace(&mut residuals, &vec![0.0; values.len()], &on_cells(&sharp));
         pieces.push((&term.choice.inputs, sharp));
     }
@@ -55,7 +56,8 @@ pub(super) fn sharpen(
     )
 }
 
-/// The shares that cross-validate best, if the trees earn any. `whole` is the smooth fit on the sample's points.
+/// The shares with the least cross-validated error, unless the trees' total is too small. `whole` is the smooth fit on
+/// the sample's points.
 pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shares> {
     if sample.len() < 8 * usize::from(FOLDS) || !term.choice.smoother.is_rough() {
         return None;
@@ -69,18 +71,18 @@ pub(super) fn shares(term: &Term, sample: &Sample, whole: &[f64]) -> Option<Shar
     let folds = Folds::in_turn(sample.len(), FOLDS);
     for fold in 0..folds.played() {
         let ((training, held), own) = (folds.split(sample, fold)?, folds.split(&own, fold)?);
-        let misses = |curve: Curve, held: &Sample| {
+        let residuals_of = |curve: Curve, held: &Sample| {
             let values = curve.values(&held.x, held.dimension);
             (0..held.len())
                 .map(|i| (held.y[i] - values[i]) * held.weights[i].sqrt())
                 .collect::<Vec<_>>()
         };
-        let smooth = misses(term.choice.smoother.fit(&own.0), &own.1);
+        let smooth = residuals_of(term.choice.smoother.fit(&own.0), &own.1);
         for (curve, departures) in trees.learn(&training).into_iter().zip(&mut departures) {
             departures.extend(
                 smooth
                     .iter()
-                    .zip(misses(curve, &held))
+                    .zip(residuals_of(curve, &held))
                     .map(|(smooth, tree)| smooth - tree),
             );
         }

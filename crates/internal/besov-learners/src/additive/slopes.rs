@@ -4,9 +4,9 @@
 
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
-use super::view::Residuals;
-use crate::expert::shaped;
-use crate::gaussian_process::{WARP_ROWS, evening};
+use super::binned::Residuals;
+use crate::expert::curve_of;
+use crate::gaussian_process::{WARP_ROWS, equalising_warp};
 use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::{Shape, Warp};
@@ -15,17 +15,17 @@ use besov_kriging::ramp;
 
 /// The slab is at least this many times as wide, in variance, as the noise of a slope.
 const LEAST_SIGNAL: f64 = 6.0;
-/// A slope that is less likely than this to be real is dropped.
-const LEAST_CHANCE: f64 = 0.3;
+/// A slope with a lower posterior inclusion probability is dropped.
+const LEAST_INCLUSION: f64 = 0.3;
 /// With a wider slab than this, rounding would decide the fit.
 const MOST_SIGNAL: f64 = 1e11;
-/// A feature of which the others leave less than this share is collinear with them.
+/// A feature is collinear with the others if regressing on them leaves less than this share of its sum of squares.
 const COLLINEAR: f64 = 1e-9;
 /// A feature with a lower sum of squares is constant but for rounding.
 const CONSTANT: f64 = 1e-24;
-/// The log evidence that a slope gains by having its slab fitted to it.
+/// The penalty, in log evidence, for fitting the width of the slab to the slope.
 const SLAB_COST: f64 = 1.0;
-/// The passes over all slopes, in which correlated inputs settle which of them stays.
+/// The passes of coordinate ascent over the slopes. Correlated inputs need several to converge.
 const PASSES: usize = 5;
 
 /// An input, perhaps warped, and the prior variance of its slope over that of the noise.
@@ -42,7 +42,7 @@ impl Slope {
         let few = sample.thinned(WARP_ROWS);
         let mut slopes = Vec::new();
         for input in (0..sample.dimension).filter(|&input| sample.levels(input).is_none()) {
-            let mut warps = vec![Warp::Identity, evening(few.column(input).collect())];
+            let mut warps = vec![Warp::Identity, equalising_warp(few.column(input).collect())];
             warps.dedup();
             slopes.extend(warps.into_iter().map(|warp| Self {
                 input,
@@ -140,7 +140,7 @@ impl Linear {
         linear
     }
 
-    /// The slopes that count.
+    /// The slopes with a positive prior variance.
     pub(super) fn chosen(&self) -> Vec<Slope> {
         self.slopes
             .iter()
@@ -161,7 +161,7 @@ impl Linear {
             .collect()
     }
 
-    /// The products of the features with what the other terms leave.
+    /// The inner products of the features with the partial residuals.
     fn crosses(&self, residuals: &Residuals) -> Vec<f64> {
         let products = self.products(&residuals.values, residuals.weights);
         products
@@ -190,9 +190,9 @@ impl Linear {
         let mut order: Vec<usize> = (0..count).collect();
         let strength = |i: usize| crosses[i].powi(2) / (self.gram[i][i] + f64::MIN_POSITIVE);
         order.sort_by(|&a, &b| strength(b).total_cmp(&strength(a)));
-        let mut chances = vec![0.5; count];
+        let mut inclusions = vec![0.5; count];
         for i in order.into_iter().cycle().take(PASSES * count) {
-            (self.slopes[i].variance, chances[i]) = (0.0, 0.0);
+            (self.slopes[i].variance, inclusions[i]) = (0.0, 0.0);
             active.remove(i);
             let [feature, target] =
                 [&self.gram[i], &crosses].map(|values| active.explained(values));
@@ -214,13 +214,13 @@ impl Linear {
             let gain = -0.5
                 * (signal.ln_1p()
                     + (rows - 1.0) * (1.0 - shrink * (explained / left).min(1.0)).ln());
-            let others: f64 = chances.iter().sum();
+            let others: f64 = inclusions.iter().sum();
             // The prior odds are those of a beta-binomial law on the number of real slopes.
             let odds_against = (count as f64 - others) / (others + 0.5) * (SLAB_COST - gain).exp();
-            chances[i] = 1.0 / (1.0 + odds_against);
-            if chances[i] > LEAST_CHANCE {
+            inclusions[i] = 1.0 / (1.0 + odds_against);
+            if inclusions[i] > LEAST_INCLUSION {
                 self.slopes[i].variance =
-                    chances[i] * shrink / (1.0 - chances[i] * shrink) / spread;
+                    inclusions[i] * shrink / (1.0 - inclusions[i] * shrink) / spread;
                 active.insert(i, self.slopes[i].variance, &self.gram[i]);
             }
         }
@@ -272,7 +272,7 @@ impl Linear {
         used.map(|(slope, &coefficient)| {
             (
                 std::slice::from_ref(&slope.input),
-                shaped(Shape::Line(ramp(slope.warp, 0.0, coefficient))),
+                curve_of(Shape::Line(ramp(slope.warp, 0.0, coefficient))),
             )
         })
     }

@@ -9,37 +9,37 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::columns::{Column, SLOTS};
-use super::grow::{Grower, Spare, Sums, View};
-use crate::expert::shaped;
+use super::grow::{CoarseColumn, Grower, HistogramPool, Sums};
+use crate::expert::curve_of;
 use crate::folds::Folds;
 use crate::sample::Sample;
 use crate::screening;
 
-/// The most coordinates, and the most rows learnt.
+/// The most coordinates and the most rows that are trained on.
 const MOST_COORDINATES: usize = 128;
 const MOST_ROWS: usize = 1 << 17;
-/// With a fold held out, so many rows leave that many to learn.
+/// Validation uses at most this many rows, so that `MOST_ROWS` remain for training when one fold of five is held out.
 const MOST_VALIDATED: usize = MOST_ROWS / 4 * 5;
-/// The share of the rows that one tree is grown on, and the most.
-const DRAWN: f64 = 0.6;
-const MOST_DRAWN: usize = 1 << 14;
+/// Each tree is grown on this share of the rows, and on at most `MOST_SUBSAMPLED`.
+const SUBSAMPLE: f64 = 0.6;
+const MOST_SUBSAMPLED: usize = 1 << 14;
 const MOST_TREES: usize = 1000;
 /// The folds are scored after each run of this many trees.
-const RUN: usize = 10;
+const TREES_PER_CHECK: usize = 10;
 /// Boosting stops when its last third, and at least this many trees, have not lowered the loss by this share.
 const PATIENCE: usize = 40;
 const LEAST_GAIN: f64 = 0.002;
 
-/// How much of the table one tree gets to see.
+/// The column subsampling and the resolution of one tree.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Style {
-    /// Fine slots of most columns, to find sharp thresholds.
+    /// Most columns, finely binned, to find sharp thresholds.
     Greedy,
-    /// Coarse slots of fewer columns, whose sum is smoother.
+    /// Fewer columns, coarsely binned, which gives a smoother sum of trees.
     Random,
 }
 
-/// What cross-validation chose.
+/// The settings that cross-validation chose.
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     coordinates: Vec<usize>,
@@ -48,7 +48,7 @@ pub(crate) struct Schedule {
 }
 
 /// The outcome of cross-validation.
-pub(crate) struct Trial {
+pub(crate) struct Validated {
     pub(crate) schedule: Schedule,
     pub(crate) forecast: Vec<f64>,
     /// For each coordinate, how far splits along it lowered the squared residuals.
@@ -56,40 +56,44 @@ pub(crate) struct Trial {
 }
 
 impl Schedule {
-    /// Boosts every fold in step. `start` gives the value at each point that a fold's trees add to.
+    /// Boosts all folds in lockstep, with early stopping on their joint loss. `start` gives a fold's initial prediction
+    /// at each point.
     pub(crate) fn validate(
         sample: &Sample,
         folds: &Folds,
         style: Style,
         start: impl Fn(usize) -> Vec<f64> + Sync,
-    ) -> Trial {
+    ) -> Validated {
         if sample.len() <= MOST_VALIDATED || folds.played() > 1 {
-            return Self::play(sample, folds, style, &start).0;
+            return Self::boost_folds(sample, folds, style, &start).0;
         }
-        // The other rows would only be passed down each tree as it is grown.
+        // Rows beyond the limit are never trained on, so they are left out and predicted once at the end.
         let (few, start) = (sample.spaced(MOST_VALIDATED), start(0));
         let own_start = |_| few.iter().map(|&i| start[i]).collect();
-        let (trial, trees) = Self::play(
+        let (validated, trees) = Self::boost_folds(
             &sample.subset(&few),
             &folds.inherited(&few),
             style,
             &own_start,
         );
         let mut forecast: Vec<f64> = folds.held_out().map(|i| start[i]).collect();
-        if trial.schedule.trees > 0 {
+        if validated.schedule.trees > 0 {
             let held = sample.subset(&Vec::from_iter(folds.held_out()));
             add_multiple(&mut forecast, 1.0, &trees.values(&held.x, held.dimension));
         }
-        Trial { forecast, ..trial }
+        Validated {
+            forecast,
+            ..validated
+        }
     }
 
     /// The outcome, and the chosen trees of the first fold.
-    fn play(
+    fn boost_folds(
         sample: &Sample,
         folds: &Folds,
         style: Style,
         start: &(dyn Fn(usize) -> Vec<f64> + Sync),
-    ) -> (Trial, Curve) {
+    ) -> (Validated, Curve) {
         let coordinates = screening::relevant(sample, MOST_COORDINATES);
         let own = sample.project(&coordinates);
         let columns = besov_parallel::map(own.dimension, |c| Column::plain(&own, c));
@@ -117,8 +121,8 @@ impl Schedule {
             (folds.loss(sample, &forecast), forecast)
         };
         let (mut best, mut trees, mut progress) = (advance(0), 0, (f64::INFINITY, 0));
-        for grown in (RUN..=MOST_TREES).step_by(RUN) {
-            let next = advance(RUN);
+        for grown in (TREES_PER_CHECK..=MOST_TREES).step_by(TREES_PER_CHECK) {
+            let next = advance(TREES_PER_CHECK);
             if next.0 < progress.0 * (1.0 - LEAST_GAIN) {
                 progress = (next.0, grown);
             }
@@ -139,7 +143,7 @@ impl Schedule {
             }
             first.get_or_insert_with(|| booster.curve(trees).reading(&coordinates));
         }
-        let trial = Trial {
+        let validated = Validated {
             schedule: Self {
                 coordinates,
                 style,
@@ -148,7 +152,7 @@ impl Schedule {
             forecast: best.1,
             gains,
         };
-        (trial, first.unwrap_or_default())
+        (validated, first.unwrap_or_default())
     }
 
     /// The trees that add to `start` on a sample.
@@ -168,7 +172,7 @@ impl Schedule {
             Vec::new(),
             0,
         );
-        // With the held-out rows back, a little more can be learnt.
+        // The final fit has a quarter more rows than a fold had, and so gets an eighth more trees.
         (0..self.trees + self.trees / 8).for_each(|_| booster.grow(self.style));
         booster.curve(usize::MAX).reading(&self.coordinates)
     }
@@ -187,7 +191,7 @@ struct Booster<'a> {
     roots: Vec<u32>,
     nodes: Vec<Node>,
     gains: Vec<f64>,
-    spare: Spare,
+    free_histograms: HistogramPool,
     rng: ChaCha8Rng,
 }
 
@@ -221,7 +225,7 @@ impl<'a> Booster<'a> {
             held,
             roots: Vec::new(),
             nodes: Vec::new(),
-            spare: Spare::new(),
+            free_histograms: HistogramPool::new(),
             rng,
         }
     }
@@ -230,14 +234,14 @@ impl<'a> Booster<'a> {
         self.plain.iter().chain(&self.means)
     }
 
-    /// The sum of its first trees, at most so many.
+    /// The sum of its first `trees` trees, or of all if it has fewer.
     fn curve(mut self, trees: usize) -> Curve {
         let features = self
             .columns()
             .map(|column| column.feature.clone())
             .collect();
         self.roots.truncate(trees);
-        shaped(Shape::Forest(Forest::new(features, self.roots, self.nodes)))
+        curve_of(Shape::Forest(Forest::new(features, self.roots, self.nodes)))
     }
 
     fn forecast(&self) -> Vec<f64> {
@@ -247,7 +251,7 @@ impl<'a> Booster<'a> {
             .collect()
     }
 
-    /// A row's weighted residual and its weight, at its present value.
+    /// A row's weighted negative gradient and second derivative, at its present prediction.
     #[inline]
     fn working(&self, row: usize) -> Sums {
         let (sample, value) = (self.sample, f64::from(self.values[row]));
@@ -267,7 +271,8 @@ impl<'a> Booster<'a> {
         ]
     }
 
-    /// Adds a tree on a random part of the rows and of the columns. More rows get deeper trees, finer slots and longer steps.
+    /// Adds a tree on a subsample of the rows and columns. More rows get deeper trees, finer histograms and a higher
+    /// learning rate.
     fn grow(&mut self, style: Style) {
         let (rows, width) = (self.learnt.len(), self.gains.len());
         let depth = (rows.ilog2() / 2 + 1).clamp(3, 7);
@@ -280,7 +285,7 @@ impl<'a> Booster<'a> {
         let mut features: Vec<usize> = (0..width).collect();
         let chosen = (columns as usize).min(width - width / 5);
         let features = features.partial_shuffle(&mut self.rng, chosen).0;
-        let view = |&feature: &usize| {
+        let coarse = |&feature: &usize| {
             let column = self
                 .plain
                 .get(feature)
@@ -289,18 +294,18 @@ impl<'a> Booster<'a> {
                 true => (256 * slots / column.count, self.rng.random_range(0..256)),
                 false => (256, 0),
             };
-            View {
+            CoarseColumn {
                 feature: feature as u16,
                 column,
                 stretch,
                 shift,
             }
         };
-        let views = features.iter().map(view).collect();
+        let candidates = features.iter().map(coarse).collect();
 
         // Rows are drawn by a cheap hash, since a call of the generator for each would take as long as the tree.
-        let share = DRAWN.min(MOST_DRAWN as f64 / rows as f64);
-        let (key, bar) = (
+        let share = SUBSAMPLE.min(MOST_SUBSAMPLED as f64 / rows as f64);
+        let (key, threshold) = (
             self.rng.random::<u64>() | 1,
             (share * u64::MAX as f64) as u64,
         );
@@ -309,7 +314,8 @@ impl<'a> Booster<'a> {
         for at in 0..rows {
             let hash = (u64::from(all[at]) + 1).wrapping_mul(key);
             all.swap(drawn, at);
-            drawn += usize::from((hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) < bar);
+            drawn +=
+                usize::from((hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) < threshold);
         }
         let (drawn, others) = all.split_at_mut(drawn.max(1));
         for &row in &*drawn {
@@ -317,14 +323,14 @@ impl<'a> Booster<'a> {
         }
         self.roots.push(self.nodes.len() as u32);
         let mut grower = Grower {
-            views,
+            candidates,
             sums: &self.sums,
             values: &mut self.values,
             rate,
             nodes: &mut self.nodes,
             gains: &mut self.gains,
             noise: 0.0,
-            spare: &mut self.spare,
+            free_histograms: &mut self.free_histograms,
             gathered: Vec::with_capacity(drawn.len()),
         };
         grower.tree(drawn, others, depth);

@@ -7,12 +7,13 @@ use crate::levels::{self, Totals};
 use crate::sample::Sample;
 
 const BINS: usize = 256;
-/// A split can send any set of this many levels one way. The last stands for all the rare ones.
+/// The slots of a histogram. A split can send any subset of them one way. For a category, the last holds all the rare
+/// levels.
 pub(super) const SLOTS: usize = 64;
 /// A category of more levels than this also gives a number: the mean target of its level.
 const FEW_LEVELS: usize = 8;
-/// That mean is taken over the other parts of the rows, so that a row's own target does not leak into it.
-const PARTS: usize = 7;
+/// That target encoding is cross-fitted over this many folds, so that a row's own target does not leak into it.
+const ENCODING_FOLDS: usize = 7;
 
 pub(super) struct Column {
     pub(super) feature: Feature,
@@ -71,14 +72,14 @@ impl Column {
             let rows = learnt
                 .iter()
                 .enumerate()
-                .filter(|pair| pair.0 % PARTS != part)
+                .filter(|pair| pair.0 % ENCODING_FOLDS != part)
                 .map(|pair| *pair.1 as usize);
             Totals::new(
                 count,
                 rows.map(|row| (all[row], sample.y[row] - mean, sample.weights[row])),
             )
         };
-        let totals = without(PARTS);
+        let totals = without(ENCODING_FOLDS);
         let variance = Some(totals.variance().0).filter(|&variance| variance > 0.0)?;
         let effects = totals.effects(variance);
         let unit = |effect: f64| 0.5 + effect.atan() / std::f64::consts::PI;
@@ -97,9 +98,9 @@ impl Column {
         };
         let table = binned(effects);
         let mut bins: Vec<u8> = all.iter().map(|&level| table[level] as u8).collect();
-        for part in 0..PARTS {
+        for part in 0..ENCODING_FOLDS {
             let table = binned(without(part).effects(variance));
-            for &row in learnt.iter().skip(part).step_by(PARTS) {
+            for &row in learnt.iter().skip(part).step_by(ENCODING_FOLDS) {
                 bins[row as usize] = table[all[row as usize]] as u8;
             }
         }

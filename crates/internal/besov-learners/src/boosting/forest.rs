@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::columns::Column;
 use super::grow::partition;
-use crate::expert::{Expert, shaped};
+use crate::expert::{Expert, curve_of};
 use crate::sample::Sample;
 use crate::screening;
 
@@ -14,9 +14,9 @@ use crate::screening;
 const MOST_ROWS: usize = 1000;
 const MOST_COORDINATES: usize = 64;
 const TREES: usize = 96;
-/// The share of the columns that offer a split at a node.
-const OFFERED: f64 = 0.5;
-/// No leaf is a single row, whose target the model would then hold.
+/// The share of the columns that are tried at a node.
+const COLUMN_SHARE: f64 = 0.5;
+/// The fewest rows in a leaf, so that the model discloses no single target.
 const LEAST_ROWS: usize = 2;
 
 /// A forest of extremely randomised trees, for a [table](Sample::is_table) of up to a thousand rows.
@@ -71,7 +71,7 @@ impl Expert for ForestExpert {
             .iter()
             .map(|column| column.feature.clone())
             .collect();
-        let trees = shaped(Shape::Forest(Forest::new(features, roots, grower.nodes)));
+        let trees = curve_of(Shape::Forest(Forest::new(features, roots, grower.nodes)));
         vec![Curve::blend([
             (1.0 / TREES as f64, trees.reading(&coordinates)),
             (mean, Curve::constant(1.0)),
@@ -99,8 +99,8 @@ impl Grower<'_> {
         if rows.len() < 2 * LEAST_ROWS {
             return;
         }
-        let (mut best, mut bar) = (None, total.0 * total.0 / total.1);
-        let mut wanted = (OFFERED * self.columns.len() as f64).ceil() as usize;
+        let (mut best, mut threshold) = (None, total.0 * total.0 / total.1);
+        let mut wanted = (COLUMN_SHARE * self.columns.len() as f64).ceil() as usize;
         for next in 0..self.order.len() {
             self.order
                 .swap(next, self.rng.random_range(next..self.columns.len()));
@@ -111,8 +111,8 @@ impl Grower<'_> {
             };
             let side = self.sums(rows, |row| Node::is_low(first, low, column.bins[row]));
             let score = side.0 * side.0 / side.1 + (total.0 - side.0).powi(2) / (total.1 - side.1);
-            if side.2.min(rows.len() - side.2) >= LEAST_ROWS && score > bar {
-                (best, bar) = (Some((feature, first, low)), score);
+            if side.2.min(rows.len() - side.2) >= LEAST_ROWS && score > threshold {
+                (best, threshold) = (Some((feature, first, low)), score);
             }
             wanted -= 1;
             if wanted == 0 {

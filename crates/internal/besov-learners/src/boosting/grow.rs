@@ -4,13 +4,14 @@ use besov_curve::Node;
 
 use super::columns::{Column, SLOTS};
 
-/// The weight, in rows, by which a leaf is shrunk toward zero, and by which a level is when levels are ranked.
+/// Ridge penalties, in rows: on the value of a leaf, and on the mean of a level when levels are ranked.
 const RIDGE: f32 = 3.0;
 const LEVEL_RIDGE: f32 = 10.0;
-/// The least weight of a side.
+/// The least weight on either side of a split.
 const LEAST_WEIGHT: f32 = 1.5;
-/// Ranking levels gains about this many noise variances for each by luck alone, which is taken off.
-const LUCK: f32 = 0.5;
+/// Sorting levels by their means gains about this many noise variances per level by chance alone. That is subtracted
+/// from the gain.
+const RANKING_PENALTY: f32 = 0.5;
 
 /// A weighted sum of residuals, and its weight.
 pub(super) type Sums = [f32; 2];
@@ -18,14 +19,14 @@ type Histogram = [Sums; SLOTS];
 
 /// A column as one tree sees it: its bins merged into slots, `(bin * stretch + shift) / 256`.
 /// A random shift moves the thresholds from tree to tree, which smooths their sum.
-pub(super) struct View<'a> {
+pub(super) struct CoarseColumn<'a> {
     pub(super) feature: u16,
     pub(super) column: &'a Column,
     pub(super) stretch: usize,
     pub(super) shift: usize,
 }
 
-impl View<'_> {
+impl CoarseColumn<'_> {
     #[inline]
     fn slot(&self, bin: usize) -> usize {
         ((bin * self.stretch + self.shift) >> 8) % SLOTS
@@ -39,7 +40,7 @@ impl View<'_> {
 #[derive(Clone, Copy)]
 struct Split {
     gain: f32,
-    view: usize,
+    coarse: usize,
     first: u8,
     low: u64,
     /// Of the low side.
@@ -47,23 +48,23 @@ struct Split {
 }
 
 pub(super) struct Grower<'a> {
-    pub(super) views: Vec<View<'a>>,
+    pub(super) candidates: Vec<CoarseColumn<'a>>,
     /// The weighted residual and the weight of each row that is drawn.
     pub(super) sums: &'a [Sums],
     /// The value at every row, to which the tree is added.
     pub(super) values: &'a mut [f32],
-    /// The share of each leaf's mean that is kept.
+    /// The learning rate.
     pub(super) rate: f32,
     pub(super) nodes: &'a mut Vec<Node>,
     /// How far splits along each column have lowered the squared residuals.
     pub(super) gains: &'a mut [f64],
     pub(super) noise: f32,
-    pub(super) spare: &'a mut Spare,
+    pub(super) free_histograms: &'a mut HistogramPool,
     pub(super) gathered: Vec<Sums>,
 }
 
 /// Histograms to reuse from tree to tree.
-pub(super) type Spare = Vec<Vec<Histogram>>;
+pub(super) type HistogramPool = Vec<Vec<Histogram>>;
 
 impl Grower<'_> {
     /// Grows a tree on the `drawn` rows. The `others` only have it added to their values.
@@ -94,7 +95,7 @@ impl Grower<'_> {
             .as_ref()
             .and_then(|all| self.best_split(all, total));
         let Some(split) = split else {
-            self.spare.extend(histograms);
+            self.free_histograms.extend(histograms);
             let value = self.rate * total[0] / (total[1] + RIDGE);
             for &row in drawn.iter().chain(&*others) {
                 self.values[row as usize] += value;
@@ -102,20 +103,20 @@ impl Grower<'_> {
             return self.nodes.push(Node::Leaf(value));
         };
         let (Split { first, low, .. }, mut histograms) = (split, histograms.unwrap_or_default());
-        let View {
+        let CoarseColumn {
             feature, column, ..
-        } = self.views[split.view];
+        } = self.candidates[split.coarse];
         self.gains[usize::from(feature)] += f64::from(split.gain);
         let is_low = |row: u32| Node::is_low(first, low, column.bins[row as usize]);
         let (drawn, others) = (partition(drawn, is_low), partition(others, is_low));
 
         let mut children = [None, None];
         if depth > 1 {
-            // The larger side's histograms are what the smaller leaves of their parent's.
+            // Histogram subtraction: the larger side's histograms are the parent's less the smaller side's.
             let smaller = usize::from(drawn[1].len() < drawn[0].len());
             let own = self.histograms(drawn[smaller]);
-            for ((parent, own), view) in histograms.iter_mut().zip(&own).zip(&self.views) {
-                let pairs = parent[..view.slots()]
+            for ((parent, own), coarse) in histograms.iter_mut().zip(&own).zip(&self.candidates) {
+                let pairs = parent[..coarse.slots()]
                     .as_flattened_mut()
                     .iter_mut()
                     .zip(own.as_flattened());
@@ -123,7 +124,7 @@ impl Grower<'_> {
             }
             (children[smaller], children[1 - smaller]) = (Some(own), Some(histograms));
         } else {
-            self.spare.push(histograms);
+            self.free_histograms.push(histograms);
         }
         let (at, [drawn_low, drawn_high], [others_low, others_high], [below, above]) =
             (self.nodes.len(), drawn, others, children);
@@ -148,19 +149,21 @@ impl Grower<'_> {
         self.gathered.clear();
         self.gathered
             .extend(rows.iter().map(|&row| self.sums[row as usize]));
-        let mut histograms = self.spare.pop().unwrap_or_default();
-        histograms.resize(self.views.len(), [[0.0; 2]; SLOTS]);
-        for (histogram, view) in histograms.iter_mut().zip(&self.views) {
-            histogram[..view.slots()].fill([0.0; 2]);
+        let mut histograms = self.free_histograms.pop().unwrap_or_default();
+        histograms.resize(self.candidates.len(), [[0.0; 2]; SLOTS]);
+        for (histogram, coarse) in histograms.iter_mut().zip(&self.candidates) {
+            histogram[..coarse.slots()].fill([0.0; 2]);
         }
         // Two columns at a time: sums into one histogram wait on each other where rows share a slot.
-        let ((pairs, rest), (views, last)) =
-            (histograms.as_chunks_mut::<2>(), self.views.as_chunks::<2>());
-        for (pair, views) in pairs.iter_mut().zip(views) {
-            fill(pair, views, rows, &self.gathered);
+        let ((pairs, rest), (candidates, last)) = (
+            histograms.as_chunks_mut::<2>(),
+            self.candidates.as_chunks::<2>(),
+        );
+        for (pair, candidates) in pairs.iter_mut().zip(candidates) {
+            fill(pair, candidates, rows, &self.gathered);
         }
-        if let (Some(one), Some(view)) = (rest.first_chunk_mut::<1>(), last.first_chunk()) {
-            fill(one, view, rows, &self.gathered);
+        if let (Some(one), Some(coarse)) = (rest.first_chunk_mut::<1>(), last.first_chunk()) {
+            fill(one, coarse, rows, &self.gathered);
         }
         histograms
     }
@@ -178,22 +181,22 @@ impl Grower<'_> {
                 score(low) + score(high)
             }
         };
-        let (mut best, mut bar) = (None, score(total) + f32::MIN_POSITIVE);
-        for (index, (histogram, view)) in histograms.iter().zip(&self.views).enumerate() {
-            let (slots, mut sums) = (&histogram[..view.slots()], [0.0; 2]);
+        let (mut best, mut threshold) = (None, score(total) + f32::MIN_POSITIVE);
+        for (index, (histogram, coarse)) in histograms.iter().zip(&self.candidates).enumerate() {
+            let (slots, mut sums) = (&histogram[..coarse.slots()], [0.0; 2]);
             let mut offer = |found: f32, first: usize, low: u64, sums: Sums| {
-                if found > bar {
-                    bar = found;
+                if found > threshold {
+                    threshold = found;
                     best = Some(Split {
                         gain: found - score(total),
-                        view: index,
+                        coarse: index,
                         first: first as u8,
                         low,
                         sums,
                     });
                 }
             };
-            if view.column.is_ordered {
+            if coarse.column.is_ordered {
                 let (mut found, mut last) = (0.0, (0, sums));
                 for (slot, own) in slots[..slots.len() - 1].iter().enumerate() {
                     sums = add(sums, *own);
@@ -204,7 +207,7 @@ impl Grower<'_> {
                 }
                 offer(
                     found,
-                    (256 * last.0 + 255 - view.shift) / view.stretch,
+                    (256 * last.0 + 255 - coarse.shift) / coarse.stretch,
                     1,
                     last.1,
                 );
@@ -220,7 +223,10 @@ impl Grower<'_> {
             let present = ranked[..count]
                 .iter()
                 .fold(0, |all, level| all | 1 << level.1);
-            let (luck, mut set) = (LUCK * self.noise * count.saturating_sub(2) as f32, 0);
+            let (penalty, mut set) = (
+                RANKING_PENALTY * self.noise * count.saturating_sub(2) as f32,
+                0,
+            );
             for &(_, slot) in &ranked[..count.saturating_sub(1)] {
                 (sums, set) = (add(sums, slots[slot]), set | 1 << slot);
                 // Levels with no rows here go with the heavier side.
@@ -229,7 +235,7 @@ impl Grower<'_> {
                 } else {
                     (set, sums)
                 };
-                offer(gain(sums) - luck, 0, low, own);
+                offer(gain(sums) - penalty, 0, low, own);
             }
         }
         best
@@ -239,13 +245,13 @@ impl Grower<'_> {
 #[inline]
 fn fill<const N: usize>(
     histograms: &mut [Histogram; N],
-    views: &[View; N],
+    candidates: &[CoarseColumn; N],
     rows: &[u32],
     sums: &[Sums],
 ) {
     for (&row, own) in rows.iter().zip(sums) {
-        for (histogram, view) in histograms.iter_mut().zip(views) {
-            let slot = &mut histogram[view.slot(view.column.bins[row as usize].into())];
+        for (histogram, coarse) in histograms.iter_mut().zip(candidates) {
+            let slot = &mut histogram[coarse.slot(coarse.column.bins[row as usize].into())];
             *slot = add(*slot, *own);
         }
     }

@@ -68,9 +68,9 @@ impl Expert for BoostedExpert {
             });
             vec![sums.0 / sums.1; sample.len()]
         };
-        let trial = (folds.played() > 0 && sample.len() > 1)
+        let validated = (folds.played() > 0 && sample.len() > 1)
             .then(|| Schedule::validate(sample, folds, Style::Greedy, start))?;
-        let schedule = Some(trial.schedule);
-        Some(Validation::new(Self { schedule }, vec![trial.forecast]))
+        let schedule = Some(validated.schedule);
+        Some(Validation::new(Self { schedule }, vec![validated.forecast]))
     }
 }

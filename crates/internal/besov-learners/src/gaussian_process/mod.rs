@@ -1,12 +1,12 @@
 //! Smooth experts: posterior means under Gaussian priors whose smoothness is chosen by marginal likelihood.
 
 mod smoother;
-mod spread;
 #[cfg(test)]
 pub(crate) mod tests;
+mod warps;
 
 pub(crate) use self::smoother::{Role, Smoother};
-pub(crate) use self::spread::{WARP_ROWS, evening};
+pub(crate) use self::warps::{WARP_ROWS, equalising_warp};
 use crate::expert::Expert;
 use crate::sample::Sample;
 use besov_curve::Curve;

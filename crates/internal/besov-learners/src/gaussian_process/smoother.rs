@@ -2,8 +2,8 @@
 
 use besov_kriging::{Points, Prior};
 
-use super::spread;
-use crate::expert::shaped;
+use super::warps;
+use crate::expert::curve_of;
 use crate::sample::Sample;
 use besov_curve::Curve;
 use besov_curve::Warp;
@@ -12,7 +12,7 @@ use besov_curve::Warp;
 const LEAST_WEIGHT: f64 = 0.03;
 
 /// A prior within this much log evidence of the best is not ruled out.
-const PLAUSIBLE: f64 = 4.0;
+const PLAUSIBLE_GAP: f64 = 4.0;
 
 /// For tuning, rows are pooled on a grid with these sides in two and in three inputs. It is finer than any basis.
 const GRID_SIDES: [usize; 2] = [160, 32];
@@ -22,9 +22,9 @@ const GRID_SIDES: [usize; 2] = [160, 32];
 pub(crate) enum Role {
     /// The whole function.
     Whole,
-    /// One term of many, which is left flat unless the log of its evidence is higher by `doubt`.
-    /// Its one input may be pooled into so many `pieces`.
-    Term { doubt: f64, pieces: Option<usize> },
+    /// One term of an additive model. It stays constant unless a prior's log evidence beats a constant's by `penalty`.
+    /// Its one input may be pooled into at most `pieces` cells.
+    Term { penalty: f64, pieces: Option<usize> },
 }
 
 #[derive(Clone, Debug)]
@@ -54,16 +54,16 @@ impl Smoother {
     }
 
     pub(crate) fn tuned(sample: &Sample, role: Role) -> Self {
-        let (doubt, pieces) = match role {
+        let (penalty, pieces) = match role {
             Role::Whole => (0.0, None),
-            Role::Term { doubt, pieces } => (doubt, pieces),
+            Role::Term { penalty, pieces } => (penalty, pieces),
         };
         let (cells, line) = match (sample.dimension, pieces) {
             (1, Some(pieces)) => (pieces, Points::along(&sample.observations(), pieces)),
             (1, None) => Points::resolved(&sample.observations()),
             (dimension, _) => (GRID_SIDES[dimension - 2], Points::default()),
         };
-        let candidates = spread::candidates(sample);
+        let candidates = warps::candidates(sample);
         let searches = besov_parallel::map(candidates.len(), |index| {
             let (warps, noise) = (&candidates[index], sample.noise_variance);
             let points = if sample.dimension == 1 {
@@ -76,7 +76,7 @@ impl Smoother {
             } else {
                 Prior::across(&points, noise, role == Role::Whole)
             };
-            let flat = points.flat_evidence() + doubt;
+            let flat = points.flat_evidence() + penalty;
             priors
                 .into_iter()
                 .map(|(evidence, prior)| (evidence - flat, warps, prior))
@@ -91,7 +91,7 @@ impl Smoother {
         let rough = searches
             .iter()
             .flatten()
-            .any(|found| found.2.is_rough() && found.0 > best - PLAUSIBLE);
+            .any(|found| found.2.is_rough() && found.0 > best - PLAUSIBLE_GAP);
         let weight = |gain: f64| Some((gain - best).exp()).filter(|&weight| weight > LEAST_WEIGHT);
         let part = |(gain, warps, prior): (f64, &Vec<Warp>, Prior)| {
             Some(Part {
@@ -143,7 +143,7 @@ impl Smoother {
             };
             for part in parts {
                 let shapes = part.prior.fit(&points, warps).into_iter();
-                curves.extend(shapes.map(|shape| (part.weight, shaped(shape))));
+                curves.extend(shapes.map(|shape| (part.weight, curve_of(shape))));
             }
         }
         Curve::blend(curves).compact()

@@ -3,8 +3,8 @@
 use besov_curve::{Curve, Feature, Line, Shape, Warp};
 use nalgebra::DMatrix;
 
-use crate::expert::shaped;
-use crate::gaussian_process::evening;
+use crate::expert::curve_of;
+use crate::gaussian_process::equalising_warp;
 use crate::levels;
 use crate::sample::Sample;
 use besov_kriging::ramp;
@@ -54,7 +54,7 @@ impl Features {
     pub(super) fn curves(&self) -> impl Iterator<Item = Curve> {
         self.list
             .iter()
-            .map(|(coordinate, line)| shaped(Shape::Line(line.clone())).reading(&[*coordinate]))
+            .map(|(coordinate, line)| curve_of(Shape::Line(line.clone())).reading(&[*coordinate]))
     }
 
     /// A row for each of these points, and a column for each feature.
@@ -93,7 +93,8 @@ impl Features {
     }
 }
 
-/// Two levels are as far apart as two typical rows are along a standard score.
+/// A level's 0/1 indicator. Two levels are then a squared distance of 2 apart, as two random rows are along a standard
+/// score.
 fn indicator(level: usize, count: usize) -> Line {
     let mut knots = vec![
         0.0,
@@ -109,10 +110,11 @@ fn indicator(level: usize, count: usize) -> Line {
     Line::new(knots, 1, values)
 }
 
-/// The standard score of values that vary. Two values are scaled as two levels are, however rare one is.
+/// The standard score of a number, unless it is constant. A number with two values is scaled as a pair of indicators
+/// is, however rare one value is.
 fn score(mut values: Vec<f64>, warps: bool) -> Option<Line> {
     let warp = if warps {
-        evening(values.clone())
+        equalising_warp(values.clone())
     } else {
         Warp::Identity
     };

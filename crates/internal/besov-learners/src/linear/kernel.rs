@@ -1,4 +1,4 @@
-//! A Gaussian process on all the coordinates at once, carried by a few hundred centres.
+//! A Gaussian process on all the coordinates at once, approximated on a few hundred inducing points (centres).
 
 use besov_curve::{Curve, Kernel, Shape};
 use nalgebra::DMatrix;
@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::features::Features;
 use super::lengths::{self, squared_distances};
 use super::penalised::Problem;
-use crate::expert::{Expert, Validation, shaped, validate_and_learn};
+use crate::expert::{Expert, Validation, curve_of, validate_and_learn};
 use crate::folds::Folds;
 use crate::order::shuffled;
 use crate::sample::Sample;
@@ -25,7 +25,8 @@ const JITTER: f64 = 1e-7;
 /// A Matérn Gaussian process with a length for each coordinate, for a [table](Sample::is_table).
 /// It suits smooth effects of several inputs at once.
 ///
-/// The curve is a sum of bumps at up to 640 centres. Each lies between two rows, so that it is neither.
+/// The curve is a sum of kernels at up to 640 centres. Each centre lies between two rows, so that a shared model does
+/// not disclose a row.
 ///
 /// ```
 /// use besov_learners::{Expert, KernelExpert, Sample};
@@ -38,8 +39,8 @@ const JITTER: f64 = 1e-7;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct KernelExpert {
-    /// The bumps, and the strength of the penalty.
-    tuned: Option<(Bumps, f64)>,
+    /// The basis, and the strength of the penalty.
+    tuned: Option<(RadialBasis, f64)>,
 }
 
 impl KernelExpert {
@@ -50,14 +51,14 @@ impl KernelExpert {
 }
 
 #[derive(Clone, Debug)]
-struct Bumps {
-    /// In units of their lengths.
+struct RadialBasis {
+    /// Each divided by its length scale.
     features: Features,
-    /// A row for each.
+    /// A row for each centre, and a column for each feature.
     centres: DMatrix<f64>,
 }
 
-impl Bumps {
+impl RadialBasis {
     /// Rows at random, each moved part of the way to the nearest other. There are none if all rows are in one place.
     fn new(features: Features, sample: &Sample) -> Option<Self> {
         let mut rows = shuffled(Vec::from_iter(0..sample.len()), sample.seed);
@@ -97,7 +98,7 @@ impl Bumps {
         let count = self.centres.nrows();
         Problem {
             sample,
-            table: move |rows: &[usize]| self.at(&self.features.table(sample, rows)),
+            design: move |rows: &[usize]| self.at(&self.features.table(sample, rows)),
             penalty: self.at(&self.centres) + DMatrix::identity(count, count) * JITTER,
             most_rows: MOST_ROWS,
         }
@@ -110,19 +111,19 @@ impl Expert for KernelExpert {
     }
 
     fn learn(&self, sample: &Sample) -> Vec<Curve> {
-        let Some((bumps, strength)) = &self.tuned else {
+        let Some((basis, strength)) = &self.tuned else {
             return validate_and_learn(self, sample);
         };
-        let Some(solution) = bumps.problem(sample).solve(*strength) else {
+        let Some(solution) = basis.problem(sample).solve(*strength) else {
             return vec![Curve::constant(sample.mean())];
         };
-        let (features, coordinates) = bumps.features.for_shape();
+        let (features, coordinates) = basis.features.for_shape();
         let kernel = Kernel::new(
             features,
-            bumps.centres.as_slice().to_vec(),
+            basis.centres.as_slice().to_vec(),
             solution.coefficients.data.into(),
         );
-        let curve = shaped(Shape::Kernel(kernel)).reading(&coordinates);
+        let curve = curve_of(Shape::Kernel(kernel)).reading(&coordinates);
         vec![Curve::blend([
             (1.0, curve),
             (solution.constant, Curve::constant(1.0)),
@@ -142,14 +143,15 @@ impl Expert for KernelExpert {
                 .map(|feature| factors[feature.0])
                 .reduce(f64::max)
         };
-        let (factors, noise) = (features.len() > 0).then(|| lengths::climb(&features, sample))?;
+        let (factors, noise) =
+            (features.len() > 0).then(|| lengths::optimise(&features, sample))?;
         let least = NEGLIGIBLE * largest(&factors)?;
-        let bumps = Bumps::new(
+        let basis = RadialBasis::new(
             features.scaled(|c| if factors[c] > least { factors[c] } else { 0.0 }),
             sample,
         )?;
-        let (strength, forecast) = bumps.problem(sample).validate(folds, noise)?;
-        let tuned = Some((bumps, strength));
+        let (strength, forecast) = basis.problem(sample).validate(folds, noise)?;
+        let tuned = Some((basis, strength));
         Some(Validation::new(Self { tuned }, vec![forecast]))
     }
 }

@@ -1,4 +1,4 @@
-//! A length scale for each coordinate of a Gaussian process, by climbing its marginal likelihood.
+//! A length scale for each coordinate of a Gaussian process, by gradient ascent on its marginal likelihood.
 //!
 //! Each step of Adam (Kingma and Ba, 2015) looks at a small random batch of rows, so the cost does not grow with the rows.
 
@@ -17,10 +17,11 @@ const BATCH: usize = 224;
 const MOST_ROWS: usize = 1 << 12;
 /// More steps fit the lengths to the noise.
 const STEPS: usize = 25;
-/// The first step, in logarithms. Later ones fall to zero.
+/// Adam's initial step size, on the log scale. It falls linearly to zero.
 const RATE: f64 = 0.3;
-/// The prior deviation of a log length about the mean of all, which keeps few rows from choosing by luck.
-const SPREAD: f64 = 1.0;
+/// The prior standard deviation of a log length about the mean of all. It keeps a small sample from choosing lengths by
+/// chance.
+const PRIOR_DEVIATION: f64 = 1.0;
 /// The noise is at least this share of the signal, in variance.
 const LEAST_NOISE: f64 = 1e-7;
 
@@ -33,7 +34,7 @@ pub(super) fn squared_distances(a: &DMatrix<f64>, b: &DMatrix<f64>) -> DMatrix<f
 }
 
 /// The inverse length of each coordinate, and the variance of the noise over that of the signal.
-pub(super) fn climb(features: &Features, sample: &Sample) -> (Vec<f64>, f64) {
+pub(super) fn optimise(features: &Features, sample: &Sample) -> (Vec<f64>, f64) {
     let sample = sample.thinned(MOST_ROWS);
     let table = features.table(&sample, &Vec::from_iter(0..sample.len()));
     let used = features.for_shape().1;
@@ -56,23 +57,27 @@ pub(super) fn climb(features: &Features, sample: &Sample) -> (Vec<f64>, f64) {
             logs[noise] += 1.0;
             continue;
         };
-        let mut pulls = vec![0.0; noise + 1];
+        let mut gradients = vec![0.0; noise + 1];
         features
             .list
             .iter()
             .zip(slopes)
-            .for_each(|(feature, slope)| pulls[feature.0] += slope);
-        pulls[noise] = noise_slope;
+            .for_each(|(feature, slope)| gradients[feature.0] += slope);
+        gradients[noise] = noise_slope;
         let centre = used.iter().map(|&c| logs[c]).sum::<f64>() / used.len() as f64;
         let share = size as f64 / sample.len() as f64;
-        used.iter()
-            .for_each(|&c| pulls[c] -= share * (logs[c] - centre) / (SPREAD * SPREAD));
+        used.iter().for_each(|&c| {
+            gradients[c] -= share * (logs[c] - centre) / (PRIOR_DEVIATION * PRIOR_DEVIATION)
+        });
         let rate = RATE * (1.0 - (step - 1) as f64 / STEPS as f64);
-        for (((log, pull), mean), square) in
-            logs.iter_mut().zip(pulls).zip(&mut means).zip(&mut squares)
+        for (((log, slope), mean), square) in logs
+            .iter_mut()
+            .zip(gradients)
+            .zip(&mut means)
+            .zip(&mut squares)
         {
-            *mean += (pull - *mean) / (step as f64).min(3.0);
-            *square += (pull * pull - *square) / (step as f64).min(10.0);
+            *mean += (slope - *mean) / (step as f64).min(3.0);
+            *square += (slope * slope - *square) / (step as f64).min(10.0);
             *log += rate * *mean / (square.sqrt() + 1e-3);
         }
         logs[noise] = logs[noise].max(LEAST_NOISE.ln());
@@ -81,8 +86,8 @@ pub(super) fn climb(features: &Features, sample: &Sample) -> (Vec<f64>, f64) {
     (logs.into_iter().map(f64::exp).collect(), ratio)
 }
 
-/// The slopes of a batch's log marginal likelihood in the log of each feature's scale, and in that of the noise.
-/// The variance of the signal is at its best value.
+/// The gradient of a batch's log marginal likelihood in the log of each feature's scale, and in the log of the noise
+/// ratio. The variance of the signal is profiled out.
 fn gradient(
     batch: &DMatrix<f64>,
     sample: &Sample,
@@ -106,22 +111,22 @@ fn gradient(
     }
     slopes.fill_upper_triangle_with_lower_triangle();
     let half = matrix.factor()?.inverse();
-    let mut pull = half.transpose() * &half;
+    let mut sensitivity = half.transpose() * &half;
     let mean = sample.mean();
     let targets = DVector::from_iterator(size, rows.iter().map(|&row| sample.y[row] - mean));
-    let solved = &pull * &targets;
+    let solved = &sensitivity * &targets;
     // The likelihood changes by half of the sum of this matrix times the change in the covariance.
-    pull.ger(
+    sensitivity.ger(
         size as f64 / (solved.dot(&targets) + f64::MIN_POSITIVE.sqrt()),
         &solved,
         &solved,
         -1.0,
     );
     let noise_slope: f64 = (0..size)
-        .map(|i| 0.5 * pull[(i, i)] * noise / sample.weights[rows[i]])
+        .map(|i| 0.5 * sensitivity[(i, i)] * noise / sample.weights[rows[i]])
         .sum();
-    pull.component_mul_assign(&slopes);
-    let (totals, mixed) = (pull.column_sum(), &pull * batch);
+    sensitivity.component_mul_assign(&slopes);
+    let (totals, mixed) = (sensitivity.column_sum(), &sensitivity * batch);
     let slope = |feature: usize| {
         let column = batch.column(feature);
         2.0 * (column.component_mul(&column).dot(&totals) - column.dot(&mixed.column(feature)))

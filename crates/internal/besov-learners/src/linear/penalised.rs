@@ -6,11 +6,11 @@ use crate::folds::Folds;
 use crate::sample::Sample;
 use besov_kriging::cholesky::Symmetric;
 
-/// Rows are tabulated this many at a time.
+/// The design matrix is built this many rows at a time.
 const BLOCK: usize = 512;
-/// The products are taken in strips of this many functions, so that only one triangle is computed.
+/// The Gram matrix is computed in strips of this many columns, so that only one triangle is needed.
 const STRIP: usize = 128;
-/// The strength moves by this factor, at most so many times.
+/// The line search multiplies or divides the strength by `STEP`, at most `MOST_STEPS` times.
 const STEP: f64 = 3.0;
 const MOST_STEPS: usize = 14;
 /// Added to the diagonal, as a share of it, against rounding.
@@ -19,8 +19,8 @@ const JITTER: f64 = 1e-11;
 /// Some functions of a point, and the quadratic form that penalises their coefficients.
 pub(super) struct Problem<'a, T> {
     pub(super) sample: &'a Sample,
-    /// Gives a row for each of these points, and a column for each function.
-    pub(super) table: T,
+    /// The design matrix: a row for each of these points, and a column for each function.
+    pub(super) design: T,
     pub(super) penalty: DMatrix<f64>,
     /// Only about this many points are learnt.
     pub(super) most_rows: usize,
@@ -46,21 +46,22 @@ impl<T: Fn(&[usize]) -> DMatrix<f64> + Sync> Problem<'_, T> {
         let held: Vec<Vec<usize>> = (0..folds.played())
             .map(|fold| rows(Some(fold)).collect())
             .collect();
-        // Tables are kept for the search only while they are small.
-        let glance = |rows: &[usize]| {
+        // The search scores each fold on a subsample, which bounds the size of the design matrices that it keeps.
+        let subsample = |rows: &[usize]| {
             rows.iter()
                 .copied()
                 .step_by(rows.len().div_ceil(8 * BLOCK))
                 .collect::<Vec<_>>()
         };
-        let tables = besov_parallel::map(held.len(), |fold| (self.table)(&glance(&held[fold])));
+        let designs =
+            besov_parallel::map(held.len(), |fold| (self.design)(&subsample(&held[fold])));
         let at = |strength: f64| {
             let solve = |fold: usize| self.solution(&(&total - &parts[fold]), strength);
             let solutions: Option<Vec<Solution>> =
                 besov_parallel::map(held.len(), solve).into_iter().collect();
             let (solutions, mut loss) = (solutions?, 0.0);
-            for ((solution, table), rows) in solutions.iter().zip(&tables).zip(&held) {
-                for (value, row) in solution.values(table).zip(glance(rows)) {
+            for ((solution, design), rows) in solutions.iter().zip(&designs).zip(&held) {
+                for (value, row) in solution.values(design).zip(subsample(rows)) {
                     loss += self.sample.weights[row] * (self.sample.y[row] - value).powi(2);
                 }
             }
@@ -81,11 +82,11 @@ impl<T: Fn(&[usize]) -> DMatrix<f64> + Sync> Problem<'_, T> {
         }
         let forecasts = besov_parallel::map(held.len(), |fold| -> Vec<f64> {
             let solution = &best.1[fold];
-            match tables[fold].nrows() == held[fold].len() {
-                true => solution.values(&tables[fold]).collect(),
+            match designs[fold].nrows() == held[fold].len() {
+                true => solution.values(&designs[fold]).collect(),
                 false => held[fold]
                     .chunks(BLOCK)
-                    .flat_map(|rows| solution.values(&(self.table)(rows)))
+                    .flat_map(|rows| solution.values(&(self.design)(rows)))
                     .collect(),
             }
         });
@@ -108,8 +109,8 @@ impl<T: Fn(&[usize]) -> DMatrix<f64> + Sync> Problem<'_, T> {
         let size = self.penalty.nrows() + 2;
         let mut sums = DMatrix::zeros(size, size);
         for rows in rows.chunks(BLOCK) {
-            let mut table = (self.table)(rows).resize_horizontally(size, 1.0);
-            table
+            let mut design = (self.design)(rows).resize_horizontally(size, 1.0);
+            design
                 .column_mut(size - 1)
                 .iter_mut()
                 .zip(rows)
@@ -118,15 +119,15 @@ impl<T: Fn(&[usize]) -> DMatrix<f64> + Sync> Problem<'_, T> {
                 rows.len(),
                 rows.iter().map(|&row| self.sample.weights[row].sqrt()),
             );
-            table
+            design
                 .column_iter_mut()
                 .for_each(|mut column| column.component_mul_assign(&roots));
-            let turned = table.transpose();
+            let transposed = design.transpose();
             for start in (0..size).step_by(STRIP) {
                 let strip = start..size.min(start + STRIP);
                 let (left, right) = (
-                    turned.rows_range(start..),
-                    table.columns_range(strip.clone()),
+                    transposed.rows_range(start..),
+                    design.columns_range(strip.clone()),
                 );
                 sums.view_range_mut(start.., strip)
                     .gemm(1.0, &left, &right, 1.0);
@@ -163,7 +164,7 @@ impl<T: Fn(&[usize]) -> DMatrix<f64> + Sync> Problem<'_, T> {
 }
 
 impl Solution {
-    fn values(&self, table: &DMatrix<f64>) -> impl Iterator<Item = f64> + use<> {
-        Vec::from((table * &self.coefficients).add_scalar(self.constant).data).into_iter()
+    fn values(&self, design: &DMatrix<f64>) -> impl Iterator<Item = f64> + use<> {
+        Vec::from((design * &self.coefficients).add_scalar(self.constant).data).into_iter()
     }
 }

@@ -9,7 +9,7 @@ use crate::expert::{Expert, Validation, validate_and_learn};
 use crate::folds::Folds;
 use crate::sample::Sample;
 
-/// The products of the rows learnt take at most about this many multiplications.
+/// Rows are subsampled so that the Gram matrix takes at most about this many multiplications.
 const MOST_WORK: u64 = 1 << 35;
 
 /// A straight line in every number and an effect for each common level, all shrunk alike, for a
@@ -49,13 +49,13 @@ fn problem<'a>(
     sample: &'a Sample,
 ) -> Problem<'a, impl Fn(&[usize]) -> DMatrix<f64> + Sync> {
     let size = span.map_or(features.len(), DMatrix::ncols);
-    let table = move |rows: &[usize]| match span {
+    let design = move |rows: &[usize]| match span {
         Some(basis) => features.table(sample, rows) * basis,
         None => features.table(sample, rows),
     };
     Problem {
         sample,
-        table,
+        design,
         penalty: DMatrix::identity(size, size),
         most_rows: (MOST_WORK / (size as u64).pow(2).max(1)).min(1 << 17) as usize,
     }

@@ -1,6 +1,6 @@
 //! The paper's expert made practical: a tight bound, shifted bases, and later iterates counting more.
 
-use crate::expert::shaped;
+use crate::expert::curve_of;
 use std::sync::OnceLock;
 
 use ocl::{Block, ClippedLearner, Entry, Margin};
@@ -19,13 +19,13 @@ type Error = Box<dyn std::error::Error + Send + Sync>;
 
 /// Residuals are clipped at this many of their recent deviations.
 const DEVIATIONS: f64 = 3.0;
-/// A gradient is also clipped as if its function rose to only this share of its narrow peak.
+/// A coefficient's gradient bound is this share of its wavelet's supremum, which is reached only on a narrow peak.
 const PEAK_SHARE: f64 = 0.5;
 /// The initial wealth of each level, which its coefficients share.
 const WEALTH: f64 = 4.0;
 /// The share of the basis's period that the data take. The rest keeps opposite faces apart.
 const FILL: f64 = 0.75;
-/// The quick expert's coefficient updates: so many a row, and so many in all.
+/// The quick expert's budget of coefficient updates: per row, and in all.
 const UPDATES_PER_ROW: usize = 14;
 const MOST_UPDATES: usize = 1 << 15;
 /// The most functions on the finest level.
@@ -114,7 +114,7 @@ impl SeriesExpert {
             .collect::<Result<Vec<_>, Error>>()?;
         let mean =
             |index: usize| tables.iter().map(|table| table[index]).sum::<f64>() / shifts as f64;
-        Ok(shaped(Shape::Grid(Grid::new(
+        Ok(curve_of(Shape::Grid(Grid::new(
             vec![side; dimension],
             (0..tables[0].len()).map(mean).collect(),
         ))))
@@ -229,7 +229,8 @@ impl Shifted {
         let mut variance: f64 = 1.0;
         for (round, &(point, target)) in (1..).map(f64::from).zip(rows) {
             self.gather(point)?;
-            // A learner's bound cannot fall, so the residual is put in units that can.
+            // Algorithm 1's gradient bound can only grow, so the residual is divided by its recent standard deviation,
+            // which can shrink.
             let slope = (self.learner.dot(&self.features)? - target) / variance.sqrt().max(1e-9);
             self.learner.update_linear(slope, &self.features)?;
             self.learner.accumulate(round * round)?;

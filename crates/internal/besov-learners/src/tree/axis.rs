@@ -6,22 +6,23 @@ use super::cell::{Cell, Row};
 const NARROWEST: f64 = 1e-13;
 /// The slices of a cell along an axis.
 const SLICES: usize = 8;
-/// With fewer rows nothing shows, and more add little.
+/// The test needs at least `FEWEST_ROWS` to have any power, and subsamples to `MOST_ROWS`.
 const FEWEST_ROWS: usize = 16;
 const MOST_ROWS: usize = 256;
-/// Noise alone bends the slices' means by about 6 variances.
-const CLEAR: f64 = 16.0;
-/// One axis must bend this many times more than each other.
-const LEAD: f64 = 3.0;
+/// The lack of fit, in noise variances, that is significant. Under a line it is chi-squared with `SLICES - 2` degrees
+/// of freedom.
+const SIGNIFICANT: f64 = 16.0;
+/// The chosen axis must have this many times each other's lack of fit.
+const DOMINANCE: f64 = 3.0;
 
-/// The axis along which the targets clearly bend most, so that cells grow thin along an edge.
-/// Otherwise the longest. There is none if the rows are all in one place.
+/// The axis along which the targets are significantly most curved, so that cells grow thin along an edge. Otherwise the
+/// longest. There is none if the rows are all in one place.
 pub(super) fn choose<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
     let varies = |&axis: &usize| {
         cell.radius(axis) > NARROWEST && rows.iter().any(|row| row.x[axis] != rows[0].x[axis])
     };
-    let bent = (D > 1 && rows.len() >= FEWEST_ROWS).then(|| most_bent(rows, cell));
-    bent.flatten().filter(varies).or_else(|| {
+    let curved = (D > 1 && rows.len() >= FEWEST_ROWS).then(|| most_curved(rows, cell));
+    curved.flatten().filter(varies).or_else(|| {
         (0..D)
             .filter(varies)
             .max_by(|&a, &b| cell.radius(a).total_cmp(&cell.radius(b)))
@@ -29,7 +30,7 @@ pub(super) fn choose<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<
 }
 
 /// The axis along which the means of slices depart most from a line, if an F test finds that clear.
-fn most_bent<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
+fn most_curved<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
     let starts: [f64; D] = std::array::from_fn(|axis| cell.low[axis].max(0.0));
     let scales: [f64; D] = std::array::from_fn(|axis| SLICES as f64 / 2.0 / cell.radius(axis));
     let (mut slices, mut squares, mut count) = ([[(0.0, 0.0); SLICES]; D], 0.0, 0.0);
@@ -46,10 +47,10 @@ fn most_bent<const D: usize>(rows: &[Row<D>], cell: &Cell<D>) -> Option<usize> {
     }
     let found = slices.map(|slices| explained(&slices));
     let best = (0..D).max_by(|&a, &b| found[a].1.total_cmp(&found[b].1))?;
-    let (all, bend) = found[best];
+    let (all, curvature) = found[best];
     let variance = (squares - all) / (count - SLICES as f64) + crate::sample::NOISE_FLOOR;
-    let leads = (0..D).all(|axis| axis == best || bend > LEAD * found[axis].1);
-    (leads && bend > CLEAR * variance).then_some(best)
+    let leads = (0..D).all(|axis| axis == best || curvature > DOMINANCE * found[axis].1);
+    (leads && curvature > SIGNIFICANT * variance).then_some(best)
 }
 
 /// The sum of squares that the slices' means explain, and the part of it that a line does not.

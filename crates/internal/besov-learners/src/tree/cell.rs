@@ -1,6 +1,6 @@
 //! A box of a dyadic tree, and the rows in it.
 
-use super::monomials::Zoom;
+use super::monomials::Rescaling;
 use crate::sample::Sample;
 
 #[derive(Clone, Copy, Debug)]
@@ -89,9 +89,14 @@ impl<const D: usize> Cell<D> {
     }
 
     /// The change of coordinates to one of this cell's halves, for powers up to `degree`.
-    pub(super) fn zoom<const N: usize>(&self, half: &Self, axis: usize, degree: usize) -> Zoom<N> {
+    pub(super) fn rescaling<const N: usize>(
+        &self,
+        half: &Self,
+        axis: usize,
+        degree: usize,
+    ) -> Rescaling<N> {
         let radius = self.radius(axis);
-        Zoom::new(
+        Rescaling::new(
             axis,
             (half.centre(axis) - self.centre(axis)) / radius,
             half.radius(axis) / radius,

@@ -1,22 +1,23 @@
 //! As [`condense`](super::condense) does along a line, this pools the rows of each cell of a fine grid in which a
-//! surface is plain. Cells near an edge or a spike keep their rows.
+//! surface is linear within the noise. Cells near an edge or a spike keep their rows.
 
 use besov_kriging::Pooled;
 
 use super::cell::Row;
-use super::condense::{departs, departure_bar, scatters};
+use super::condense::{departs, departure_threshold, is_overdispersed};
 use crate::sample::Sample;
 
-/// A cell has on average the root of the number of rows over this, so cells narrow faster than a fit's detail does.
+/// A cell holds on average `sqrt(rows) / CELLS_PER_ROOT` rows, so cells shrink faster than the resolution of a fit
+/// does.
 const CELLS_PER_ROOT: usize = 32;
 /// Fewer rows to a cell save less than they cost.
 const FEWEST_ROWS: usize = 8;
 /// A cell with this many times the average could hide detail that its rows would resolve.
 const CROWDED: usize = 4;
-/// A faint edge shows only in blocks of cells, with so many along each side.
+/// A weak edge is significant only in larger blocks, of this many cells a side.
 const BLOCK: usize = 3;
 
-/// The sample's rows, with those of each plain cell replaced by their mean.
+/// The sample's rows, with those of each linear cell replaced by their mean.
 pub(super) fn rows<const D: usize>(sample: &Sample) -> Vec<Row<D>> {
     let size = sample.len().isqrt() / CELLS_PER_ROOT;
     if size < FEWEST_ROWS {
@@ -32,9 +33,9 @@ pub(super) fn rows<const D: usize>(sample: &Sample) -> Vec<Row<D>> {
             .flat_map(|axis| fine.neighbours(cell, axis))
             .flatten();
         (1..=CROWDED * size).contains(&fine.cells[cell].0)
-            && fine.is_plain[cell]
-            && neighbours.all(|other| fine.is_plain[other])
-            && coarse.is_plain[coarse.index(fine.mean(cell).x)]
+            && fine.is_linear[cell]
+            && neighbours.all(|other| fine.is_linear[other])
+            && coarse.is_linear[coarse.index(fine.mean(cell).x)]
     };
     let is_pooled: Vec<bool> = (0..fine.cells.len()).map(is_pooled).collect();
     let means = (0..is_pooled.len())
@@ -50,7 +51,7 @@ struct Grid<const D: usize> {
     side: usize,
     /// The number of rows in each, and their sums. The first axis varies fastest.
     cells: Vec<(usize, Pooled<D>)>,
-    is_plain: Vec<bool>,
+    is_linear: Vec<bool>,
 }
 
 impl<const D: usize> Grid<D> {
@@ -59,16 +60,16 @@ impl<const D: usize> Grid<D> {
         let mut grid = Self {
             side,
             cells,
-            is_plain: Vec::new(),
+            is_linear: Vec::new(),
         };
         for Row { x, y, weight } in (0..sample.len()).map(|i| Row::of(sample, i)) {
             let index = grid.index(x);
             grid.cells[index].0 += 1;
             grid.cells[index].1.add(x, y, weight);
         }
-        let bar = departure_bar(sample);
-        grid.is_plain = (0..grid.cells.len())
-            .map(|cell| grid.shows_nothing(cell, sample.noise_variance, bar))
+        let threshold = departure_threshold(sample);
+        grid.is_linear = (0..grid.cells.len())
+            .map(|cell| grid.is_locally_linear(cell, sample.noise_variance, threshold))
             .collect();
         grid
     }
@@ -101,17 +102,18 @@ impl<const D: usize> Grid<D> {
     }
 
     /// Whether a cell's rows scatter only as noise does, and their mean lies on a line between its neighbours'.
-    fn shows_nothing(&self, cell: usize, noise: f64, bar: f64) -> bool {
+    fn is_locally_linear(&self, cell: usize, noise: f64, threshold: f64) -> bool {
         let has_rows = |cell: &usize| self.cells[*cell].0 > 0;
         let bends = |axis: usize| match self.neighbours(cell, axis) {
             [Some(before), Some(after)] => {
                 let three = [before, cell, after];
-                !three.iter().all(has_rows) || departs(three.map(|cell| self.mean(cell)), axis, bar)
+                !three.iter().all(has_rows)
+                    || departs(three.map(|cell| self.mean(cell)), axis, threshold)
             }
             _ => false,
         };
         let (rows, sums) = &self.cells[cell];
-        *rows > 0 && !scatters(sums.scatter(), *rows, noise) && !(0..D).any(bends)
+        *rows > 0 && !is_overdispersed(sums.scatter(), *rows, noise) && !(0..D).any(bends)
     }
 }
 

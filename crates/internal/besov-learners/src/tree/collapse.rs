@@ -4,11 +4,11 @@ use super::cell::Cell;
 use super::grow::{Half, Tree};
 use super::monomials::{MAX_TERMS, Monomials};
 use super::prior::{Lanes, VARIANTS};
-use crate::expert::shaped;
+use crate::expert::curve_of;
 use besov_curve::Curve;
 use besov_curve::{Cells, Line, Patch, Shape};
 
-/// A path is cut where less weight than this goes on.
+/// A subtree with less than this share of the weight is left out.
 const NEGLIGIBLE: f64 = 0.01;
 
 /// The blend of the tree's variants with these weights, in about `most_bytes` at most.
@@ -44,7 +44,7 @@ pub(super) fn collapse<const D: usize>(
         walk.visit(tree, tree.nodes.len() - 1, root, weights, [0.0; MAX_TERMS]);
     }
     walk.leaves.shrink_to_fit();
-    shaped(if D == 1 {
+    curve_of(if D == 1 {
         walk.knots.push(1.0);
         Shape::Line(Line::new(walk.knots, degree + 1, walk.leaves))
     } else {
@@ -67,13 +67,13 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// `reach` is the weight that gets to this cell, and `sum` is what its ancestors predict.
+    /// `path_weight` is the weight that this cell's ancestors pass down to it, and `sum` is their weighted prediction.
     fn visit<const D: usize>(
         &mut self,
         tree: &Tree,
         index: usize,
         cell: Cell<D>,
-        reach: Lanes,
+        path_weight: Lanes,
         sum: Polynomial,
     ) {
         let terms = self.table.up_to[self.degree];
@@ -87,11 +87,11 @@ impl Walk<'_> {
             }
             sum
         };
-        let stop: Lanes = std::array::from_fn(|v| reach[v] * f64::from(node.stop[v]));
-        let onward: Lanes = std::array::from_fn(|v| reach[v] - stop[v]);
-        let is_spent = node.gain <= self.least_gain || self.leaves.len() > self.room;
-        if is_spent || onward.iter().sum::<f64>() <= self.negligible {
-            return self.leaf(&cell, &with_own(reach)[..terms]);
+        let stop: Lanes = std::array::from_fn(|v| path_weight[v] * f64::from(node.stop[v]));
+        let onward: Lanes = std::array::from_fn(|v| path_weight[v] - stop[v]);
+        let is_cut = node.gain <= self.least_gain || self.leaves.len() > self.room;
+        if is_cut || onward.iter().sum::<f64>() <= self.negligible {
+            return self.leaf(&cell, &with_own(path_weight)[..terms]);
         }
         let (axis, split) = (usize::from(node.axis), self.patches.len());
         self.patches.push(Patch::Leaf(0));
@@ -103,13 +103,13 @@ impl Walk<'_> {
             };
             // A half with no rows keeps this cell's own fit.
             let above = with_own(if matches!(child, Half::Empty) {
-                reach
+                path_weight
             } else {
                 stop
             });
             let mut below = [0.0; MAX_TERMS];
-            self.table.lower(
-                &cell.zoom(&half, axis, self.degree),
+            self.table.to_child(
+                &cell.rescaling(&half, axis, self.degree),
                 &above[..terms],
                 &mut below,
             );

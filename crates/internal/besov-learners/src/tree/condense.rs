@@ -1,5 +1,5 @@
-//! With one coordinate and many rows, most runs of neighbours say no more than their mean.
-//! Pooling those runs makes the trees many times quicker, while the runs near a jump keep their rows.
+//! With one coordinate and many rows, most runs of neighbours are summarised by their mean with no loss. Pooling those
+//! runs makes the trees many times quicker, while the runs near a jump keep their rows.
 
 use std::ops::Range;
 
@@ -7,13 +7,13 @@ use super::cell::Row;
 use crate::sample::Sample;
 use besov_kriging::Pooled;
 
-/// A run keeps its rows if its mean departs from a line by as much as noise alone would give to
-/// about so many rows, and at least by so many standard errors.
+/// A run keeps its rows if its mean departs significantly from a line. The threshold is set so that noise alone keeps
+/// about `KEPT_BY_CHANCE` rows, and is at least `LEAST_DEPARTURE` standard errors.
 const KEPT_BY_CHANCE: f64 = 4096.0;
 const LEAST_DEPARTURE: f64 = 2.0;
 /// It also keeps them if their scatter about that line is this many standard errors too large.
 const SCATTER: f64 = 4.55;
-/// A run has the root of the number of rows over this, so runs narrow faster than a fit's detail does.
+/// A run holds `sqrt(rows) / RUNS_PER_ROOT` rows, so runs shrink faster than the resolution of a fit does.
 const RUNS_PER_ROOT: usize = 12;
 /// Shorter runs save less than they cost.
 const SHORTEST_RUN: usize = 4;
@@ -35,14 +35,14 @@ pub(super) fn rows(sample: &Sample) -> Vec<Row<1>> {
         }
     });
     // The runs at the two ends have no line to lie on.
-    let (mut straight, bar) = (vec![false; count], departure_bar(sample));
+    let (mut straight, threshold) = (vec![false; count], departure_threshold(sample));
     besov_parallel::blocks(&mut straight[1..count - 1], BLOCK, |start, block| {
         for (run, own) in (start + 1..).zip(block) {
             *own = is_straight(
                 sample,
                 range(run),
                 [run - 1, run, run + 1].map(|i| means[i]),
-                bar,
+                threshold,
             );
         }
     });
@@ -72,16 +72,16 @@ fn mean(sample: &Sample, rows: Range<usize>) -> Row<1> {
 }
 
 /// Whether some rows lie, within the noise, on the line through the means of the runs on either side.
-fn is_straight(sample: &Sample, rows: Range<usize>, means: [Row<1>; 3], bar: f64) -> bool {
+fn is_straight(sample: &Sample, rows: Range<usize>, means: [Row<1>; 3], threshold: f64) -> bool {
     let ([before, own, after], size, noise) = (means, rows.len(), sample.noise_variance);
     let slope = (after.y - before.y) / (after.x[0] - before.x[0]).max(f64::MIN_POSITIVE);
     let residual = |i: usize| sample.y[i] - own.y - slope * (sample.x[i] - own.x[0]);
     let scatter: f64 = rows.map(|i| sample.weights[i] * residual(i).powi(2)).sum();
-    !departs(means, 0, bar) && !scatters(scatter, size, noise)
+    !departs(means, 0, threshold) && !is_overdispersed(scatter, size, noise)
 }
 
 /// The squared departure, at weight 1, past which a mean [`departs`].
-pub(super) fn departure_bar(sample: &Sample) -> f64 {
+pub(super) fn departure_threshold(sample: &Sample) -> f64 {
     let chance = 2.0 * (sample.len() as f64 / KEPT_BY_CHANCE).ln();
     chance.max(LEAST_DEPARTURE.powi(2)) * sample.noise_variance
 }
@@ -90,17 +90,17 @@ pub(super) fn departure_bar(sample: &Sample) -> f64 {
 pub(super) fn departs<const D: usize>(
     [before, own, after]: [Row<D>; 3],
     axis: usize,
-    bar: f64,
+    threshold: f64,
 ) -> bool {
     let span = (after.x[axis] - before.x[axis]).max(f64::MIN_POSITIVE);
     let share = (own.x[axis] - before.x[axis]) / span;
-    let bend = own.y - before.y - share * (after.y - before.y);
+    let curvature = own.y - before.y - share * (after.y - before.y);
     let variance =
         1.0 / own.weight + (1.0 - share).powi(2) / before.weight + share.powi(2) / after.weight;
-    bend * bend > bar * variance
+    curvature * curvature > threshold * variance
 }
 
-/// Whether the squared residuals of so many rows sum to clearly more than noise.
-pub(super) fn scatters(squares: f64, rows: usize, noise: f64) -> bool {
+/// Whether the residual sum of squares of `rows` rows is significantly more than noise would give.
+pub(super) fn is_overdispersed(squares: f64, rows: usize, noise: f64) -> bool {
     squares.is_nan() || squares > noise * (rows as f64 + SCATTER * (2.0 * rows as f64).sqrt())
 }

@@ -10,11 +10,11 @@ use super::regression::{Regression, Sums};
 const RIDGE: f64 = 1.5;
 /// A small cell is split if its residuals exceed the noise by this many standard errors.
 const DETAIL: f64 = 1.5;
-/// The halves of a cell with more rows than this are worth a thread each.
-const SHARED: usize = 1 << 15;
+/// The halves of a cell with more rows than this are grown in parallel.
+const PARALLEL_ROWS: usize = 1 << 15;
 /// With one coordinate, summing this many rows costs about as much as adding the halves' sums. It doubles with each further one.
 const DIRECT_ROWS: usize = 64;
-/// A cell is small up to this many rows, or up to the root of all the rows over this, if that is more.
+/// A cell is small up to `max(SMALL, sqrt(rows) / SMALL)` rows.
 const SMALL: usize = 8;
 
 pub(super) struct Node {
@@ -22,7 +22,7 @@ pub(super) struct Node {
     pub(super) polynomial: std::ops::Range<u32>,
     /// The weight of stopping here, given that the cell is reached.
     pub(super) stop: [f32; VARIANTS],
-    /// The most log evidence that any variant gains by going on.
+    /// The largest gain in log evidence from splitting, over the variants.
     pub(super) gain: f32,
     pub(super) axis: u8,
     pub(super) halves: [Half; 2],
@@ -65,7 +65,7 @@ pub(super) struct Grower<'a, const D: usize> {
     /// Cells of up to this many rows are summed directly. Larger ones add their halves' sums.
     direct: usize,
     /// Cells of up to this many rows are split only where their residuals call for it.
-    lazy: usize,
+    small: usize,
     regression: Regression,
     tree: Tree,
 }
@@ -73,12 +73,12 @@ pub(super) struct Grower<'a, const D: usize> {
 impl<'a, const D: usize> Grower<'a, D> {
     pub(super) fn grow(prior: &'a Prior, noise: f64, rows: &mut [Row<D>], root: Cell<D>) -> Tree {
         let direct = DIRECT_ROWS << (D - 1);
-        let lazy = (rows.len().isqrt() / SMALL).clamp(SMALL, direct);
+        let small = (rows.len().isqrt() / SMALL).clamp(SMALL, direct);
         let grower = Self {
             prior,
             noise,
             direct,
-            lazy,
+            small,
             regression: Regression::new(D),
             tree: Tree::default(),
         };
@@ -112,18 +112,18 @@ impl<'a, const D: usize> Grower<'a, D> {
             sums.cross[..terms].copy_from_slice(&self.regression.sums.cross[..terms]);
             return self.summed(rows, cell);
         };
-        let mut lift = |half: &Cell<D>, own: &Sums| {
-            let zoom = cell.zoom(half, axis, 2 * degree);
-            table.lift(&zoom, &own.moments[..moments], &mut sums.moments);
-            table.lift(&zoom, &own.cross[..terms], &mut sums.cross);
+        let mut add_to_parent = |half: &Cell<D>, own: &Sums| {
+            let rescaling = cell.rescaling(half, axis, 2 * degree);
+            table.add_to_parent(&rescaling, &own.moments[..moments], &mut sums.moments);
+            table.add_to_parent(&rescaling, &own.cross[..terms], &mut sums.cross);
         };
-        let (halves, split) = if rows.len() > SHARED {
-            self.fork(rows, cell, axis, lift)
+        let (halves, split) = if rows.len() > PARALLEL_ROWS {
+            self.fork(rows, cell, axis, add_to_parent)
         } else {
             self.split(rows, cell, axis, |grower, rows, half| {
                 let mut own = Sums::ZERO;
                 let evidence = grower.large(rows, half, &mut own);
-                lift(&half, &own);
+                add_to_parent(&half, &own);
                 evidence
             })
         };
@@ -144,7 +144,7 @@ impl<'a, const D: usize> Grower<'a, D> {
     /// Grows a cell whose sums are in the regression.
     fn summed(&mut self, rows: &mut [Row<D>], cell: Cell<D>) -> Lanes {
         let (node, own) = self.weigh_degrees(rows.len());
-        let axis = if rows.len() > self.lazy || self.has_detail(rows) {
+        let axis = if rows.len() > self.small || self.has_detail(rows) {
             axis::choose(rows, &cell)
         } else {
             None
@@ -195,13 +195,13 @@ impl<'a, const D: usize> Grower<'a, D> {
         (nodes, joint)
     }
 
-    /// As [`split`](Self::split), with the halves grown side by side. `lift` gets the sums of each.
+    /// As [`split`](Self::split), with the halves grown side by side. `add_to_parent` gets the sums of each.
     fn fork(
         &mut self,
         rows: &mut [Row<D>],
         cell: Cell<D>,
         axis: usize,
-        mut lift: impl FnMut(&Cell<D>, &Sums),
+        mut add_to_parent: impl FnMut(&Cell<D>, &Sums),
     ) -> ([Half; 2], Lanes) {
         let halves = cell.halves(axis);
         let below = partition(rows, axis, halves[0].high[axis]);
@@ -213,7 +213,7 @@ impl<'a, const D: usize> Grower<'a, D> {
         let mut joint = [0.0; VARIANTS];
         let nodes = [(low, halves[0]), (high, halves[1])].map(|(grown, half)| {
             grown.map_or(Half::Empty, |(branch, sums)| {
-                lift(&half, &sums);
+                add_to_parent(&half, &sums);
                 joint = std::array::from_fn(|v| joint[v] + branch.evidence[v]);
                 self.tree.branches.push(branch);
                 Half::Branch(self.tree.branches.len() as u32 - 1)
@@ -222,15 +222,16 @@ impl<'a, const D: usize> Grower<'a, D> {
         (nodes, joint)
     }
 
-    /// The highest degree tried on so many rows.
+    /// The highest degree tried on this many rows.
     fn degree(&self, rows: usize) -> usize {
-        // The ridge allows more terms than rows, which pays with one coordinate.
+        // The ridge allows more terms than rows, which lowers the error with one coordinate.
         let most = if D == 1 { 2 * rows - 1 } else { rows };
         let terms = &self.regression.table.up_to[1..=self.prior.max_degree];
         terms.iter().take_while(|&&terms| terms <= most).count()
     }
 
-    /// Whether the rows just regressed on depart from a plane, or if few from a constant, by a chi-squared test.
+    /// Whether the rows last summed depart from a plane, by a chi-squared test. With few rows the null model is a
+    /// constant.
     fn has_detail(&self, rows: &[Row<D>]) -> bool {
         /// With fewer rows than this for each coordinate, a plane could hide a jump.
         const PLANE_ROWS: usize = 8;
@@ -264,7 +265,7 @@ impl<'a, const D: usize> Grower<'a, D> {
         // From the top down, each weight becomes that of reaching at least its degree.
         let mut total = [0.0; VARIANTS];
         for weight in weights.iter_mut().rev() {
-            total = std::array::from_fn(|v| total[v] + decay(best[v] - weight[v]));
+            total = std::array::from_fn(|v| total[v] + exp_minus(best[v] - weight[v]));
             *weight = total;
         }
 
@@ -290,7 +291,7 @@ impl<'a, const D: usize> Grower<'a, D> {
 
     fn weigh_split(&mut self, mut node: Node, own: Lanes, split: Lanes) -> Lanes {
         let evidence = std::array::from_fn(|v| {
-            let total = 1.0 + decay((own[v] - split[v]).abs());
+            let total = 1.0 + exp_minus((own[v] - split[v]).abs());
             node.stop[v] = if own[v] > split[v] {
                 total.recip()
             } else {
@@ -306,7 +307,7 @@ impl<'a, const D: usize> Grower<'a, D> {
 
 /// `exp(-x)` for `x >= 0`, to within 1e-4. It is far quicker, and weights need no more.
 #[inline]
-fn decay(x: f64) -> f64 {
+fn exp_minus(x: f64) -> f64 {
     let h = x.min(40.0) / 64.0;
     let root = 1.0 - h * (1.0 - h * (0.5 - h * (1.0 / 6.0)));
     (0..6).fold(root, |power, _| power * power)
@@ -315,9 +316,9 @@ fn decay(x: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn decay_is_the_exponential() {
+    fn the_quick_exponential_is_within_its_bound() {
         for x in (0..1000).map(|i| f64::from(i) / 10.0) {
-            assert!((super::decay(x) - (-x).exp()).abs() < 1e-4);
+            assert!((super::exp_minus(x) - (-x).exp()).abs() < 1e-4);
         }
     }
 }

@@ -14,7 +14,7 @@ mod windows;
 use self::cell::{Cell, Row};
 use self::collapse::collapse;
 use self::grow::Grower;
-use self::prior::{Lanes, NAMES, Prior, SPARSE, VARIANTS, alone};
+use self::prior::{Lanes, NAMES, Prior, SPARSE, VARIANTS, only_variant};
 pub(crate) use self::windows::local_variances;
 use crate::expert::Expert;
 use crate::sample::Sample;
@@ -22,17 +22,17 @@ use besov_curve::Curve;
 
 /// The shifted trees of a rough fit. Counts are odd: see [`Cell::root`].
 const FEW_TREES: usize = 3;
-/// The trees of a fit that is only judged, until the rows are so many that a few serve.
-const TRIAL_TREES: usize = 5;
+/// The trees of a fit made for cross-validation. From `MANY_ROWS` on, `FEW_TREES` are enough.
+const VALIDATION_TREES: usize = 5;
 const MANY_ROWS: usize = 1 << 17;
-/// The room for all the curves of one fit. Without noise, a tree would otherwise have a leaf for every few rows.
+/// The memory for all the curves of one fit. Without noise, a tree would otherwise have a leaf for every few rows.
 const BYTES_PER_ROW: usize = 96;
 const LEAST_BYTES: usize = 16 << 20;
 
 /// Experts that are sharp at jumps and spikes, for up to three inputs.
 ///
 /// Each averages, over several shifted dyadic trees, over all ways to prune a tree and over the
-/// degree of the polynomial in each cell. They differ in what they charge for detail.
+/// degree of the polynomial in each cell. They differ in what they penalise for detail.
 ///
 /// ```
 /// use besov_learners::{Expert, Sample, TreeExperts};
@@ -56,7 +56,7 @@ impl TreeExperts {
 
     /// A quick fit that shows only clear detail, with polynomials up to this degree.
     pub(crate) fn sketch(sample: &Sample, max_degree: usize) -> Curve {
-        let curves = Self::forest(sample, FEW_TREES, max_degree, &[alone(SPARSE)]);
+        let curves = Self::forest(sample, FEW_TREES, max_degree, &[only_variant(SPARSE)]);
         Curve::blend(curves.into_iter().map(|curve| (1.0, curve)))
     }
 
@@ -109,7 +109,7 @@ impl Expert for TreeExperts {
             return vec![Curve::constant(sample.mean()); VARIANTS];
         }
         let count = if sample.len() < MANY_ROWS {
-            TRIAL_TREES
+            VALIDATION_TREES
         } else {
             FEW_TREES
         };
@@ -117,7 +117,7 @@ impl Expert for TreeExperts {
             sample,
             count,
             usize::MAX,
-            &std::array::from_fn::<_, VARIANTS, _>(alone),
+            &std::array::from_fn::<_, VARIANTS, _>(only_variant),
         )
     }
 

@@ -116,8 +116,13 @@ impl Monomials {
     }
 
     /// Adds a child's moments to its parent's.
-    pub(super) fn lift(&self, zoom: &Zoom<MAX_POWERS>, child: &[f64], parent: &mut [f64]) {
-        for run in &self.runs[zoom.axis] {
+    pub(super) fn add_to_parent(
+        &self,
+        rescaling: &Rescaling<MAX_POWERS>,
+        child: &[f64],
+        parent: &mut [f64],
+    ) {
+        for run in &self.runs[rescaling.axis] {
             let mut own = [0.0; MAX_POWERS];
             for (power, &index) in run
                 .iter()
@@ -125,7 +130,7 @@ impl Monomials {
                 .enumerate()
             {
                 own[power] = child[index];
-                parent[index] += zoom.powers[power][..=power]
+                parent[index] += rescaling.powers[power][..=power]
                     .iter()
                     .zip(&own)
                     .map(|(a, b)| a * b)
@@ -135,11 +140,16 @@ impl Monomials {
     }
 
     /// Writes a parent's polynomial in its child's coordinates.
-    pub(super) fn lower(&self, zoom: &Zoom<{ MAX_DEGREE + 1 }>, parent: &[f64], child: &mut [f64]) {
-        for run in &self.runs[zoom.axis] {
+    pub(super) fn to_child(
+        &self,
+        rescaling: &Rescaling<{ MAX_DEGREE + 1 }>,
+        parent: &[f64],
+        child: &mut [f64],
+    ) {
+        for run in &self.runs[rescaling.axis] {
             let mut own = [0.0; MAX_DEGREE + 1];
             let run = &run[..run.partition_point(|&index| index < parent.len())];
-            for (&index, powers) in run.iter().zip(&zoom.powers) {
+            for (&index, powers) in run.iter().zip(&rescaling.powers) {
                 own.iter_mut()
                     .zip(powers)
                     .for_each(|(sum, factor)| *sum += factor * parent[index]);
@@ -169,13 +179,13 @@ fn powers_in_legendre(max_degree: usize) -> Vec<Vec<f64>> {
 }
 
 /// The change of one coordinate from a cell to a part of it: `u = centre + radius * v`.
-pub(super) struct Zoom<const N: usize> {
+pub(super) struct Rescaling<const N: usize> {
     axis: usize,
     /// Row `k` expands `u^k` in powers of `v`.
     powers: [[f64; N]; N],
 }
 
-impl<const N: usize> Zoom<N> {
+impl<const N: usize> Rescaling<N> {
     pub(super) fn new(axis: usize, centre: f64, radius: f64, degree: usize) -> Self {
         let mut powers = [[0.0; N]; N];
         powers[0][0] = 1.0;

@@ -1,4 +1,4 @@
-//! What each variant of the tree experts charges for detail.
+//! The complexity penalties of each variant of the tree experts.
 
 use super::monomials::{MAX_DEGREE, Monomials};
 
@@ -15,13 +15,13 @@ pub(super) const NAMES: [&str; VARIANTS] = [
 ];
 pub(super) const SPARSE: usize = 0;
 
-/// The costs, in units of log-likelihood, of a cell, of each term in it, and of each degree.
+/// The penalties, in units of log-likelihood, for a cell, for each term in it, and for each degree.
 const CELL: Lanes = [2.5, 1.5, 2.0, 4.0];
 const TERM: Lanes = [2.0, 1.0, 1.2, 1.3];
 const DEGREE: Lanes = [1.5, 0.7, 5.0, 0.0];
 
 /// The blend that is one variant.
-pub(super) fn alone(variant: usize) -> Lanes {
+pub(super) fn only_variant(variant: usize) -> Lanes {
     std::array::from_fn(|v| f64::from(v == variant))
 }
 

@@ -7,7 +7,8 @@ use multiversion::multiversion;
 use super::cell::{Cell, Row};
 use super::monomials::{MAX_MOMENTS, MAX_TERMS, Monomials};
 
-/// A term of which the earlier ones leave less than this share is collinear with them, and is left out.
+/// A term is collinear with the earlier ones, and is left out, if regressing on them leaves less than this share of its
+/// sum of squares.
 const COLLINEAR: f64 = 1e-11;
 const LANES: usize = 4;
 /// Rows are summed this many at a time.
@@ -38,7 +39,7 @@ pub(super) struct Regression {
     coefficients: [f64; MAX_TERMS],
     /// How far each term lowers the residual sum of squares.
     pub(super) gains: [f64; MAX_TERMS],
-    /// The weight of the rows along each orthogonal term, or 0 where they say nothing of it.
+    /// The diagonal `D`: the sum of squares of each orthogonalised term, or 0 for one that is left out.
     pub(super) pivots: [f64; MAX_TERMS],
 }
 
@@ -84,7 +85,8 @@ impl Regression {
         }
     }
 
-    /// Turns the share kept of each orthogonal term into monomial coefficients, for `N` polynomials at once.
+    /// Back substitution for `N` polynomials at once: turns a shrinkage factor for each orthogonal term into monomial
+    /// coefficients.
     pub(super) fn polynomials<const N: usize>(&self, shares: &mut [[f64; N]]) {
         for k in (0..shares.len()).rev() {
             let mut own = shares[k].map(|share| share * self.coefficients[k]);

@@ -4,7 +4,7 @@ use super::cell::{Cell, Row};
 use super::regression::Regression;
 use crate::sample::Sample;
 
-/// So many windows give the variance to within a few percent.
+/// This many windows estimate the variance to within a few percent.
 const MOST_WINDOWS: usize = 1 << 11;
 
 /// The residual variance of a quadratic on each of many small windows of neighbours.

@@ -12,17 +12,17 @@ use besov_kriging::Pooled;
 const CELLS: [usize; 2] = [4096, 64];
 /// On more rows than this there are twice as many.
 const MANY_ROWS: usize = 1 << 17;
-/// A smoother reads the noise off the cells, so it needs this many.
+/// A smoother estimates the noise from the cells, so it needs at least this many.
 const FEWEST_CELLS: usize = 256;
 /// An input with at least this many values, most of which recur, gets a cell for each, so that a value is held out whole.
 const FEWEST_TIES: usize = 40;
-/// On a table, rows with one value of an input are often kin, as those of one recipe are, and share noise that would
-/// pass for detail. So a smoother sees only the root of the rows in pieces, and at least so many.
+/// On a table, rows with the same value of an input often come from one unit, such as one recipe, and share noise that
+/// a smoother would fit as detail. So it may resolve only `sqrt(rows)` pieces, and at least this many.
 const FEWEST_PIECES: usize = 20;
 const QUANTILES: usize = 64;
 const BUCKETS: usize = 2048;
 
-pub(super) struct View {
+pub(super) struct Binned {
     /// The cell of each row.
     cells: Vec<u32>,
     /// A point for each cell. Its targets are zero.
@@ -31,7 +31,7 @@ pub(super) struct View {
     pub(super) pieces: Option<usize>,
 }
 
-impl View {
+impl Binned {
     /// A term that `is_rough` may have a jump, which can be placed no closer than a cell.
     pub(super) fn new(sample: &Sample, inputs: &[usize], is_rough: bool) -> Self {
         let (rows, dimension) = (sample.len(), inputs.len());
@@ -64,7 +64,7 @@ impl View {
                         + (((x + rank) / 2.0 * side as f64) as u32).min(side as u32 - 1);
                 }
             }
-            part_few(&mut cells, count, sample.seed);
+            split_few_cells(&mut cells, count, sample.seed);
         }
 
         let mut sums = vec![Pooled::EMPTY; count.min(rows)];
@@ -150,8 +150,8 @@ fn recurring(sample: &Sample, input: usize, most: usize) -> Vec<f64> {
     values
 }
 
-/// Parts the cells at random if few of the `count` are occupied, as with inputs of a few levels. Their order stays.
-fn part_few(cells: &mut [u32], count: usize, seed: u64) {
+/// Splits the cells at random if few of the `count` are occupied, as with inputs of a few levels. Their order stays.
+fn split_few_cells(cells: &mut [u32], count: usize, seed: u64) {
     let mut is_occupied = vec![false; count];
     cells
         .iter()
@@ -171,7 +171,7 @@ fn part_few(cells: &mut [u32], count: usize, seed: u64) {
     }
 }
 
-/// What the terms so far leave of each row's target.
+/// Each row's target less the present sum of terms.
 #[derive(Clone)]
 pub(super) struct Residuals<'a> {
     pub(super) values: Vec<f64>,
@@ -179,14 +179,19 @@ pub(super) struct Residuals<'a> {
 }
 
 impl Residuals<'_> {
-    /// The residuals cut off at three deviations, so that no choice of a term rests on a few rows.
-    pub(super) fn tamed(&self) -> Self {
+    /// The residuals winsorised at three standard deviations, so that no choice of a term rests on a few rows.
+    pub(super) fn winsorised(&self) -> Self {
         let margin = 3.0 * self.variance().sqrt();
-        let tame = |(value, weight): (&f64, &f64)| {
+        let winsorise = |(value, weight): (&f64, &f64)| {
             value.clamp(-margin / weight.sqrt(), margin / weight.sqrt())
         };
         Self {
-            values: self.values.iter().zip(self.weights).map(tame).collect(),
+            values: self
+                .values
+                .iter()
+                .zip(self.weights)
+                .map(winsorise)
+                .collect(),
             weights: self.weights,
         }
     }
@@ -202,7 +207,7 @@ impl Residuals<'_> {
     }
 }
 
-/// For each row, about what share of the rows have less of this input. It rises with the input.
+/// The approximate empirical distribution function of an input, at each row.
 pub(super) fn ranks(sample: &Sample, input: usize) -> impl Iterator<Item = f64> {
     let mut sorted: Vec<f64> = sample
         .column(input)

@@ -4,10 +4,10 @@ use crate::sample::Sample;
 use besov_curve::Warp;
 
 /// The log likelihood, per value, by which a warp must beat even spacing.
-const CLEAR_GAIN: f64 = 0.1;
-/// The log likelihood, in all, that a warp gains by having its centre and its scale fitted.
+const LEAST_GAIN: f64 = 0.1;
+/// Akaike's penalty for the two parameters of a warp, its centre and its scale.
 const FITTING_COST: f64 = 2.0;
-/// This many rows show how an input is spread.
+/// The distribution of an input is estimated from this many rows.
 pub(crate) const WARP_ROWS: usize = 256;
 /// With fewer distinct values, the quartiles mean little.
 const FEWEST_VALUES: usize = 8;
@@ -20,7 +20,7 @@ const SCALES: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
 pub(super) fn candidates(sample: &Sample) -> Vec<Vec<Warp>> {
     let few = sample.thinned(WARP_ROWS);
     let warps: Vec<Warp> = (0..sample.dimension)
-        .map(|axis| evening(few.column(axis).collect()))
+        .map(|axis| equalising_warp(few.column(axis).collect()))
         .collect();
     let mut candidates = vec![vec![Warp::Identity; sample.dimension], warps];
     candidates.dedup();
@@ -28,7 +28,7 @@ pub(super) fn candidates(sample: &Sample) -> Vec<Vec<Warp>> {
 }
 
 /// The warp that spreads the values most evenly, if they are clearly uneven.
-pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
+pub(crate) fn equalising_warp(mut values: Vec<f64>) -> Warp {
     values.sort_unstable_by(f64::total_cmp);
     values.dedup();
     let count = values.len();
@@ -39,7 +39,7 @@ pub(crate) fn evening(mut values: Vec<f64>) -> Warp {
         .map(|i| values[(2 * i + 1) * count / (2 * PROBES)])
         .collect();
     let interquartile = (values[3 * count / 4] - values[count / 4]).max(1e-30);
-    let mut best = (CLEAR_GAIN + FITTING_COST / count as f64, Warp::Identity);
+    let mut best = (LEAST_GAIN + FITTING_COST / count as f64, Warp::Identity);
     for centre in [
         0.0,
         values[count / 4],
