@@ -9,6 +9,7 @@ mod isotonic;
 mod kernel;
 mod line;
 mod monotone;
+pub mod polynomial;
 mod shape;
 mod slope;
 mod spline;

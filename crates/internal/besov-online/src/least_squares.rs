@@ -1,5 +1,7 @@
 //! Normal equations, solved so that every leading set of terms is fitted at once.
 
+use besov_curve::polynomial::eliminate;
+
 /// A term that the earlier ones explain to within this share of its size is left out: what
 /// remains of it is rounding error.
 const ROUNDING: f64 = 1e-12;
@@ -18,21 +20,10 @@ pub(crate) fn factor<const N: usize>(
 ) {
     for k in 0..terms {
         let (done, rest) = rows.split_at_mut(k);
-        let mut row = rest[0];
-        let size = row[k];
-        let mut sum = cross[k];
         for (j, earlier) in done.iter().enumerate() {
-            let share = earlier[k] * inverse[j];
-            // Whole rows have a length that the compiler knows, which beats skipping half.
-            row = std::array::from_fn(|i| row[i] - share * earlier[i]);
-            sum -= share * cross[j];
+            cross[k] -= earlier[k] * inverse[j] * cross[j];
         }
-        inverse[k] = if row[k] > ROUNDING * size {
-            row[k].recip()
-        } else {
-            0.0
-        };
-        (rest[0], cross[k]) = (row, sum);
+        (rest[0], inverse[k]) = eliminate(rest[0], k, done, inverse, ROUNDING * rest[0][k]);
     }
 }
 

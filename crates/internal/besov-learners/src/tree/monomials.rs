@@ -1,4 +1,4 @@
-//! Index tables for polynomials of bounded total degree on `[-1, 1]^d`.
+//! Polynomials of bounded total degree on `[-1, 1]^d`: their ridge penalty, and their changes of coordinates.
 //!
 //! The model is the Legendre basis of `wavelets::piecewise`. The sums are kept against monomials,
 //! which span the same nested spaces and whose Gram matrix repeats its entries.
@@ -7,12 +7,10 @@ use std::sync::OnceLock;
 
 use wavelets::piecewise::legendre_coefficient;
 
-use besov_curve::MAX_TENSOR_AXES;
+use besov_curve::{MAX_TENSOR_AXES, polynomial};
 
 /// The highest degree, which is that for one coordinate.
 pub(super) const MAX_DEGREE: usize = 9;
-/// The highest degree in each dimension, at which a polynomial has 10, 21 and 35 terms.
-const DEGREES: [usize; MAX_TENSOR_AXES] = [MAX_DEGREE, 5, 4];
 /// The most terms of a polynomial, and the most monomials of twice its degree, in any dimension.
 pub(super) const MAX_TERMS: usize = 36;
 pub(super) const MAX_MOMENTS: usize = 165;
@@ -20,8 +18,6 @@ pub(super) const MAX_MOMENTS: usize = 165;
 const MAX_POWERS: usize = 2 * MAX_DEGREE + 1;
 /// The ridge grows by this factor with each degree.
 const DECAY: f64 = 1.25;
-
-type Exponents = [usize; MAX_TENSOR_AXES];
 
 #[derive(Debug)]
 pub(super) struct Monomials {
@@ -42,33 +38,21 @@ impl Monomials {
     pub(super) fn of(dimension: usize) -> &'static Self {
         static TABLES: [OnceLock<Monomials>; MAX_TENSOR_AXES] =
             [const { OnceLock::new() }; MAX_TENSOR_AXES];
-        TABLES[dimension - 1].get_or_init(|| Self::new(dimension, DEGREES[dimension - 1]))
+        // The degrees are 9, 5 and 4.
+        TABLES[dimension - 1].get_or_init(|| match dimension {
+            1 => Self::new::<1, 10, 19>(),
+            2 => Self::new::<2, 21, 66>(),
+            _ => Self::new::<3, 35, 165>(),
+        })
     }
 
-    fn new(dimension: usize, max_degree: usize) -> Self {
-        let (mut all, mut up_to) = (Vec::<Exponents>::new(), Vec::new());
-        for total in 0..=2 * max_degree {
-            let triples = (0..=total)
-                .rev()
-                .flat_map(|a| (0..=total - a).rev().map(move |b| [a, b, total - a - b]));
-            all.extend(
-                triples.filter(|powers| powers[dimension..].iter().all(|&power| power == 0)),
-            );
-            up_to.push(all.len());
-        }
-        let find = |powers: Exponents| all.iter().position(|other| *other == powers);
-        let with = |mut powers: Exponents, axis: usize, power: usize| {
-            powers[axis] = power;
-            find(powers)
-        };
-        let factor = |powers: &Exponents| {
-            let axis = powers.iter().position(|&power| power > 0)?;
-            Some((with(*powers, axis, powers[axis] - 1)?, axis))
-        };
-        let terms = &all[..up_to[max_degree]];
+    fn new<const D: usize, const P: usize, const M: usize>() -> Self {
+        use polynomial::Monomials as Tables;
+        let all = Tables::<D, P, M>::POWERS;
+        let (terms, max_degree) = (&all[..P], Tables::<D, P, M>::DEGREES[P - 1]);
         let powers = powers_in_legendre(max_degree);
-        let in_legendre = |monomial: &Exponents, polynomial: &Exponents| -> f64 {
-            (0..dimension)
+        let in_legendre = |monomial: &[usize; D], polynomial: &[usize; D]| -> f64 {
+            (0..D)
                 .map(|axis| powers[monomial[axis]][polynomial[axis]])
                 .product()
         };
@@ -85,10 +69,9 @@ impl Monomials {
             vec![[0; MAX_TERMS]; terms.len()],
             vec![[0.0; MAX_TERMS]; terms.len()],
         );
-        for (i, a) in terms.iter().enumerate() {
-            for (j, b) in terms.iter().enumerate() {
-                product[i][j] =
-                    find(std::array::from_fn(|axis| a[axis] + b[axis])).unwrap_or(0) as u8;
+        for (i, products) in Tables::<D, P, M>::PRODUCTS.iter().enumerate() {
+            product[i][..P].copy_from_slice(products);
+            for j in 0..P {
                 ridge[i][j] = expansions[i]
                     .iter()
                     .zip(&expansions[j])
@@ -97,19 +80,24 @@ impl Monomials {
             }
         }
         let runs_along = |axis: usize| {
-            let starts = all.iter().filter(|powers| powers[axis] == 0);
-            starts
-                .map(|&start| (0..).map_while(|power| with(start, axis, power)).collect())
+            let run = |&start: &[usize; D]| {
+                let index = |power| {
+                    let mut powers = start;
+                    powers[axis] = power;
+                    Tables::<D, P, M>::index(powers)
+                };
+                (0..).map(index).take_while(|&index| index < M).collect()
+            };
+            all.iter()
+                .filter(|powers| powers[axis] == 0)
+                .map(run)
                 .collect()
         };
         Self {
             max_degree,
-            factors: all
-                .iter()
-                .map(|powers| factor(powers).unwrap_or((0, 0)))
-                .collect(),
-            runs: (0..dimension).map(runs_along).collect(),
-            up_to,
+            factors: Tables::<D, P, M>::FACTORS.into(),
+            runs: (0..D).map(runs_along).collect(),
+            up_to: (0..=2 * max_degree).map(Tables::<D, P, M>::up_to).collect(),
             product,
             ridge,
         }

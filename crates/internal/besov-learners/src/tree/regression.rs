@@ -1,7 +1,6 @@
 //! Ridge regression in one cell, for every degree at once.
-//!
-//! It has its own factorisation, as it must pass over collinear terms and give the gain of each term.
 
+use besov_curve::polynomial::eliminate;
 use multiversion::multiversion;
 
 use super::cell::{Cell, Row};
@@ -122,18 +121,9 @@ fn factor<const N: usize>(regression: &mut Regression, terms: usize, ridge: f64)
             *entry = sums.moments[usize::from(product)] + ridge * form;
         }
         row[N - 1] = sums.cross[k];
-        let mut reduced = row;
-        for (earlier, pivot) in factor[..k].iter().zip(&*pivots) {
-            let share = earlier[k] * pivot;
-            reduced = std::array::from_fn(|i| reduced[i] - share * earlier[i]);
-        }
-        row = reduced;
-        let known = row[k] > COLLINEAR * sums.moments[usize::from(table.product[k][k])];
-        let (pivot, inverse) = if known {
-            (row[k], row[k].recip())
-        } else {
-            (0.0, 0.0)
-        };
+        let least = COLLINEAR * sums.moments[usize::from(table.product[k][k])];
+        let (row, inverse) = eliminate(row, k, &factor[..k], pivots, least);
+        let pivot = if inverse == 0.0 { 0.0 } else { row[k] };
         factor[k][..N]
             .iter_mut()
             .zip(row)

@@ -1,7 +1,8 @@
 //! One cell: the sums of its rows, and the polynomial that they give.
 
+use besov_curve::polynomial::Monomials;
+
 use super::Lesson;
-use super::monomials::Monomials;
 use super::region::{Region, sign};
 use crate::clock::shrinkage;
 
@@ -149,8 +150,8 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             split: None,
             stop: 0.0,
             polynomial: [0.0; P],
-            moments: Monomials::<D, P, M>::widen(&self.moments, axis, sign(side)),
-            cross: Monomials::<D, P, M>::widen(&self.cross, axis, sign(side)),
+            moments: Self::widen(&self.moments, axis, sign(side)),
+            cross: Self::widen(&self.cross, axis, sign(side)),
             unfitted: self.weight(),
             ..*self
         });
@@ -162,6 +163,21 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             early: Cost::default(),
         });
         parent
+    }
+
+    /// Turns sums of monomials into those of a cell twice as wide, where `u` becomes `(u + side) / 2`.
+    fn widen<const N: usize>(sums: &[f64; N], axis: usize, side: f64) -> [f64; N] {
+        std::array::from_fn(|k| {
+            let mut powers = Monomials::<D, P, M>::POWERS[k];
+            let power = powers[axis];
+            let (mut sum, mut factor) = (0.0, 0.5_f64.powi(power as i32));
+            for lower in (0..=power).rev() {
+                powers[axis] = lower;
+                sum += factor * sums[Monomials::<D, P, M>::index(powers)];
+                factor *= side * lower as f64 / (power - lower + 1) as f64;
+            }
+            sum
+        })
     }
 
     /// Makes a leaf of a cell whose halves are leaves, and says whether it was one.
@@ -190,4 +206,17 @@ fn min(a: f64, b: f64) -> f64 {
 #[inline(always)]
 fn max(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn widening_agrees_with_direct_values() {
+        let at = |u| Monomials::<3, 20, 84>::at::<84>(u, 1.0);
+        let widened = Cell::<3, 20, 84>::widen(&at([0.3, -0.7, 0.9]), 1, -1.0);
+        let expected = at([0.3, (-0.7 - 1.0) / 2.0, 0.9]);
+        assert!((0..84).all(|k| (widened[k] - expected[k]).abs() < 1e-15));
+    }
 }

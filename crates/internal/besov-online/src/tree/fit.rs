@@ -3,11 +3,11 @@
 //! This is context-tree weighting, with a penalised least-squares cost in place of each model's
 //! negative log-likelihood.
 
+use besov_curve::polynomial::Monomials;
 use multiversion::multiversion;
 
 use super::Lesson;
 use super::cell::{Cell, Cost};
-use super::monomials::Monomials;
 use crate::least_squares::{factor, substitute};
 
 /// The charges for a cell, for each degree of freedom in it, and for each degree. A term costs

@@ -1,9 +1,10 @@
 //! When a leaf is halved, along which axis, and what its halves begin with.
 
+use besov_curve::polynomial::Monomials;
+
 use super::Lesson;
 use super::cell::{Cell, Cost, Split};
 use super::fit::{CELL, refit};
-use super::monomials::Monomials;
 use super::region::Region;
 use crate::random::IRRATIONAL_STEPS;
 

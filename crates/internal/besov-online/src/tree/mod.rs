@@ -8,7 +8,6 @@ mod fit;
 pub(crate) mod forest;
 mod growth;
 mod lesson;
-mod monomials;
 pub(crate) mod region;
 pub(crate) mod walk;
 
