@@ -5,10 +5,10 @@ use besov_curve::Node;
 use super::columns::{Column, SLOTS};
 
 /// Ridge penalties, in rows: on the value of a leaf, and on the mean of a level when levels are ranked.
-const RIDGE: f32 = 3.0;
+pub(super) const RIDGE: f32 = 3.0;
 const LEVEL_RIDGE: f32 = 10.0;
 /// The least weight on either side of a split.
-const LEAST_WEIGHT: f32 = 1.5;
+pub(super) const LEAST_WEIGHT: f32 = 1.5;
 /// Sorting levels by their means gains about this many noise variances per level by chance alone. That is subtracted
 /// from the gain.
 const RANKING_PENALTY: f32 = 0.5;

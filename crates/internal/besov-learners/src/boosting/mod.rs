@@ -4,6 +4,8 @@ mod booster;
 mod columns;
 mod forest;
 mod grow;
+#[cfg(test)]
+mod tests;
 
 use besov_curve::Curve;
 

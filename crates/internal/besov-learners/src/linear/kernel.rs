@@ -155,3 +155,51 @@ impl Expert for KernelExpert {
         Some(Validation::new(Self { tuned }, vec![forecast]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DVector;
+
+    use super::*;
+    use crate::gaussian_process::tests::draw;
+
+    /// With a centre on every row, the subset of regressors is exact.
+    #[test]
+    fn it_is_ordinary_kriging_when_the_centres_are_the_rows() {
+        let (rows, noise) = (40, 0.05);
+        let sample = draw(rows, 4, 0.1, |u| u, |x| (3.0 * x[0] * x[1]).sin() + x[3]);
+        let sample = sample.map_weights(|i, _| (1 + i % 3) as f64);
+        let features =
+            Features::new(&sample, &[0, 1, 2, 3], false).scaled(|c| 1.0 / (c + 1) as f64);
+        let centres = features.table(&sample, &Vec::from_iter(0..rows));
+        let tuned = Some((RadialBasis { features, centres }, noise));
+        let curve = KernelExpert { tuned }.learn(&sample).remove(0);
+
+        let variances =
+            [0, 1, 2, 3].map(|c| DVector::from_iterator(rows, sample.column(c)).variance());
+        let covariance = |a: &[f64], b: &[f64]| {
+            let squares = (0..4).map(|c| ((a[c] - b[c]) / (c + 1) as f64).powi(2) / variances[c]);
+            let r = squares.sum::<f64>().sqrt();
+            (1.0 + r + r * r / 3.0) * (-r).exp()
+        };
+        let entry = |i, j| {
+            covariance(sample.point(i), sample.point(j))
+                + f64::from(i == j) * noise / sample.weights[i]
+        };
+        let precision = DMatrix::from_fn(rows, rows, entry).try_inverse().unwrap();
+        let y = DVector::from(sample.y.clone());
+        let mean = (&precision * &y).sum() / precision.sum();
+        let dual = precision * y.add_scalar(-mean);
+        for x in draw(25, 4, 0.0, |u| u, |_| 0.0).x.chunks(4) {
+            let expected = mean
+                + (0..rows)
+                    .map(|i| dual[i] * covariance(x, sample.point(i)))
+                    .sum::<f64>();
+            assert!(
+                (curve.at(x) - expected).abs() < 1e-5,
+                "{} against {expected}",
+                curve.at(x)
+            );
+        }
+    }
+}

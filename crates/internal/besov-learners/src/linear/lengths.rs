@@ -133,3 +133,45 @@ fn gradient(
     };
     Some(((0..batch.ncols()).map(slope).collect(), noise_slope))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gaussian_process::tests::draw;
+
+    #[test]
+    fn the_gradient_is_that_of_the_dense_likelihood() {
+        let sample = draw(30, 3, 0.2, |u| u, |x| (4.0 * x[0]).sin() + x[1]);
+        let sample = sample.map_weights(|i, _| (1 + i % 3) as f64);
+        let y = DVector::from(sample.y.clone()).add_scalar(-sample.mean());
+        // Three log scales, and the log of the noise.
+        let scaled =
+            |logs: [f64; 4]| DMatrix::from_fn(30, 3, |i, c| sample.point(i)[c] * logs[c].exp());
+        let likelihood = |logs: [f64; 4]| {
+            let x = scaled(logs);
+            let entry = |i, j| {
+                let r = (x.row(i) - x.row(j)).norm();
+                (1.0 + r + r * r / 3.0) * (-r).exp()
+                    + f64::from(i == j) * logs[3].exp() / sample.weights[i]
+            };
+            let factor = DMatrix::from_fn(30, 30, entry).cholesky().unwrap();
+            -0.5 * (factor.ln_determinant() + 30.0 * y.dot(&factor.solve(&y)).ln())
+        };
+        let logs = [1.0, 0.3, -0.5, -2.0];
+        let (slopes, noise_slope) = gradient(
+            &scaled(logs),
+            &sample,
+            &Vec::from_iter(0..30),
+            logs[3].exp(),
+        )
+        .unwrap();
+        for (k, found) in slopes.into_iter().chain([noise_slope]).enumerate() {
+            let moved =
+                |step: f64| likelihood(std::array::from_fn(|j| logs[j] + f64::from(j == k) * step));
+            assert!(
+                (found - (moved(1e-5) - moved(-1e-5)) / 2e-5).abs() < 1e-6,
+                "{k}: {found}"
+            );
+        }
+    }
+}

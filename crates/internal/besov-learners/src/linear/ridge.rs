@@ -95,3 +95,55 @@ impl Expert for RidgeExpert {
         Some(Validation::new(Self { tuned }, vec![forecast]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DVector;
+
+    use super::*;
+    use crate::gaussian_process::tests::draw;
+
+    /// Ridge regression on the standard scores of `sample`, from the normal equations of `rows`. Gives its value at every point.
+    fn closed_form(sample: &Sample, rows: &[usize], strength: f64) -> DVector<f64> {
+        let mut x = DMatrix::from_row_slice(sample.len(), sample.dimension, &sample.x);
+        for mut column in x.column_iter_mut() {
+            let (mean, deviation) = (column.mean(), column.variance().sqrt());
+            column.apply(|x| *x = (*x - mean) / deviation);
+        }
+        let x = x.insert_column(0, 1.0);
+        let [y, weights] =
+            [&sample.y, &sample.weights].map(|all| DVector::from(all.clone()).select_rows(rows));
+        let weighted = x.select_rows(rows).transpose() * DMatrix::from_diagonal(&weights);
+        let mut penalty = DMatrix::identity(x.ncols(), x.ncols()) * strength;
+        penalty[(0, 0)] = 0.0;
+        let normal = &weighted * x.select_rows(rows) + penalty;
+        x * normal.lu().solve(&(weighted * y)).unwrap()
+    }
+
+    /// The second sample has more columns than rows, and so is fitted in their span.
+    #[test]
+    fn the_fit_and_each_fold_solve_the_normal_equations() {
+        for (rows, columns) in [(60, 8), (20, 50)] {
+            let sample = draw(rows, columns, 0.3, |u| u, |x| x.iter().sum());
+            let sample = sample.map_weights(|i, _| (1 + i % 3) as f64);
+            let features = Features::new(&sample, &Vec::from_iter(0..columns), false);
+            let folds = Folds::new(&sample);
+            let (strength, forecast) =
+                problem(&features, span(&features, &sample).as_ref(), &sample)
+                    .validate(&folds, 1.0)
+                    .unwrap();
+            for (point, found) in forecast.into_iter().enumerate() {
+                let others = (0..rows).filter(|&i| folds.of(i) != folds.of(point));
+                let expected = closed_form(&sample, &Vec::from_iter(others), strength)[point];
+                assert!(
+                    (found - expected).abs() < 1e-6,
+                    "{found} against {expected}"
+                );
+            }
+            let tuned = Some((features, 3.0));
+            let found = RidgeExpert { tuned }.learn(&sample)[0].values(&sample.x, columns);
+            let expected = closed_form(&sample, &Vec::from_iter(0..rows), 3.0);
+            assert!((DVector::from(found) - expected).amax() < 1e-7);
+        }
+    }
+}
