@@ -38,7 +38,7 @@ pub struct Guarantee {
     input_box: Vec<Option<(f64, f64)>>,
     boxes: u64,
     brief_rows: u64,
-    waits: Vec<f64>,
+    leaf_losses: Vec<f64>,
     /// The bound on the blend's regret against the guard.
     blending: f64,
 }
@@ -51,7 +51,7 @@ impl Guarantee {
             input_box: guard.ranges.clone(),
             boxes,
             brief_rows,
-            waits: guard.waits.clone(),
+            leaf_losses: guard.leaf_losses.clone(),
             blending,
         }
     }
@@ -82,12 +82,17 @@ impl Guarantee {
             terms * (corner / terms * seen.total_weight / seen.first_weight).ln_1p();
         // A cell that the partition halves is less deep than the number of such cells.
         let halved = usize::try_from(cells - 1).unwrap_or(usize::MAX);
-        let wait = self.waits.iter().take(halved).copied().fold(0.0, f64::max);
+        let leaf_loss = self
+            .leaf_losses
+            .iter()
+            .take(halved)
+            .copied()
+            .fold(0.0, f64::max);
 
         let cells = cells as f64;
         let regression = cells * (seen.first_weight * height * height + worst * log_determinant);
         let weighting = (2.0 * cells - 1.0) * 2.0 * LN_2 * worst;
-        let each_box = regression + weighting + (cells - 1.0) * wait + worst;
+        let each_box = regression + weighting + (cells - 1.0) * leaf_loss + worst;
         let clipping = 2.0 * seen.heaviest * range * height + worst;
         let bound = self.boxes as f64 * each_box
             + self.brief_rows as f64 * worst

@@ -9,14 +9,14 @@ use crate::series::{self, Series};
 use crate::trees::Trees;
 use crate::{Guarantee, MAX_VALUE, Settings, random};
 
-/// The rows that set the units. Until then they are kept, and the trees are made anew from them
-/// each time their number doubles, so that a wild one among them can be told from the rest.
+/// The rows that set the units. Until then they are kept, and the trees are rebuilt from them each time their number
+/// doubles, so that an outlier among them does not set the units.
 pub(crate) const WARM_UP: usize = CLOCK_ROWS;
-/// A series that is asleep still learns this share of the rows, and so can show that it should wake.
+/// While the series is a sleeping expert it still learns this share of the rows, so that its CUSUM can wake it.
 const TRIAL_SHARE: f64 = 1.0 / 128.0;
 /// The memory of the parts that do not grow, at most.
 const FIXED_BYTES: u64 = 64_000 + series::BYTES;
-/// The guard gets one part in this of the memory.
+/// The guard gets `1 / GUARD_SHARE` of the memory.
 const GUARD_SHARE: u64 = 16;
 
 /// Predicts and learns row by row, for up to 32 inputs, with no tuning.
@@ -58,7 +58,7 @@ pub(crate) struct Experts {
     pub mean_loss: f64,
 }
 
-/// The memory that the trees and the guard may take.
+/// The bytes that the trees and the guard may take.
 pub(crate) fn rooms(settings: &Settings) -> (u64, u64) {
     let guard = settings.memory_cap / GUARD_SHARE;
     (settings.memory_cap - guard - FIXED_BYTES, guard)
@@ -224,7 +224,7 @@ impl Learner {
         let [below, above] = trees
             .noise
             .quantiles
-            .reach(level)
+            .half_widths(level)
             .map(|reach| (scale * reach).min(4.0 * MAX_VALUE));
         Ok((centre - below, centre + above))
     }
@@ -264,7 +264,7 @@ impl Experts {
         let series = self
             .series
             .as_ref()
-            .filter(|_| self.pool.series_lead.is_convincing());
+            .filter(|_| self.pool.series_cusum.is_significant());
         let series = series.and_then(|series| series.predict(point));
         let guard = self
             .pool
@@ -275,7 +275,7 @@ impl Experts {
     }
 
     fn learn(&mut self, x: &[f64], y: f64, weight: f64) -> f64 {
-        let round = self.trees.play(x);
+        let round = self.trees.predict_next(x);
         let blend = self.blend(x, &round.point, round.forecast);
         let guard = self.guard.learn(x, y, weight, &self.seen);
         self.seen.widen(y, weight);
@@ -287,10 +287,10 @@ impl Experts {
             y,
             weight,
         );
-        if self.pool.series_lead.is_convincing()
+        if self.pool.series_cusum.is_significant()
             || random::uniform(self.trees.rounds << 20) < TRIAL_SHARE
         {
-            self.teach_series(&round.point, round.forecast, y, weight);
+            self.learn_series(&round.point, round.forecast, y, weight);
         }
         let share = weight / (self.seen.total_weight - self.seen.first_weight).max(weight);
         self.mean_loss += share * ((blend.value - y).powi(2) - self.mean_loss);
@@ -300,14 +300,15 @@ impl Experts {
         blend.value
     }
 
-    fn teach_series(&mut self, point: &Point, trees: f64, y: f64, weight: f64) {
+    fn learn_series(&mut self, point: &Point, trees: f64, y: f64, weight: f64) {
         let scaling = &self.trees.scaling;
         if self
             .series
             .as_ref()
             .is_some_and(|series| !series.covers(&scaling.axes))
         {
-            (self.series, self.pool.series_lead) = (Series::new(&scaling.axes), Default::default());
+            (self.series, self.pool.series_cusum) =
+                (Series::new(&scaling.axes), Default::default());
         }
         let (target, weight) = (scaling.standard_target(y), scaling.standard_weight(weight));
         if let Some(series) = self
@@ -317,7 +318,7 @@ impl Experts {
         {
             let precision = weight * (MEAN_SIZE / self.trees.noise.size).powi(2);
             self.pool
-                .series_lead
+                .series_cusum
                 .add(0.5 * precision * ((target - trees).powi(2) - (target - series).powi(2)));
         }
     }

@@ -1,13 +1,14 @@
 #![doc = include_str!("../README.md")]
 
-mod clock;
 mod drift;
 mod error;
+mod forgetting;
 mod guarantee;
 mod guard;
 mod learner;
 mod least_squares;
 mod memory;
+mod model;
 mod noise;
 mod pool;
 mod random;
@@ -16,7 +17,6 @@ mod scaling;
 mod series;
 mod settings;
 mod summary;
-mod team;
 mod tree;
 mod trees;
 

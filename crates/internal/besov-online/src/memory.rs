@@ -14,7 +14,7 @@ pub(crate) const MAX_PRESSURE: f64 = 1e3;
 pub(crate) struct Memory {
     pub room: i64,
     pub used: i64,
-    /// A cell needs this many times the usual weight to be made or kept. It is 1 while there is room.
+    /// The factor on the weight that a cell needs to be made or kept. It is 1 while there is room.
     pub pressure: f64,
 }
 

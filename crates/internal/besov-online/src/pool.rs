@@ -1,11 +1,11 @@
-//! The pool that does not forget: Algorithm 2's aggregation of the trees, the series and the guard.
+//! Algorithm 2's aggregation of the trees, the series and the guard, which never forgets.
 //!
-//! The series and the guard sleep while they are behind. The guard wakes when it leads the blend by
-//! more than one row can explain, and BOA then starts afresh, so the blend never trails it by much.
+//! The series and the guard are sleeping experts while they lose to the others. The guard wakes when the blend's regret
+//! against it exceeds the largest loss of one row. BOA then restarts, so that regret stays bounded.
 
 use experts::{Aggregator, Boa, gradient_trick};
 
-use crate::drift::pace::Lead;
+use crate::drift::detector::Cusum;
 use crate::guard::Seen;
 
 pub(crate) const EXPERTS: usize = 3;
@@ -19,8 +19,8 @@ pub(crate) type Forecasts = [Option<f64>; EXPERTS];
 #[derive(Clone, Debug)]
 pub(crate) struct Pool {
     pub aggregator: Boa,
-    /// The series' lead over the trees.
-    pub series_lead: Lead,
+    /// The CUSUM of the series against the trees.
+    pub series_cusum: Cusum,
     /// The blend's regret against the guard, over all rows.
     pub regret: f64,
     pub guard_awake: bool,
@@ -28,7 +28,7 @@ pub(crate) struct Pool {
     pub curvature: f64,
 }
 
-/// The forecasts as they were played, and their blend.
+/// The forecasts after clamping, and their blend.
 pub(crate) struct Blend {
     forecasts: [f64; EXPERTS],
     confidences: [f64; EXPERTS],
@@ -43,7 +43,7 @@ impl Pool {
     pub fn new() -> Self {
         Self {
             aggregator: aggregator(),
-            series_lead: Lead::default(),
+            series_cusum: Cusum::default(),
             regret: 0.0,
             guard_awake: false,
             curvature: 0.0,

@@ -2,12 +2,12 @@
 
 use crate::{MAX_INPUTS, Settings, random};
 
-/// A row is far if it lies more than this many spans outside the range. Each far row squares the
-/// limit, so one wild input leaves the range alone and a lasting move takes a few rows.
+/// An input is ignored if it lies more than this many spans outside the range. Each such row squares the limit, so one
+/// outlier leaves the range alone and a lasting shift takes a few rows.
 const FAR: f64 = 8.0;
 /// No coordinate or standard target is larger, so that products of several stay finite.
 pub(crate) const LIMIT: f64 = 1e30;
-/// An input that moves one way for this many rows is no accident.
+/// An input that is monotone over this many rows is taken for a clock: a time or a counter.
 pub(crate) const CLOCK_ROWS: usize = 16;
 /// A prediction follows its trend for this share of the span beyond the range, and is then level.
 const OVERHANG: f64 = 0.05;
@@ -133,16 +133,16 @@ pub(crate) struct Row {
 }
 
 impl Scaling {
-    /// The scaling that suits some rows, of which there is at least one, and one may be wild.
+    /// The scaling that suits some rows, of which there is at least one. It is robust to one outlier.
     pub fn new(settings: &Settings, rows: &[Row]) -> Self {
         let axis = |input: usize| {
             let given = settings.input_box.as_ref().map(|ranges| ranges[input]);
-            let seen = || tame_range(&sorted(rows.iter().map(|row| row.x[input])));
+            let seen = || trimmed_range(&sorted(rows.iter().map(|row| row.x[input])));
             Axis::new(settings.is_category(input), given.or_else(seen))
         };
         let targets = sorted(rows.iter().map(|row| row.y));
         let centre = targets[targets.len() / 2];
-        let width = tame_range(&targets).map_or(0.0, |(low, high)| high - low);
+        let width = trimmed_range(&targets).map_or(0.0, |(low, high)| high - low);
         // Equal targets show no scale. The estimates of the noise find it later.
         let unit = [0.25 * width, centre.abs()]
             .into_iter()
@@ -215,7 +215,7 @@ impl Scaling {
     }
 }
 
-/// Where a level lies in [0, 1), so that trees can part it from the others. A missing one is a level too.
+/// Where a level lies in [0, 1), so that trees can split it from the others. A missing one is a level too.
 ///
 /// Small whole numbers, the usual codes, are spread evenly by the golden ratio. Others are hashed.
 fn level_coordinate(code: f64) -> f64 {
@@ -235,7 +235,7 @@ fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
 }
 
 /// The range of sorted values, without an end that lies far from all the others.
-fn tame_range(sorted: &[f64]) -> Option<(f64, f64)> {
+fn trimmed_range(sorted: &[f64]) -> Option<(f64, f64)> {
     match *sorted {
         [low, second, .., last_but_one, high] => {
             let far = FAR * (last_but_one - second);

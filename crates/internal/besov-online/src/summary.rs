@@ -1,8 +1,8 @@
 //! What a learner has found, to be read back.
 
 use crate::learner::Experts;
+use crate::model::term::Body;
 use crate::noise::MEAN_SIZE;
-use crate::team::term::Body;
 use crate::{Error, Learner};
 
 /// What a [`Learner`] has found so far, in the user's units.
@@ -17,7 +17,7 @@ pub struct Summary {
     pub error: f64,
     /// The typical size past which a residual of weight 1 is now clipped, if any is.
     pub clipping: Option<f64>,
-    /// The rows so far from their prediction that they were given next to no weight.
+    /// The outliers: rows so far from their prediction that they were given next to no weight.
     pub wild_rows: u64,
     /// The function is a sum of terms. These are the inputs of each.
     pub terms: Vec<Vec<usize>>,
@@ -41,19 +41,24 @@ impl Learner {
             mean_loss,
             ..
         } = self.experts()?;
-        let series_awake = series.is_some() && pool.series_lead.is_convincing();
+        let series_awake = series.is_some() && pool.series_cusum.is_significant();
         let [all_trees, series, guard] = pool.weights([true, series_awake, pool.guard_awake]);
         let [steady, drifting] = trees.weights();
-        let (scaling, team, size) = (&trees.scaling, &trees.teams[0], trees.noise.size);
+        let (scaling, model, size) = (&trees.scaling, &trees.models[0], trees.noise.size);
         let in_units =
             |standard: f64| (scaling.unit * scaling.weight.sqrt() * standard).min(f64::MAX);
-        // The steady team's estimate rests on more rows, but counts drift as noise.
+        // The steady model's estimate rests on more rows, but counts drift as noise.
         let noise = if steady > drifting {
-            team.noise.sqrt()
+            model.noise.sqrt()
         } else {
             size / MEAN_SIZE
         };
-        let terms = || team.terms.iter().filter(|term| term.gap.is_none());
+        let terms = || {
+            model
+                .terms
+                .iter()
+                .filter(|term| term.missing_input.is_none())
+        };
         let depths = terms().filter_map(|term| match &term.body {
             Body::Forest(forest) => Some(forest.depth(term.spans(&scaling.axes))),
             Body::Levels(_) => None,

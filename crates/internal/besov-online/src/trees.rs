@@ -1,41 +1,41 @@
-//! The expert that does the work: three teams of trees, and the pool that forgets above them.
-//! Its targets and weights are standard ones.
+//! The main expert: three additive models of trees that forget at different rates, and the tracker that blends them.
+//! Its targets and weights are standardised.
 
 use experts::Aggregator;
 
 use crate::Settings;
-use crate::drift::TEAMS;
-use crate::drift::pace::Pace;
+use crate::drift::MODELS;
+use crate::drift::detector::Detector;
 use crate::drift::tracker::{Blend, Tracker};
 use crate::memory::Memory;
+use crate::model::pairs::Screen;
+use crate::model::{Model, Prediction, Role};
 use crate::noise::{MEAN_SIZE, Noise, Residual};
 use crate::scaling::{LIMIT, Point, Row, Scaling, limited};
-use crate::team::pairs::Screen;
-use crate::team::{Play, Role, Team};
 use crate::tree::MAX_DIMENSION;
 
-pub(crate) const ROLES: [Role; TEAMS] = [Role::Steady, Role::Slow, Role::Fast];
+pub(crate) const ROLES: [Role; MODELS] = [Role::Steady, Role::Slow, Role::Fast];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Trees {
     pub scaling: Scaling,
     pub memory: Memory,
     pub rounds: u64,
-    pub teams: [Team; TEAMS],
-    pub pace: Pace,
+    pub models: [Model; MODELS],
+    pub detector: Detector,
     pub tracker: Tracker,
     pub noise: Noise,
     /// For inputs too many for one term.
     pub screen: Option<Screen>,
     /// A bit for each input that has been missing.
-    pub gaps: u32,
+    pub ever_missing: u32,
 }
 
 /// The forecasts for the row that is learnt next.
 pub(crate) struct Round {
     pub point: Point,
-    plays: [Play; TEAMS],
-    /// `None` if the steady team played alone.
+    predictions: [Prediction; MODELS],
+    /// `None` if only the steady model ran.
     blend: Option<Blend>,
     pub forecast: f64,
 }
@@ -48,48 +48,48 @@ impl Trees {
         let mut trees = Self {
             memory: Memory::new(room),
             rounds: 0,
-            teams: ROLES.map(|role| Team::new(role, &scaling.axes, clocks, settings.seed)),
-            pace: Pace::default(),
+            models: ROLES.map(|role| Model::new(role, &scaling.axes, clocks, settings.seed)),
+            detector: Detector::default(),
             tracker: Tracker::new(settings.inputs),
             noise: Noise::new(&scaling.axes, settings.seed),
             screen: (settings.inputs > MAX_DIMENSION).then(|| Screen::new(settings.inputs)),
-            gaps: 0,
+            ever_missing: 0,
             scaling,
         };
         trees.memory.used = trees.bytes();
         for row in rows {
-            let round = trees.play(&row.x);
+            let round = trees.predict_next(&row.x);
             trees.learn(&row.x, &round, round.forecast, row.y, row.weight);
         }
         trees
     }
 
-    /// The memory that the teams hold, counted afresh.
+    /// The memory that the models hold, counted afresh.
     pub fn bytes(&self) -> i64 {
-        self.teams
+        self.models
             .iter()
-            .chain([&self.noise.spread])
-            .map(Team::bytes)
+            .chain([&self.noise.scale_model])
+            .map(Model::bytes)
             .sum()
     }
 
-    /// Whether the steady team alone answers for a point. The others know only the present.
-    fn is_settled(&self, point: &Point) -> bool {
-        point.past || self.pace.is_dozing()
+    /// Whether the steady model alone answers for a point. The others know only the present.
+    fn is_steady_only(&self, point: &Point) -> bool {
+        point.past || self.detector.is_stationary()
     }
 
-    /// The steady team's share of the prediction. Its doubt counts toward an interval only so far.
+    /// The steady model's share of the prediction. Its trees' disagreement widens an interval in that proportion.
     fn steady_share(&self, point: &Point) -> f64 {
         if point.past { 1.0 } else { self.weights()[0] }
     }
 
     pub fn predict(&self, point: &Point) -> f64 {
-        let forecast = |team: &Team| team.predict(point, &self.scaling.axes).value;
-        if self.is_settled(point) {
-            forecast(&self.teams[0])
+        let forecast = |model: &Model| model.predict(point, &self.scaling.axes).value;
+        if self.is_steady_only(point) {
+            forecast(&self.models[0])
         } else {
             self.tracker
-                .blend(point, self.teams.each_ref().map(forecast))
+                .blend(point, self.models.each_ref().map(forecast))
                 .value
         }
     }
@@ -97,15 +97,17 @@ impl Trees {
     /// The expected size of the residual of a row of this weight.
     pub fn scale(&self, point: &Point, weight: f64) -> f64 {
         let (axes, root) = (&self.scaling.axes, weight.sqrt());
-        let doubt = root * self.steady_share(point) * self.teams[0].predict(point, axes).doubt;
-        self.noise
-            .scale(self.noise.spread.predict(point, axes).value, doubt)
-            / root
+        let disagreement =
+            root * self.steady_share(point) * self.models[0].predict(point, axes).disagreement;
+        self.noise.scale(
+            self.noise.scale_model.predict(point, axes).value,
+            disagreement,
+        ) / root
     }
 
-    /// The weights of the steady team and of all that follows drift.
+    /// The weights of the steady model and of all that follows drift.
     pub fn weights(&self) -> [f64; 2] {
-        let steady = if self.pace.is_dozing() {
+        let steady = if self.detector.is_stationary() {
             1.0
         } else {
             self.tracker.pool.weights()[0]
@@ -114,36 +116,41 @@ impl Trees {
     }
 
     /// As [`predict`](Self::predict), for the row that is learnt next.
-    pub fn play(&mut self, x: &[f64]) -> Round {
+    pub fn predict_next(&mut self, x: &[f64]) -> Round {
         let (point, axes) = (self.scaling.point(x), &self.scaling.axes);
-        let mut plays = [self.teams[0].play(&point, axes); TEAMS];
-        let blend = self.pace.watches(self.rounds).then(|| {
-            for (play, team) in plays.iter_mut().zip(&mut self.teams).skip(1) {
-                *play = team.play(&point, axes);
+        let mut predictions = [self.models[0].predict_next(&point, axes); MODELS];
+        let blend = self.detector.runs_all_models(self.rounds).then(|| {
+            for (predicted, model) in predictions.iter_mut().zip(&mut self.models).skip(1) {
+                *predicted = model.predict_next(&point, axes);
             }
-            self.tracker
-                .blend(&point, plays.map(|play| play.estimate.value))
+            self.tracker.blend(
+                &point,
+                predictions.map(|predicted| predicted.estimate.value),
+            )
         });
-        let blended = blend.filter(|_| !self.is_settled(&point));
+        let blended = blend.filter(|_| !self.is_steady_only(&point));
         Round {
             point,
-            plays,
+            predictions,
             blend,
-            forecast: blended.map_or(plays[0].estimate.value, |blend| blend.value),
+            forecast: blended.map_or(predictions[0].estimate.value, |blend| blend.value),
         }
     }
 
-    /// Learns the row last played, for which the whole learner made the standard `prediction`.
-    /// `y` and `weight` are in the user's units.
+    /// Learns the row of the last `predict_next`, for which the whole learner made the standardised `prediction`. `y`
+    /// and `weight` are in the user's units.
     pub fn learn(&mut self, x: &[f64], round: &Round, prediction: f64, y: f64, weight: f64) {
         self.rounds = self.rounds.saturating_add(1);
         let weight = self.scaling.standard_weight(weight);
         let root = weight.sqrt();
         let residual = Residual {
             value: root * (self.scaling.standard_target(y) - prediction),
-            doubt: root * round.plays[0].estimate.doubt,
+            disagreement: root * round.predictions[0].estimate.disagreement,
             steady_share: self.steady_share(&round.point),
-            spread: self.noise.spread.play(&round.point, &self.scaling.axes),
+            scale_model: self
+                .noise
+                .scale_model
+                .predict_next(&round.point, &self.scaling.axes),
             round: self.rounds,
         };
         self.scaling.observe(x);
@@ -161,46 +168,46 @@ impl Trees {
             limited(prediction + clipped.value / root),
             weight,
         );
-        // The teams keep a row's sums for good, so they clip by lowering its weight. A lowered
-        // target would stay wrong if the fault was the prediction's.
-        let kept = if clipped.value == clipped.tame {
+        // The models keep a row's sums for good, so they clip by lowering its weight. A clipped target would stay wrong
+        // if the prediction was what had been wrong.
+        let kept = if clipped.value == clipped.winsorised {
             1.0
         } else {
-            (clipped.value / clipped.tame).powi(2)
+            (clipped.value / clipped.winsorised).powi(2)
         };
         let (target, weight) = (
-            limited(prediction + clipped.tame / root),
+            limited(prediction + clipped.winsorised / root),
             (kept * weight).max(LIMIT.recip()),
         );
-        let playing = if round.blend.is_some() { TEAMS } else { 1 };
-        for (team, play) in self.teams.iter_mut().zip(&round.plays).take(playing) {
-            team.learn(
+        let running = if round.blend.is_some() { MODELS } else { 1 };
+        for (model, predicted) in self.models.iter_mut().zip(&round.predictions).take(running) {
+            model.learn(
                 &point,
                 &self.scaling.axes,
-                play,
+                predicted,
                 target,
                 weight,
                 &mut self.memory,
             );
         }
-        self.pace.notice(
+        self.detector.observe(
             clipped.value / clipped.scale,
             self.tracker.pool.weights()[0],
         );
         self.add_terms(&point, MEAN_SIZE * clipped.value / clipped.scale);
         self.memory.regulate();
         if self.memory.is_short() {
-            for team in self.teams.iter_mut().chain([&mut self.noise.spread]) {
-                team.thin(self.rounds, &mut self.memory);
+            for model in self.models.iter_mut().chain([&mut self.noise.scale_model]) {
+                model.thin(self.rounds, &mut self.memory);
             }
         }
     }
 
-    /// Weighs the teams on a clipped target, and lets each forget.
+    /// Weighs the models on a clipped target, and lets each forget.
     fn track(&mut self, point: &Point, round: &Round, target: f64, weight: f64) {
         let (axes, forecasts) = (
             &self.scaling.axes,
-            round.plays.map(|play| play.estimate.value),
+            round.predictions.map(|predicted| predicted.estimate.value),
         );
         if let Some(blend) = &round.blend {
             self.tracker.weigh(
@@ -211,32 +218,32 @@ impl Trees {
                 weight * (MEAN_SIZE / self.noise.size).powi(2),
             );
             let losses = forecasts.map(|forecast| 0.5 * weight * (target - forecast).powi(2));
-            let gains =
-                [0, 1].map(|team| (losses[team] - losses[team + 1]) / self.teams[team + 1].noise);
-            let rates = self.pace.rates(gains, axes.len(), point.clocks != 0);
-            self.teams
+            let gains = [0, 1]
+                .map(|model| (losses[model] - losses[model + 1]) / self.models[model + 1].noise);
+            let rates = self.detector.rates(gains, axes.len(), point.clocks != 0);
+            self.models
                 .iter_mut()
                 .zip(rates)
-                .for_each(|(team, rate)| team.forget(rate));
+                .for_each(|(model, rate)| model.forget(rate));
         }
         self.tracker.remember(&round.point, forecasts, target);
     }
 
-    /// Adds terms for inputs that are missing for the first time, or are found to act together.
+    /// Adds terms for inputs that are missing for the first time, or are found to interact.
     fn add_terms(&mut self, point: &Point, residual: f64) {
         let axes = &self.scaling.axes;
-        while point.missing & !self.gaps != 0 {
-            let input = (point.missing & !self.gaps).trailing_zeros();
-            for team in self.teams.iter_mut().chain([&mut self.noise.spread]) {
-                team.add_gap(input as usize, axes, &mut self.memory);
+        while point.missing & !self.ever_missing != 0 {
+            let input = (point.missing & !self.ever_missing).trailing_zeros();
+            for model in self.models.iter_mut().chain([&mut self.noise.scale_model]) {
+                model.add_missing_term(input as usize, axes, &mut self.memory);
             }
-            self.gaps |= 1 << input;
+            self.ever_missing |= 1 << input;
         }
         let screen = self.screen.as_mut();
         if let Some(inputs) = screen.and_then(|screen| screen.learn(point, residual, self.rounds)) {
-            // The fast team has too few rows for more terms.
-            for team in &mut self.teams[..TEAMS - 1] {
-                team.add_interaction(inputs.clone(), axes, &mut self.memory);
+            // The fast model has too few rows for more terms.
+            for model in &mut self.models[..MODELS - 1] {
+                model.add_interaction(inputs.clone(), axes, &mut self.memory);
             }
         }
     }

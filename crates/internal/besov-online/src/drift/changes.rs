@@ -1,7 +1,7 @@
-//! How the target's change from row to row goes with that of the inputs.
+//! A regression in first differences: the target's change from row to row on that of the inputs.
 //!
-//! Where inputs and target wander together, as prices do, their changes show a relation that
-//! their levels hide.
+//! Where the inputs and the target are near random walks, as prices are, their differences show a relation that their
+//! levels hide.
 
 use crate::MAX_INPUTS;
 use crate::least_squares::Ridge;

@@ -1,8 +1,8 @@
-//! Follows a function that moves: which team to believe, and how fast each should forget.
+//! Concept drift: how to weigh the three models, and how fast each should forget.
 
 pub(crate) mod changes;
-pub(crate) mod pace;
+pub(crate) mod detector;
 pub(crate) mod tracker;
 
-/// The steady, slow and fast teams, in that order.
-pub(crate) const TEAMS: usize = 3;
+/// The steady, slow and fast models, in that order.
+pub(crate) const MODELS: usize = 3;

@@ -1,17 +1,17 @@
-//! The pool that forgets: fixed share over the teams, and over two regressions on their forecasts
-//! and latest residuals.
+//! Tracking: fixed share over the three models, and over two stacking regressions on their forecasts and latest
+//! residuals.
 //!
-//! The regressions may give a team a negative weight, which carries a drift forward and so makes
+//! The regressions may give a model a negative weight, which carries a drift forward and so makes
 //! up for the lag of every window.
 
 use experts::{Aggregator, FixedShare};
 
-use super::TEAMS;
+use super::MODELS;
 use super::changes::Changes;
 use crate::least_squares::Ridge;
 use crate::scaling::{Axis, Point, limited};
 
-/// The rates of the running means of the steady team's residual, and of the fast team's.
+/// The rates of the running means of the steady model's residual, and of the fast model's.
 const STEADY_RATES: [f64; 4] = [1.0, 0.4, 0.08, 0.01];
 const FAST_RATE: f64 = 0.3;
 pub(crate) const FEATURES: usize = 12;
@@ -19,37 +19,38 @@ pub(crate) const FEATURES: usize = 12;
 const STACKS: [(f64, u64); 2] = [(4000.0, 64), (200.0, 16)];
 /// A coefficient's prior variance is one over this.
 const RIDGE: f64 = 5.0;
-pub(crate) const MEMBERS: usize = TEAMS + STACKS.len();
-/// The steady team's prior weight is ten times each other member's.
+pub(crate) const MEMBERS: usize = MODELS + STACKS.len();
+/// The steady model's prior weight is ten times each other member's.
 const PRIOR: [f64; MEMBERS] = [10.0, 1.0, 1.0, 1.0, 1.0];
 /// The chance that the best member changes at a row.
 const SHARE: f64 = 1e-4;
 /// One row moves the log-odds of two members by at most this.
 const MAX_LOSS: f64 = 4.0;
-/// The steady team's step from the last row counts up to this many times its mean size, so that a
-/// prediction far from the last row does not lean on it.
-const MAX_STRIDES: f64 = 4.0;
-/// What the inputs' changes add to that step counts up to this many, since it mends a step that is too short.
-const MAX_CHANGE_STRIDES: f64 = 32.0;
-const STRIDE_WINDOW: f64 = 50.0;
+/// The steady forecast's change from the last row is clipped at this many times its mean size, so that a prediction far
+/// from the last row does not depend on that row.
+const MAX_STEPS: f64 = 4.0;
+/// The correction from the inputs' changes is clipped at this many times that size. It is wider, since it matters where
+/// the steady forecast moves too little.
+const MAX_CHANGE_STEPS: f64 = 32.0;
+const STEP_WINDOW: f64 = 50.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tracker {
     pub steady_means: [f64; STEADY_RATES.len()],
     pub fast_mean: f64,
     /// The last row's forecasts, and the last two targets.
-    pub forecasts: [f64; TEAMS],
+    pub forecasts: [f64; MODELS],
     pub targets: [f64; 2],
     /// The mean change of the steady forecast from row to row.
-    pub stride: f64,
-    /// The rounds that all teams played.
+    pub mean_step: f64,
+    /// The rows on which all models ran.
     pub rounds: u64,
     pub stacks: [Ridge; STACKS.len()],
     pub pool: FixedShare,
     pub changes: Changes,
 }
 
-/// What the tracker made of a row's forecasts.
+/// A row's stacking features, each member's forecast, and their blend.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Blend {
     features: [f64; FEATURES],
@@ -62,9 +63,9 @@ impl Tracker {
         Self {
             steady_means: [0.0; STEADY_RATES.len()],
             fast_mean: 0.0,
-            forecasts: [0.0; TEAMS],
+            forecasts: [0.0; MODELS],
             targets: [0.0; 2],
-            stride: 0.0,
+            mean_step: 0.0,
             rounds: 0,
             stacks: STACKS.map(|_| Ridge::new(FEATURES)),
             pool: FixedShare::new(PRIOR, 1.0, SHARE).expect("the constants are in range"),
@@ -72,16 +73,16 @@ impl Tracker {
         }
     }
 
-    pub fn blend(&self, point: &Point, [steady, slow, fast]: [f64; TEAMS]) -> Blend {
+    pub fn blend(&self, point: &Point, [steady, slow, fast]: [f64; MODELS]) -> Blend {
         let ([a, b, c, d], last) = (self.steady_means, self.forecasts);
-        let limit = MAX_STRIDES * self.stride;
+        let limit = MAX_STEPS * self.mean_step;
         let (step, trend) = (
             (last[0] - steady).max(-limit).min(limit),
             self.targets[0] - self.targets[1],
         );
         let (change, reach) = (
             self.changes.predict(point) + last[0] - steady,
-            MAX_CHANGE_STRIDES * self.stride,
+            MAX_CHANGE_STEPS * self.mean_step,
         );
         let features = [
             slow - steady,
@@ -114,7 +115,7 @@ impl Tracker {
         }
     }
 
-    /// Learns from a round that all teams played. `precision` is that of the target.
+    /// Learns from a row on which all models ran. `precision` is that of the target.
     pub fn weigh(
         &mut self,
         point: &Point,
@@ -150,13 +151,13 @@ impl Tracker {
     }
 
     /// Makes a row the last one.
-    pub fn remember(&mut self, point: &Point, forecasts: [f64; TEAMS], target: f64) {
+    pub fn remember(&mut self, point: &Point, forecasts: [f64; MODELS], target: f64) {
         self.changes.remember(point);
         for (mean, rate) in self.steady_means.iter_mut().zip(STEADY_RATES) {
             *mean += rate * (target - forecasts[0] - *mean);
         }
         self.fast_mean += FAST_RATE * (target - forecasts[2] - self.fast_mean);
-        self.stride += ((forecasts[0] - self.forecasts[0]).abs() - self.stride) / STRIDE_WINDOW;
+        self.mean_step += ((forecasts[0] - self.forecasts[0]).abs() - self.mean_step) / STEP_WINDOW;
         (self.forecasts, self.targets) = (forecasts, [target, self.targets[0]]);
     }
 }

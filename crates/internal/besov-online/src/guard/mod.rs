@@ -1,4 +1,4 @@
-//! The guard: the one expert with a proof, which the aggregator carries over to the blend.
+//! The guard: the one expert with a proven regret bound, which the aggregator carries over to the blend.
 //!
 //! It is a single dyadic tree that learns every row as it is, in the user's units, and forgets
 //! nothing. `docs/paper.md` has the proof, whose steps the comments here follow.
@@ -13,13 +13,14 @@ use crate::{MAX_INPUTS, Settings};
 pub(crate) const SPLIT_BYTES: i64 = 2 * size_of::<Cell>() as i64 + ALLOCATION;
 /// A leaf is halved after this many times the root of the rows in the box, so the tree has about
 /// as many cells as that root.
-const PATIENCE: f64 = 2.0;
+const SPLIT_ROWS: f64 = 2.0;
 /// A cell this deep stays a leaf, which bounds the recursion.
 pub(crate) const MAX_DEPTH: usize = 256;
-/// A box that saw no more rows than this is charged by the row, which is less than its tree's bound.
+/// A box that saw no more rows than this adds one row's largest loss to the bound for each, which is less than its
+/// tree's bound.
 const BRIEF: u64 = 32;
 
-/// What the earlier rows have shown. A row is learnt as if it lay within this, and then widens it.
+/// The range of the earlier targets and weights. A row is clamped to it when learnt, and then widens it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Seen {
     pub first_target: f64,
@@ -75,7 +76,7 @@ pub(crate) struct Guard {
     pub boxes: u64,
     pub brief_rows: u64,
     /// For each depth, the largest loss that a cell has gathered as a leaf.
-    pub waits: Vec<f64>,
+    pub leaf_losses: Vec<f64>,
     pub memory: Memory,
 }
 
@@ -87,11 +88,11 @@ struct Walk<'a> {
     rate: f64,
 }
 
-struct Lesson<'a> {
+struct Update<'a> {
     target: f64,
     weight: f64,
-    patience: f64,
-    waits: &'a mut Vec<f64>,
+    split_rows: f64,
+    leaf_losses: &'a mut Vec<f64>,
     memory: &'a mut Memory,
 }
 
@@ -116,7 +117,7 @@ impl Guard {
             rows: 0,
             boxes: 0,
             brief_rows: 0,
-            waits: Vec::new(),
+            leaf_losses: Vec::new(),
             memory: Memory::new(room),
         }
     }
@@ -148,7 +149,7 @@ impl Guard {
         };
         let from_old_box = self.ranges.iter().zip(x).any(outside).then(|| {
             let forecast = self.predict(x, seen);
-            self.begin_again();
+            self.restart();
             forecast
         });
         self.cover(x);
@@ -158,14 +159,14 @@ impl Guard {
             seen,
             rate: seen.rate(),
         };
-        let mut lesson = Lesson {
+        let mut update = Update {
             target: y.clamp(seen.low, seen.high),
             weight: weight.min(seen.heaviest),
-            patience: PATIENCE * (self.rows as f64).sqrt(),
-            waits: &mut self.waits,
+            split_rows: SPLIT_ROWS * (self.rows as f64).sqrt(),
+            leaf_losses: &mut self.leaf_losses,
             memory: &mut self.memory,
         };
-        let forecast = with_basis!(walk.learn(&mut self.root, 0, &mut lesson));
+        let forecast = with_basis!(walk.learn(&mut self.root, 0, &mut update));
         from_old_box.unwrap_or(forecast)
     }
 
@@ -185,12 +186,12 @@ impl Guard {
         }
     }
 
-    fn begin_again(&mut self) {
+    fn restart(&mut self) {
         (self.boxes, self.brief_rows) = self.charged();
         (self.root, self.rows, self.memory.used) = (Cell::NEW, 0, 0);
     }
 
-    /// The boxes that are charged their tree's bound, and the rows that are charged one by one.
+    /// The boxes that add their tree's bound to the regret bound, and the rows that add to it one by one.
     pub fn charged(&self) -> (u64, u64) {
         if self.rows <= BRIEF {
             (self.boxes, self.brief_rows.saturating_add(self.rows))
@@ -228,9 +229,9 @@ impl Walk<'_> {
         basis: impl Fn(&[f64]) -> [f64; P],
         cell: &mut Cell,
         depth: usize,
-        lesson: &mut Lesson,
+        update: &mut Update,
     ) -> f64 {
-        let (target, weight) = (lesson.target, lesson.weight);
+        let (target, weight) = (update.target, update.weight);
         let relative = weight / self.seen.first_weight;
         let own = self.seen.forecast(cell.regression.learn(
             basis(self.u),
@@ -240,20 +241,20 @@ impl Walk<'_> {
         let add = |total: f64, loss: f64| (total + weight * loss).clamp(-f64::MAX, f64::MAX);
         if let Some(halves) = &mut cell.halves {
             let half = &mut halves[self.step(depth)];
-            let below = self.learn(basis, half, depth + 1, lesson);
+            let below = self.learn(basis, half, depth + 1, update);
             let forecast = cell.blend(own, below, self.rate);
             cell.loss = add(cell.loss, (own - target).powi(2) - (below - target).powi(2));
             return forecast;
         }
         cell.loss = add(cell.loss, (own - target).powi(2));
         cell.rows = cell.rows.saturating_add(1);
-        if lesson.waits.len() <= depth {
-            lesson.waits.resize(depth + 1, 0.0);
+        if update.leaf_losses.len() <= depth {
+            update.leaf_losses.resize(depth + 1, 0.0);
         }
-        lesson.waits[depth] = lesson.waits[depth].max(cell.loss);
-        if cell.rows as f64 >= lesson.patience
+        update.leaf_losses[depth] = update.leaf_losses[depth].max(cell.loss);
+        if cell.rows as f64 >= update.split_rows
             && depth < MAX_DEPTH
-            && lesson.memory.take(SPLIT_BYTES)
+            && update.memory.take(SPLIT_BYTES)
         {
             (cell.halves, cell.loss) = (Some(Box::new([Cell::NEW; 2])), 0.0);
         }

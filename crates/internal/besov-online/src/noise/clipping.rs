@@ -5,9 +5,9 @@
 pub(crate) const MARGINS: [f64; 8] = [2.0, 3.0, 4.5, 7.0, 11.0, 18.0, 32.0, f64::INFINITY];
 /// A wider margin is taken unless it leaves this much more variance, since a large residual may be a jump.
 const TOLERANCE: f64 = 1.1;
-/// A margin is biased if what it cuts off leans to one side by this many standard errors,
+/// A margin is biased if the mean of what it cuts off is this many standard errors from zero,
 const SIGNIFICANT: f64 = 3.0;
-/// and on more than this share of the rows. Rarer rows cannot move the squared error by more than this share.
+/// and it clips more than this share of the rows. Rarer rows cannot move the squared error by more than this share.
 const RARE: f64 = 0.002;
 /// The sums, and the largest residuals, are forgotten over about this many rows.
 const WINDOW: f64 = 8192.0;
@@ -42,8 +42,8 @@ impl Clipping {
         }
     }
 
-    /// Cuts a residual to twice the second largest before it, which one wild row cannot move.
-    pub fn tame(&mut self, residual: f64) -> f64 {
+    /// Winsorises a residual at twice the second largest before it, a limit that one outlier cannot move.
+    pub fn winsorise(&mut self, residual: f64) -> f64 {
         let [largest, second] = self.peaks.map(|peak| peak * (1.0 - 1.0 / WINDOW));
         self.peaks = [
             largest.max(residual.abs()),
@@ -78,8 +78,8 @@ impl Clipping {
     pub fn best_margin(&self) -> f64 {
         // The variance of a mean of clipped residuals is that of Huber's estimator.
         let variances = self.tallies.map(|tally| {
-            let leans = tally.excess.powi(2) > SIGNIFICANT.powi(2) * tally.excess_squares;
-            let biased = leans && tally.clipped > RARE * self.rows;
+            let is_one_sided = tally.excess.powi(2) > SIGNIFICANT.powi(2) * tally.excess_squares;
+            let biased = is_one_sided && tally.clipped > RARE * self.rows;
             if biased {
                 f64::INFINITY
             } else {

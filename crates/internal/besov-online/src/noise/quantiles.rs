@@ -4,7 +4,7 @@
 //! that its level asks for. It stays bounded, so the share of residuals that pass it tends to its
 //! level on every sequence (Angelopoulos, Candès and Tibshirani, 2023).
 
-/// The chance of each tracked tail: half of what the usual levels leave out.
+/// The probability of each tracked tail: `(1 - level) / 2` for the usual levels.
 pub(crate) const TAILS: [f64; 10] = [
     0.0005, 0.0025, 0.005, 0.0125, 0.025, 0.05, 0.1, 0.16, 0.25, 0.4,
 ];
@@ -42,7 +42,7 @@ impl Quantiles {
     }
 
     /// How far below and above the prediction an interval of this level ends, in units of the scale.
-    pub fn reach(&self, level: f64) -> [f64; 2] {
+    pub fn half_widths(&self, level: f64) -> [f64; 2] {
         let tail = 0.5 * (1.0 - level);
         let last = TAILS.len() - 1;
         let inner = TAILS.partition_point(|&known| known < tail).clamp(1, last);

@@ -45,7 +45,7 @@ pub(super) fn save(guard: &Guard) -> v1::Guard {
         rows,
         boxes,
         brief_rows,
-        waits: guard.waits.clone(),
+        leaf_losses: guard.leaf_losses.clone(),
     }
 }
 
@@ -56,7 +56,7 @@ pub(super) fn load(saved: v1::Guard, inputs: usize, room: u64) -> Result<Guard> 
         rows,
         boxes,
         brief_rows,
-        waits,
+        leaf_losses,
     } = saved;
     // A box that doubles to hold a row is at most a few times as wide as the rows' range.
     let placed = |&(low, high): &(f64, f64)| {
@@ -66,7 +66,7 @@ pub(super) fn load(saved: v1::Guard, inputs: usize, room: u64) -> Result<Guard> 
         ranges.len() == inputs && ranges.iter().flatten().all(placed),
         "the guard's box",
     )?;
-    finite(&waits, "the guard's losses")?;
+    finite(&leaf_losses, "the guard's losses")?;
     let mut rest = cells.iter();
     let root = load_branch(&mut rest, lengths(inputs), 0)?;
     intact(rest.next().is_none(), "the guard's shape")?;
@@ -80,7 +80,7 @@ pub(super) fn load(saved: v1::Guard, inputs: usize, room: u64) -> Result<Guard> 
         rows,
         boxes,
         brief_rows,
-        waits,
+        leaf_losses,
         memory,
     })
 }

@@ -2,14 +2,14 @@
 
 mod check;
 mod guard;
-mod team;
+mod model;
 mod trees;
 mod v1;
 
 use experts::{Aggregator, Boa};
 
 use self::check::{Result, array, decode, encode, finite, intact};
-use crate::drift::pace::Lead;
+use crate::drift::detector::Cusum;
 use crate::guard::Seen;
 use crate::learner::{Experts, WARM_UP, rooms};
 use crate::pool::{EXPERTS, Pool};
@@ -130,7 +130,7 @@ fn save_experts(
         guard: guard::save(guard),
         pool: v1::Pool {
             aggregator: encode(&pool.aggregator),
-            series_lead: pool.series_lead.0,
+            series_cusum: pool.series_cusum.0,
             regret: pool.regret,
             guard_awake: pool.guard_awake,
             curvature: pool.curvature,
@@ -158,14 +158,14 @@ fn load_experts(saved: v1::Experts, settings: &Settings) -> Result<Experts> {
 
     let v1::Pool {
         aggregator,
-        series_lead,
+        series_cusum,
         regret,
         guard_awake,
         curvature,
     } = saved.pool;
     let aggregator: Boa = decode(&aggregator, "the experts' weights")?;
     intact(aggregator.experts() == EXPERTS, "the experts' weights")?;
-    finite([&series_lead, &regret, &curvature], "the experts' weights")?;
+    finite([&series_cusum, &regret, &curvature], "the experts' weights")?;
 
     let load_series = |v1::Series { ranges, learner }| {
         let ordered = ranges.iter().all(|(low, high)| low < high);
@@ -201,7 +201,7 @@ fn load_experts(saved: v1::Experts, settings: &Settings) -> Result<Experts> {
         guard: guard::load(saved.guard, settings.inputs, guard_room)?,
         pool: Pool {
             aggregator,
-            series_lead: Lead(series_lead),
+            series_cusum: Cusum(series_cusum),
             regret,
             guard_awake,
             curvature,

@@ -3,25 +3,25 @@
 use experts::{Aggregator, FixedShare};
 
 use super::check::{Result, array, decode, encode, finite, intact, within};
-use super::team::{self, load_inputs, load_ridge, save_inputs, save_ridge};
+use super::model::{self, load_inputs, load_ridge, save_inputs, save_ridge};
 use super::v1;
 use crate::Settings;
 use crate::drift::changes::Changes;
-use crate::drift::pace::{Lead, Pace};
+use crate::drift::detector::{Cusum, Detector};
 use crate::drift::tracker::{FEATURES, MEMBERS, Tracker};
 use crate::memory::{MAX_PRESSURE, Memory};
+use crate::model::Role;
+use crate::model::pairs::Screen;
 use crate::noise::Noise;
 use crate::noise::clipping::{Clipping, Tally};
 use crate::noise::quantiles::Quantiles;
 use crate::scaling::{Axis, LIMIT, Scaling};
-use crate::team::Role;
-use crate::team::pairs::Screen;
 use crate::trees::{ROLES, Trees};
 
 pub(super) fn save(trees: &Trees) -> v1::Trees {
     let Trees {
         scaling,
-        pace,
+        detector,
         tracker,
         noise,
         ..
@@ -39,19 +39,19 @@ pub(super) fn save(trees: &Trees) -> v1::Trees {
         units: [scaling.centre, scaling.unit, scaling.weight],
         pressure: trees.memory.pressure,
         rounds: trees.rounds,
-        teams: trees.teams.each_ref().map(team::save),
-        pace: v1::Pace {
-            leads: pace.leads.map(|lead| lead.0),
-            gains: pace.gains,
-            calm: pace.calm,
-            surge: pace.surge,
+        models: trees.models.each_ref().map(model::save),
+        detector: v1::Detector {
+            cusums: detector.cusums.map(|lead| lead.0),
+            gains: detector.gains,
+            stationary_rows: detector.stationary_rows,
+            mean_square: detector.mean_square,
         },
         tracker: v1::Tracker {
             steady_means: tracker.steady_means,
             fast_mean: tracker.fast_mean,
             forecasts: tracker.forecasts,
             targets: tracker.targets,
-            stride: tracker.stride,
+            mean_step: tracker.mean_step,
             last_inputs: tracker.changes.last.clone(),
             slopes: save_ridge(&tracker.changes.slopes),
             rounds: tracker.rounds,
@@ -61,7 +61,7 @@ pub(super) fn save(trees: &Trees) -> v1::Trees {
         noise: v1::Noise {
             size: noise.size,
             last: noise.last,
-            spread: team::save(&noise.spread),
+            scale_model: model::save(&noise.scale_model),
             tallies: noise.clipping.tallies.map(|tally| {
                 [
                     tally.squares,
@@ -85,7 +85,7 @@ pub(super) fn save(trees: &Trees) -> v1::Trees {
                 .map(|inputs| save_inputs(inputs))
                 .collect(),
         }),
-        gaps: trees.gaps,
+        ever_missing: trees.ever_missing,
     }
 }
 
@@ -101,17 +101,20 @@ pub(super) fn load(saved: v1::Trees, settings: &Settings, room: u64) -> Result<T
         .iter()
         .enumerate()
         .map(|(input, axis)| load_axis(axis, settings.is_category(input)));
-    let v1::Pace {
-        leads,
+    let v1::Detector {
+        cusums,
         gains,
-        calm,
-        surge,
-    } = saved.pace;
+        stationary_rows,
+        mean_square,
+    } = saved.detector;
     finite(
-        leads.iter().chain(&gains).chain([&calm, &surge]),
+        cusums
+            .iter()
+            .chain(&gains)
+            .chain([&stationary_rows, &mean_square]),
         "the signs of drift",
     )?;
-    let [steady, slow, fast] = saved.teams;
+    let [steady, slow, fast] = saved.models;
     let mut trees = Trees {
         scaling: Scaling {
             axes: axes.collect::<Result<_>>()?,
@@ -124,16 +127,16 @@ pub(super) fn load(saved: v1::Trees, settings: &Settings, room: u64) -> Result<T
             ..Memory::new(room)
         },
         rounds: saved.rounds,
-        teams: [
-            team::load(steady, ROLES[0], inputs)?,
-            team::load(slow, ROLES[1], inputs)?,
-            team::load(fast, ROLES[2], inputs)?,
+        models: [
+            model::load(steady, ROLES[0], inputs)?,
+            model::load(slow, ROLES[1], inputs)?,
+            model::load(fast, ROLES[2], inputs)?,
         ],
-        pace: Pace {
-            leads: leads.map(Lead),
+        detector: Detector {
+            cusums: cusums.map(Cusum),
             gains,
-            calm,
-            surge,
+            stationary_rows,
+            mean_square,
         },
         tracker: load_tracker(saved.tracker, inputs)?,
         noise: load_noise(saved.noise, inputs)?,
@@ -141,7 +144,7 @@ pub(super) fn load(saved: v1::Trees, settings: &Settings, room: u64) -> Result<T
             .screen
             .map(|screen| load_screen(screen, inputs))
             .transpose()?,
-        gaps: saved.gaps,
+        ever_missing: saved.ever_missing,
     };
     // A later release may count more bytes, and then prunes down to the cap.
     trees.memory.used = trees.bytes();
@@ -180,7 +183,7 @@ fn load_tracker(saved: v1::Tracker, inputs: usize) -> Result<Tracker> {
         fast_mean,
         forecasts,
         targets,
-        stride,
+        mean_step,
         last_inputs,
         slopes,
         rounds,
@@ -193,11 +196,11 @@ fn load_tracker(saved: v1::Tracker, inputs: usize) -> Result<Tracker> {
             .chain(&forecasts)
             .chain(&targets)
             .chain(&last_inputs)
-            .chain([&fast_mean, &stride]),
+            .chain([&fast_mean, &mean_step]),
         "the latest residuals",
     )?;
-    let pool: FixedShare = decode(&pool, "the teams' weights")?;
-    intact(pool.experts() == MEMBERS, "the teams' weights")?;
+    let pool: FixedShare = decode(&pool, "the models' weights")?;
+    intact(pool.experts() == MEMBERS, "the models' weights")?;
     let stacks = [load_ridge(long, FEATURES)?, load_ridge(short, FEATURES)?];
     intact(last_inputs.len() == inputs, "the last row's inputs")?;
     Ok(Tracker {
@@ -209,7 +212,7 @@ fn load_tracker(saved: v1::Tracker, inputs: usize) -> Result<Tracker> {
         fast_mean,
         forecasts,
         targets,
-        stride,
+        mean_step,
         rounds,
         stacks,
         pool,
@@ -220,7 +223,7 @@ fn load_noise(saved: v1::Noise, inputs: usize) -> Result<Noise> {
     let v1::Noise {
         size,
         last,
-        spread,
+        scale_model,
         tallies,
         tallied_rows,
         peaks,
@@ -244,7 +247,7 @@ fn load_noise(saved: v1::Noise, inputs: usize) -> Result<Noise> {
     Ok(Noise {
         size: within(size, f64::MIN_POSITIVE..=f64::MAX, "the noise")?,
         last,
-        spread: team::load(spread, Role::Spread, inputs)?,
+        scale_model: model::load(scale_model, Role::Scale, inputs)?,
         clipping: Clipping {
             tallies: tallies.map(tally),
             rows: tallied_rows,

@@ -40,7 +40,7 @@ pub(super) struct Series {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Pool {
     pub aggregator: Vec<u8>,
-    pub series_lead: f64,
+    pub series_cusum: f64,
     pub regret: f64,
     pub guard_awake: bool,
     pub curvature: f64,
@@ -54,7 +54,7 @@ pub(super) struct Guard {
     pub rows: u64,
     pub boxes: u64,
     pub brief_rows: u64,
-    pub waits: Vec<f64>,
+    pub leaf_losses: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,13 +74,13 @@ pub(super) struct Trees {
     pub units: [f64; 3],
     pub pressure: f64,
     pub rounds: u64,
-    /// The steady, slow and fast teams.
-    pub teams: [Team; 3],
-    pub pace: Pace,
+    /// The steady, slow and fast models.
+    pub models: [Model; 3],
+    pub detector: Detector,
     pub tracker: Tracker,
     pub noise: Noise,
     pub screen: Option<Screen>,
-    pub gaps: u32,
+    pub ever_missing: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -93,11 +93,11 @@ pub(super) struct Axis {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Pace {
-    pub leads: [f64; 2],
+pub(super) struct Detector {
+    pub cusums: [f64; 2],
     pub gains: [f64; 2],
-    pub calm: f64,
-    pub surge: f64,
+    pub stationary_rows: f64,
+    pub mean_square: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -106,7 +106,7 @@ pub(super) struct Tracker {
     pub fast_mean: f64,
     pub forecasts: [f64; 3],
     pub targets: [f64; 2],
-    pub stride: f64,
+    pub mean_step: f64,
     pub last_inputs: Vec<f64>,
     pub slopes: Ridge,
     pub rounds: u64,
@@ -125,7 +125,7 @@ pub(super) struct Ridge {
 pub(super) struct Noise {
     pub size: f64,
     pub last: [f64; 2],
-    pub spread: Team,
+    pub scale_model: Model,
     /// For each margin: the squares, the rows clipped, the excess and its squares.
     pub tallies: [[f64; 4]; 8],
     pub tallied_rows: f64,
@@ -143,7 +143,7 @@ pub(super) struct Screen {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Team {
+pub(super) struct Model {
     pub seed: u64,
     pub inflation: f64,
     pub era: u64,
@@ -157,7 +157,7 @@ pub(super) struct Team {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Term {
     pub inputs: Vec<u8>,
-    pub gap: Option<u8>,
+    pub missing_input: Option<u8>,
     pub body: Body,
 }
 
@@ -192,10 +192,10 @@ pub(super) struct Cell {
     pub split: Option<Split>,
     pub degree: u8,
     pub era: u64,
-    /// The cost's fit and charge, then unfitted, rows, origin and squares.
+    /// The cost's fit and penalty, then unfitted, rows, origin and squares.
     pub numbers: [f64; 6],
     pub extent: Vec<[f64; 2]>,
-    pub bend: Vec<f64>,
+    pub curvature: Vec<f64>,
     /// Without the zeros at its end.
     pub polynomial: Vec<f64>,
     pub cross: Vec<f64>,
@@ -209,6 +209,6 @@ pub(super) struct Split {
     pub halves: [bool; 2],
     pub retired: bool,
     pub stop: f64,
-    /// The fit and the charge.
+    /// The fit and the penalty.
     pub early: [f64; 2],
 }

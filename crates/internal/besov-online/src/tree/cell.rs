@@ -2,21 +2,21 @@
 
 use besov_curve::polynomial::Monomials;
 
-use super::Lesson;
+use super::Update;
 use super::region::{Region, sign};
-use crate::clock::shrinkage;
+use crate::forgetting::shrinkage;
 
-/// A polynomial holds for this share of its rows' span beyond them, and is level further out.
+/// A polynomial is extrapolated for this share of its rows' span beyond them, and is constant further out.
 const OVERHANG: f64 = 0.05;
 
-/// What some rows cost a model: `fit + 2 * noise variance * charge`. The two parts are kept apart,
-/// so that costs found under different estimates of the noise can be compared.
+/// A penalised loss: `fit + 2 * noise variance * penalty`. The two parts are kept apart, so that costs found under
+/// different estimates of the noise can be compared.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Cost {
     /// The weighted sum of the squared residuals.
     pub fit: f64,
-    /// The charge for detail, in units of log-likelihood.
-    pub charge: f64,
+    /// The complexity penalty, in units of log-likelihood.
+    pub penalty: f64,
 }
 
 /// How a cell is halved.
@@ -35,23 +35,24 @@ pub(crate) struct Cell<const D: usize, const P: usize, const M: usize> {
     pub split: Option<Split<D, P, M>>,
     /// The weight of the cell's own polynomial, against that of its halves.
     pub stop: f64,
-    /// Whether it has lost so clearly to its halves that it only passes rows on. Its parent has too.
+    /// Whether its weight is so small beside that of its halves that it is no longer updated. Its parent is retired
+    /// too.
     pub retired: bool,
     /// The lowest and highest coordinate of its rows along each axis.
     pub extent: [[f64; 2]; D],
     pub polynomial: [f64; P],
     /// The likeliest degree.
     pub degree: usize,
-    /// How strongly the function bends along each axis, as seen here or above.
-    pub bend: [f64; D],
+    /// The evidence of curvature along each axis, found here or in an ancestor. It chooses the axis of a split.
+    pub curvature: [f64; D],
     /// The cost of all its rows to the cell or its halves, whichever is less. Rows since the last
     /// fit add the squares of the residuals that they had.
     pub cost: Cost,
     /// The weight of the rows that came since the last fit.
     pub unfitted: f64,
-    /// The number of rows, inflated by the clock as their weights are.
+    /// The number of rows, inflated for forgetting as their weights are.
     pub rows: f64,
-    /// The era of the clock in whose unit the weights are.
+    /// The era of forgetting in whose unit the weights are.
     pub era: u64,
     /// Targets are summed as differences from this one, which keeps their digits.
     pub origin: f64,
@@ -63,7 +64,7 @@ pub(crate) struct Cell<const D: usize, const P: usize, const M: usize> {
 
 impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
     /// A cell that is about to get its first row.
-    pub fn new(z: [f64; D], origin: f64, bend: [f64; D], era: u64) -> Box<Self> {
+    pub fn new(z: [f64; D], origin: f64, curvature: [f64; D], era: u64) -> Box<Self> {
         Box::new(Self {
             split: None,
             stop: 1.0,
@@ -71,7 +72,7 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             extent: z.map(|z| [z, z]),
             polynomial: [0.0; P],
             degree: 0,
-            bend,
+            curvature,
             cost: Cost::default(),
             unfitted: 0.0,
             rows: 0.0,
@@ -100,8 +101,8 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, region: &Region<D>, z: [f64; D], lesson: &Lesson) {
-        let (weight, target) = (lesson.weight, lesson.target - self.origin);
+    pub fn add(&mut self, region: &Region<D>, z: [f64; D], update: &Update) {
+        let (weight, target) = (update.weight, update.target - self.origin);
         let monomials: [f64; M] = Monomials::<D, P, M>::at(region.local(z), weight);
         for (sum, monomial) in self.moments.iter_mut().zip(&monomials) {
             *sum += monomial;
@@ -113,9 +114,9 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             (*low, *high) = (min(*low, z), max(*high, z));
         }
         self.squares += weight * target * target;
-        self.cost.fit += weight * lesson.residual * lesson.residual;
+        self.cost.fit += weight * update.residual * update.residual;
         self.unfitted += weight;
-        self.rows += lesson.inflation;
+        self.rows += update.inflation;
     }
 
     /// Brings the weights to the unit of the present era.

@@ -6,12 +6,12 @@
 use besov_curve::polynomial::Monomials;
 use multiversion::multiversion;
 
-use super::Lesson;
+use super::Update;
 use super::cell::{Cell, Cost};
 use crate::least_squares::{factor, substitute};
 
-/// The charges for a cell, for each degree of freedom in it, and for each degree. A term costs
-/// what Akaike's criterion asks, since the mean of shifted trees is better for a little overfitting.
+/// The penalties for a cell, for each degree of freedom in it, and for each degree. A term costs only what Akaike's
+/// criterion asks, since averaging shifted trees removes much of their variance.
 pub(super) const CELL: f64 = 1.5;
 const TERM: f64 = 1.0;
 const DEGREE: f64 = 0.4;
@@ -25,22 +25,22 @@ const RIDGE: f64 = 0.1;
 const RIDGE_DECAY: f64 = 0.3;
 /// The ridge is halved where the targets vary this many times as much as the noise.
 const CLEAR_SIGNAL: f64 = 200.0;
-/// In a cell's estimate of the noise, that of the whole team counts as this many rows.
+/// A cell's estimate of the noise is shrunk toward the whole model's, which counts as this many rows.
 const SHARED_NOISE: f64 = 100.0;
 /// The costs cannot resolve less than this share of the squared targets.
 const ROUNDING: f64 = 1e-14;
-/// A degree that costs this much more than the best has no weight to speak of.
-const HOPELESS: f64 = 9.0;
-/// An axis with no bend still gets this share, so that it is halved in the end.
-const MIN_BEND: f64 = 0.1;
+/// A degree that costs this much more than the best gets no weight.
+const MAX_EXCESS_COST: f64 = 9.0;
+/// An axis with no curvature still gets this share, so that it is halved in the end.
+const MIN_CURVATURE: f64 = 0.1;
 
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn refit<const D: usize, const P: usize, const M: usize>(
     cell: &mut Cell<D, P, M>,
-    lesson: &Lesson,
+    update: &Update,
 ) {
-    let rows = cell.rows / lesson.inflation;
-    let noise = (SHARED_NOISE * lesson.noise + cell.cost.fit) / (SHARED_NOISE + rows);
+    let rows = cell.rows / update.inflation;
+    let noise = (SHARED_NOISE * update.noise + cell.cost.fit) / (SHARED_NOISE + rows);
     let per_fit = 0.5 / (noise + ROUNDING * cell.squares).max(1e-150);
     let own = regress(cell, rows, per_fit);
     (cell.cost, cell.unfitted) = (own, 0.0);
@@ -49,14 +49,14 @@ pub(super) fn refit<const D: usize, const P: usize, const M: usize>(
     };
     let mut below = split.early;
     for half in split.halves.iter_mut().flatten() {
-        half.catch_up(lesson.era);
+        half.catch_up(update.era);
         below = Cost {
             fit: below.fit + half.cost.fit,
-            charge: below.charge + half.cost.charge,
+            penalty: below.penalty + half.cost.penalty,
         };
     }
-    let excess = (own.fit - below.fit) * per_fit + own.charge - below.charge;
-    cell.stop = if excess > 3.0 * HOPELESS {
+    let excess = (own.fit - below.fit) * per_fit + own.penalty - below.penalty;
+    cell.stop = if excess > 3.0 * MAX_EXCESS_COST {
         0.0
     } else {
         1.0 / (1.0 + excess.exp())
@@ -84,7 +84,7 @@ fn regress<const D: usize, const P: usize, const M: usize>(
         cell.polynomial[0] = cell.origin + mean;
         return Cost {
             fit: (cell.squares - mean * cell.cross[0]).max(0.0),
-            charge: CELL + TERM,
+            penalty: CELL + TERM,
         };
     }
     let terms = up_to(top);
@@ -107,10 +107,10 @@ fn regress<const D: usize, const P: usize, const M: usize>(
     factor(&mut matrix, &mut cross, &mut inverse, terms);
 
     let mut costs = [Cost::default(); MAX_DEGREES];
-    let (mut cost, mut bend) = (
+    let (mut cost, mut curvature) = (
         Cost {
             fit: cell.squares,
-            charge: CELL,
+            penalty: CELL,
         },
         [0.0; D],
     );
@@ -124,25 +124,25 @@ fn regress<const D: usize, const P: usize, const M: usize>(
         };
         cost = Cost {
             fit: cost.fit - gain,
-            charge: cost.charge + TERM * freedom,
+            penalty: cost.penalty + TERM * freedom,
         };
         costs[degree] = Cost {
-            charge: cost.charge + DEGREE * degree as f64,
+            penalty: cost.penalty + DEGREE * degree as f64,
             ..cost
         };
         if D > 1 && degree > 1 {
             let evidence = (gain * per_fit - CELL).max(0.0) / degree as f64;
-            for (bend, power) in bend.iter_mut().zip(Monomials::<D, P, M>::POWERS[k]) {
-                *bend += evidence * power as f64;
+            for (curvature, power) in curvature.iter_mut().zip(Monomials::<D, P, M>::POWERS[k]) {
+                *curvature += evidence * power as f64;
             }
         }
     }
-    let evidence: f64 = bend.iter().sum();
+    let evidence: f64 = curvature.iter().sum();
     if evidence > 0.5 * TERM {
-        cell.bend = bend.map(|bend| bend / evidence + MIN_BEND);
+        cell.curvature = curvature.map(|curvature| curvature / evidence + MIN_CURVATURE);
     }
 
-    let mut shares = costs.map(|cost| cost.fit * per_fit + cost.charge);
+    let mut shares = costs.map(|cost| cost.fit * per_fit + cost.penalty);
     let best = (1..=top).fold(0, |best, k| if shares[k] < shares[best] { k } else { best });
     let (least, mut total) = (shares[best], 0.0);
     // An orthogonal term is kept by every degree from its own up.
@@ -150,7 +150,7 @@ fn regress<const D: usize, const P: usize, const M: usize>(
         let excess = shares[degree] - least;
         if degree == best {
             total += 1.0;
-        } else if excess < HOPELESS {
+        } else if excess < MAX_EXCESS_COST {
             total += (-excess).exp();
         }
         shares[degree] = total;

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::Lesson;
+use super::Update;
 use super::region::Region;
 use super::walk::Tree;
 use crate::memory::Memory;
@@ -12,7 +12,7 @@ use crate::random::{self, IRRATIONAL_STEPS};
 pub(crate) const MAX_DIMENSION: usize = 3;
 /// The first rows span the unit cube, and later ones mostly stay this near its centre.
 const FIRST_RADIUS: f64 = 0.6;
-/// The turn by which each further axis staggers the trees' widths.
+/// The phase by which each further axis staggers the trees' widths.
 const STAGGER: f64 = 0.37;
 
 /// Trees with polynomials of degree 7, 4 and 3 for one, two and three inputs, or light ones of
@@ -42,23 +42,23 @@ macro_rules! with_trees {
 }
 pub(crate) use with_trees;
 
-/// A prediction, and how far apart those of the trees were.
+/// A prediction, and the range of the single trees' predictions.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Estimate {
     pub value: f64,
-    pub doubt: f64,
+    pub disagreement: f64,
 }
 
 impl Forest {
     /// `phase`, in [0, 1), places the trees.
     pub fn new(dimension: usize, light: bool, trees: usize, phase: f64) -> Self {
         match (dimension, light) {
-            (1, false) => Self::Line(plant(trees, phase)),
-            (2, false) => Self::Plane(plant(trees, phase)),
-            (_, false) => Self::Space(plant(trees, phase)),
-            (1, true) => Self::LightLine(plant(trees, phase)),
-            (2, true) => Self::LightPlane(plant(trees, phase)),
-            (_, true) => Self::LightSpace(plant(trees, phase)),
+            (1, false) => Self::Line(shifted_trees(trees, phase)),
+            (2, false) => Self::Plane(shifted_trees(trees, phase)),
+            (_, false) => Self::Space(shifted_trees(trees, phase)),
+            (1, true) => Self::LightLine(shifted_trees(trees, phase)),
+            (2, true) => Self::LightPlane(shifted_trees(trees, phase)),
+            (_, true) => Self::LightSpace(shifted_trees(trees, phase)),
         }
     }
 
@@ -71,10 +71,10 @@ impl Forest {
         &mut self,
         z: [f64; MAX_DIMENSION],
         ranges: [f64; MAX_DIMENSION],
-        lesson: &Lesson,
+        update: &Update,
         memory: &mut Memory,
     ) -> bool {
-        with_trees!(self, trees => learn(trees, z, ranges, lesson, memory))
+        with_trees!(self, trees => learn(trees, z, ranges, update, memory))
     }
 
     /// The memory that it holds, counted afresh.
@@ -88,15 +88,15 @@ impl Forest {
     }
 
     /// Looks for a split to prune in each tree.
-    pub fn thin(&mut self, seed: u64, gate: f64, memory: &mut Memory) {
+    pub fn thin(&mut self, seed: u64, split_weight: f64, memory: &mut Memory) {
         with_trees!(self, trees => for (index, tree) in (0..).zip(trees) {
-            tree.thin(random::bits(seed.wrapping_add(index << 48)), gate, memory);
+            tree.thin(random::bits(seed.wrapping_add(index << 48)), split_weight, memory);
         });
     }
 }
 
 /// Trees whose widths fill an octave and whose shifts are spread out, so that no cells' edges meet.
-fn plant<const D: usize, const P: usize, const M: usize>(
+fn shifted_trees<const D: usize, const P: usize, const M: usize>(
     count: usize,
     phase: f64,
 ) -> Vec<Tree<D, P, M>> {
@@ -127,7 +127,7 @@ fn predict<const D: usize, const P: usize, const M: usize>(
     }
     Estimate {
         value: sum / trees.len() as f64,
-        doubt: high - low,
+        disagreement: high - low,
     }
 }
 
@@ -136,13 +136,13 @@ fn learn<const D: usize, const P: usize, const M: usize>(
     trees: &mut [Tree<D, P, M>],
     z: [f64; MAX_DIMENSION],
     ranges: [f64; MAX_DIMENSION],
-    lesson: &Lesson,
+    update: &Update,
     memory: &mut Memory,
 ) -> bool {
     let [z, ranges] = [z, ranges].map(|all| std::array::from_fn(|axis| all[axis]));
     let mut moved = false;
     for tree in trees {
-        moved |= tree.learn(z, ranges, lesson, memory);
+        moved |= tree.learn(z, ranges, update, memory);
     }
     moved
 }

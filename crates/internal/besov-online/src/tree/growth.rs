@@ -2,37 +2,37 @@
 
 use besov_curve::polynomial::Monomials;
 
-use super::Lesson;
+use super::Update;
 use super::cell::{Cell, Cost, Split};
 use super::fit::{CELL, refit};
 use super::region::Region;
 use crate::random::IRRATIONAL_STEPS;
 
 /// The rows that a leaf gathers before it is halved for its weight.
-const PATIENCE: f64 = 4.0;
-/// A leaf with this many rows parts its levels, whatever its weight: no polynomial in their
-/// arbitrary coordinates would show that one of them differs.
+const SPLIT_ROWS: f64 = 4.0;
+/// A leaf with this many rows splits its levels apart, whatever its weight: no polynomial in their arbitrary
+/// coordinates would show that one of them differs.
 const MIXED_ROWS: f64 = 32.0;
 /// A leaf whose rows lie at one point loses nothing by a split, so it needs this much less weight.
-const POINT_GATE: f64 = 0.1;
+const POINT_SPLIT_SHARE: f64 = 0.1;
 /// A row beyond a leaf's others is cut off from them if its squared residual is this many noise variances.
 const JUMP: f64 = 9.0;
-/// Rows that fill less than one part in this of an axis have it halved first.
+/// If the rows span less than `1 / CROWDED` of an axis, that axis is halved first.
 const CROWDED: f64 = 8.0;
-/// The share of its charge that a leaf's early fit passes on to the halves' side of the scales.
-const EARLY_CHARGE: f64 = 0.7;
+/// The halves inherit the cost of the rows from before the split, with this share of the leaf's penalty.
+const INHERITED_PENALTY: f64 = 0.7;
 /// The weight that a new parent keeps until it is next fitted.
 const FIRST_STOP: f64 = 0.8;
-/// The share of the bend along an axis that is left in a half.
-const BEND_LEFT: f64 = 0.3;
+/// A half inherits this share of the curvature along the axis that was split.
+const INHERITED_CURVATURE: f64 = 0.3;
 /// A cell is not halved along an axis on which it is this narrow beside its coordinates.
 const FINEST: f64 = 1e-13;
 
 /// How a leaf is to be halved.
 pub(super) struct Plan {
     axis: usize,
-    /// Whether the halves need the leaf's past, since its rows will not be made up for by later ones.
-    hands_down: bool,
+    /// Whether the halves start from the leaf's fit, because no later rows will replace those that it saw.
+    inherits_fit: bool,
 }
 
 impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
@@ -65,34 +65,34 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
         region: &Region<D>,
         z: [f64; D],
         ranges: [f64; D],
-        reach: f64,
-        lesson: &Lesson,
+        path_weight: f64,
+        update: &Update,
     ) -> Option<Plan> {
         let mixes = |&axis: &usize| {
-            lesson.categories >> axis & 1 == 1 && self.extent[axis][0] < self.extent[axis][1]
+            update.categories >> axis & 1 == 1 && self.extent[axis][0] < self.extent[axis][1]
         };
         if D > 1
-            && lesson.categories != 0
-            && self.rows > MIXED_ROWS * lesson.inflation
+            && update.categories != 0
+            && self.rows > MIXED_ROWS * update.inflation
             && let Some(axis) = (0..D)
                 .filter(|&axis| region.radius[axis] > FINEST)
                 .find(mixes)
         {
             return Some(Plan {
                 axis,
-                hands_down: false,
+                inherits_fit: false,
             });
         }
-        let grown = self.rows >= PATIENCE * lesson.inflation;
+        let grown = self.rows >= SPLIT_ROWS * update.inflation;
         let dense =
-            (D == 1 || grown) && self.is_dense(region, z, lesson.capacity * lesson.inflation);
+            (D == 1 || grown) && self.is_dense(region, z, update.capacity * update.inflation);
         let outside =
             (0..D).any(|axis| z[axis] < self.extent[axis][0] || z[axis] > self.extent[axis][1]);
-        let jumps = outside && lesson.exceeds(lesson.target - self.value(region, z), JUMP);
+        let jumps = outside && update.exceeds(update.target - self.value(region, z), JUMP);
         let wanted = if self.is_point() {
-            reach > POINT_GATE * lesson.gate
+            path_weight > POINT_SPLIT_SHARE * update.split_weight
         } else {
-            grown && reach > lesson.gate
+            grown && path_weight > update.split_weight
         };
         if !(dense || jumps || wanted) || self.rows == 0.0 {
             return None;
@@ -105,7 +105,7 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             })
         };
         let emptiness = |axis: usize| 2.0 * region.radius[axis] / spans[axis];
-        let need = |axis: usize| region.radius[axis] / ranges[axis] * self.bend[axis].sqrt();
+        let need = |axis: usize| region.radius[axis] / ranges[axis] * self.curvature[axis].sqrt();
         let most =
             |score: &dyn Fn(usize) -> f64| open().max_by(|&a, &b| score(a).total_cmp(&score(b)));
         let axis = most(&emptiness)
@@ -113,18 +113,18 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             .or_else(|| most(&need))?;
         Some(Plan {
             axis,
-            hands_down: lesson.clocks != 0 || (jumps && D == 1),
+            inherits_fit: update.clocks != 0 || (jumps && D == 1),
         })
     }
 
     pub(super) fn halve(
         &mut self,
-        Plan { axis, hands_down }: Plan,
+        Plan { axis, inherits_fit }: Plan,
         region: &Region<D>,
-        lesson: &Lesson,
+        update: &Update,
     ) {
         if self.unfitted > 0.0 {
-            refit(self, lesson);
+            refit(self, update);
         }
         let mut split = Split {
             axis,
@@ -134,20 +134,27 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
         if self.is_point() {
             let side = region.side(axis, self.extent.map(|[low, _]| low));
             split.halves[side] = Some(self.moved(&region.half(axis, side), axis));
-        } else if hands_down {
-            split.halves = [0, 1].map(|side| self.sampled(region, axis, side, lesson));
+        } else if inherits_fit {
+            split.halves = [0, 1].map(|side| self.sampled(region, axis, side, update));
         } else {
             split.early = Cost {
-                charge: EARLY_CHARGE * (self.cost.charge - CELL),
+                penalty: INHERITED_PENALTY * (self.cost.penalty - CELL),
                 ..self.cost
             };
         }
         (self.split, self.stop) = (Some(split), FIRST_STOP);
     }
 
-    /// The bend that a half along `axis` inherits.
-    pub(super) fn bend_of_half(&self, axis: usize) -> [f64; D] {
-        std::array::from_fn(|along| self.bend[along] * if along == axis { BEND_LEFT } else { 1.0 })
+    /// The curvature that a half along `axis` inherits.
+    pub(super) fn curvature_of_half(&self, axis: usize) -> [f64; D] {
+        std::array::from_fn(|along| {
+            self.curvature[along]
+                * if along == axis {
+                    INHERITED_CURVATURE
+                } else {
+                    1.0
+                }
+        })
     }
 
     /// The same rows, which all lie at one point, as a half.
@@ -160,7 +167,7 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             moments,
             cross: std::array::from_fn(|k| moments[k] * mean),
             polynomial: std::array::from_fn(|k| if k == 0 { self.origin + mean } else { 0.0 }),
-            bend: self.bend_of_half(axis),
+            curvature: self.curvature_of_half(axis),
             ..*self
         })
     }
@@ -171,7 +178,7 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
         region: &Region<D>,
         axis: usize,
         side: usize,
-        lesson: &Lesson,
+        update: &Update,
     ) -> Option<Box<Self>> {
         let [low, high] = self.extent[axis];
         let mut extent = self.extent;
@@ -183,10 +190,10 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
             f64::from(region.side(axis, corner) == side)
         };
         // A sliver's weight could fade to nothing over many splits.
-        if share * self.rows < 0.01 * lesson.inflation {
+        if share * self.rows < 0.01 * update.inflation {
             return None;
         }
-        let mut half = Self::new(corner, self.origin, self.bend_of_half(axis), self.era);
+        let mut half = Self::new(corner, self.origin, self.curvature_of_half(axis), self.era);
         let points = (P + 1) as f64;
         for index in (0..=P).map(|index| index as f64 + 0.5) {
             let z = std::array::from_fn(|along| {
@@ -198,18 +205,18 @@ impl<const D: usize, const P: usize, const M: usize> Cell<D, P, M> {
                 corner[along] + (index * step).fract() * (extent[along][1] - corner[along])
             });
             let (weight, inflation) = (share / points * self.weight(), share / points * self.rows);
-            let row = Lesson {
+            let row = Update {
                 target: self.value(region, z),
                 residual: 0.0,
                 weight,
                 inflation,
-                ..*lesson
+                ..*update
             };
             half.add(&region.half(axis, side), z, &row);
         }
         (half.extent, half.degree, half.cost.fit) = (extent, self.degree, share * self.cost.fit);
         half.squares += half.cost.fit;
-        refit(&mut half, lesson);
+        refit(&mut half, update);
         Some(half)
     }
 }

@@ -7,9 +7,9 @@ pub(crate) mod cell;
 mod fit;
 pub(crate) mod forest;
 mod growth;
-mod lesson;
 pub(crate) mod region;
+mod update;
 pub(crate) mod walk;
 
 pub(crate) use self::forest::{Forest, MAX_DIMENSION};
-pub(crate) use self::lesson::Lesson;
+pub(crate) use self::update::Update;

@@ -1,31 +1,31 @@
-//! One tree, and a row's way through it.
+//! One tree: prediction and learning along the path of a row.
 
-use super::Lesson;
+use super::Update;
 use super::cell::Cell;
 use super::fit::refit;
 use super::region::Region;
 use crate::memory::{ALLOCATION, Memory};
 
 /// A prediction stops at a cell that passes down less weight than this,
-const FAINT: f64 = 0.02;
+const MIN_PATH_WEIGHT: f64 = 0.02;
 /// and skips one that keeps less than this.
 const NEGLIGIBLE: f64 = 0.02;
-/// A cell with less weight than this is refitted only when a share `IDLE` of its rows are new.
-const MATTERS: f64 = 0.05;
-const IDLE: f64 = 0.4;
-/// A squared residual of this many noise variances refits the cells that it may sway: those with
-/// few rows, and those that keep some weight.
-const SURPRISE: f64 = 16.0;
+/// A cell with less weight than this is refitted only when a share `IDLE_REFIT_SHARE` of its rows are new.
+const ACTIVE_WEIGHT: f64 = 0.05;
+const IDLE_REFIT_SHARE: f64 = 0.4;
+/// A squared residual of this many noise variances forces a refit of the cells that it may change: those with few rows,
+/// and those that keep some weight.
+const LARGE_RESIDUAL: f64 = 16.0;
 const FEW_ROWS: f64 = 32.0;
 const SOME_WEIGHT: f64 = 0.01;
 /// A cell is pruned at this share of the weight at which it would be halved.
 const HYSTERESIS: f64 = 0.3;
-/// A team that keeps its past prunes only at this share, since a cell's sums cannot be had again.
-const DORMANT: f64 = 0.003;
+/// A model that never forgets prunes only at this share, since a cell's sums cannot be recovered.
+const STEADY_HYSTERESIS: f64 = 0.003;
 /// A cell that keeps less weight than this retires, once all above it have.
-const SPENT: f64 = 0.003;
+const RETIRING_WEIGHT: f64 = 0.003;
 /// The most cells that are refitted when a clock leaves them.
-const MAX_SETTLED: u32 = 24;
+const MAX_FINALISED: u32 = 24;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tree<const D: usize, const P: usize, const M: usize> {
@@ -81,22 +81,22 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
         let Some(mut cell) = self.root.as_deref() else {
             return 0.0;
         };
-        let (mut region, mut reach, mut sum) = (self.region, 1.0, 0.0);
+        let (mut region, mut path_weight, mut sum) = (self.region, 1.0, 0.0);
         while let Some(split) = &cell.split {
-            let (side, share) = (region.side(split.axis, z), reach * cell.stop);
+            let (side, share) = (region.side(split.axis, z), path_weight * cell.stop);
             let Some(half) = split.halves[side]
                 .as_ref()
-                .filter(|_| reach - share > FAINT)
+                .filter(|_| path_weight - share > MIN_PATH_WEIGHT)
             else {
                 break;
             };
             if share > NEGLIGIBLE {
                 sum += share * cell.value(&region, z);
-                reach -= share;
+                path_weight -= share;
             }
             (cell, region) = (half, region.half(split.axis, side));
         }
-        sum + reach * cell.value(&region, z)
+        sum + path_weight * cell.value(&region, z)
     }
 
     /// Adds a row to the cells on its path and refits those that are due. Returns whether any was.
@@ -105,41 +105,41 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
         &mut self,
         z: [f64; D],
         ranges: [f64; D],
-        lesson: &Lesson,
+        update: &Update,
         memory: &mut Memory,
     ) -> bool {
-        if self.region.local(z).iter().any(|u| u.abs() > 1.0) && !self.grow(z, lesson, memory) {
+        if self.region.local(z).iter().any(|u| u.abs() > 1.0) && !self.grow(z, update, memory) {
             return false;
         }
         let root = self
             .root
-            .get_or_insert_with(|| Cell::new(z, lesson.target, [1.0; D], lesson.era));
-        let (mut cell, mut region, mut reach) = (&mut **root, self.region, 1.0);
+            .get_or_insert_with(|| Cell::new(z, update.target, [1.0; D], update.era));
+        let (mut cell, mut region, mut path_weight) = (&mut **root, self.region, 1.0);
         let (mut depth, mut due) = (0, 0);
-        let surprise = lesson.exceeds(lesson.residual, SURPRISE);
+        let is_large_residual = update.exceeds(update.residual, LARGE_RESIDUAL);
         loop {
-            cell.catch_up(lesson.era);
+            cell.catch_up(update.era);
             if cell.split.is_none()
-                && let Some(plan) = cell.plan(&region, z, ranges, reach, lesson)
+                && let Some(plan) = cell.plan(&region, z, ranges, path_weight, update)
                 && memory.take(Self::SPLIT_BYTES)
             {
-                cell.halve(plan, &region, lesson);
+                cell.halve(plan, &region, update);
             }
             depth += 1;
             if !cell.retired {
-                cell.add(&region, z, lesson);
-                due = if Self::is_due(cell, reach, surprise, lesson) {
+                cell.add(&region, z, update);
+                due = if Self::is_due(cell, path_weight, is_large_residual, update) {
                     depth
                 } else {
                     due
                 };
-                reach *= 1.0 - cell.stop;
+                path_weight *= 1.0 - cell.stop;
             }
             let Some(axis) = cell.split.as_ref().map(|split| split.axis) else {
                 break;
             };
             let side = region.side(axis, z);
-            let Some(half) = Self::enter(cell, side, z, lesson) else {
+            let Some(half) = Self::enter(cell, side, z, update) else {
                 break;
             };
             (cell, region) = (half, region.half(axis, side));
@@ -150,8 +150,8 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
                 self.region,
                 (1.0, true),
                 due,
-                (z, surprise),
-                lesson,
+                (z, is_large_residual),
+                update,
                 memory,
             );
         }
@@ -160,7 +160,7 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
 
     /// Doubles the box until it holds `z`, if there is room.
     #[cold]
-    fn grow(&mut self, z: [f64; D], lesson: &Lesson, memory: &mut Memory) -> bool {
+    fn grow(&mut self, z: [f64; D], update: &Update, memory: &mut Memory) -> bool {
         for axis in 0..D {
             while self.region.local(z)[axis].abs() > 1.0 {
                 if self.root.is_some() && !memory.take(Self::SPLIT_BYTES) {
@@ -170,8 +170,8 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
                 self.region = self.region.doubled(axis, side);
                 self.root = self.root.take().map(|root| root.parent(axis, side));
                 if let Some(root) = &mut self.root {
-                    root.catch_up(lesson.era);
-                    refit(root, lesson);
+                    root.catch_up(update.era);
+                    refit(root, update);
                 }
             }
         }
@@ -184,35 +184,35 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
         cell: &'a mut Cell<D, P, M>,
         side: usize,
         z: [f64; D],
-        lesson: &Lesson,
+        update: &Update,
     ) -> Option<&'a mut Cell<D, P, M>> {
         let axis = cell.split.as_ref()?.axis;
         if cell.split.as_ref()?.halves[side].is_none() {
-            let half = Cell::new(z, lesson.target, cell.bend_of_half(axis), lesson.era);
+            let half = Cell::new(z, update.target, cell.curvature_of_half(axis), update.era);
             let halves = &mut cell.split.as_mut()?.halves;
             halves[side] = Some(half);
             if let Some(past) = halves[1 - side]
                 .as_mut()
-                .filter(|_| lesson.clocks >> axis & 1 == 1)
+                .filter(|_| update.clocks >> axis & 1 == 1)
             {
-                Self::settle(past, (axis, side), &mut { MAX_SETTLED }, lesson);
+                Self::finalise(past, (axis, side), &mut { MAX_FINALISED }, update);
             }
         }
         cell.split.as_mut()?.halves[side].as_deref_mut()
     }
 
-    /// Fits the last rows of the cells that a clock has just left by one side, since no later row will.
-    fn settle(
+    /// Refits the cells that a clock has just left by one side, since no later row will reach them.
+    fn finalise(
         cell: &mut Cell<D, P, M>,
         (axis, side): (usize, usize),
         budget: &mut u32,
-        lesson: &Lesson,
+        update: &Update,
     ) {
         let Some(left) = budget.checked_sub(1) else {
             return;
         };
         *budget = left;
-        cell.catch_up(lesson.era);
+        cell.catch_up(update.era);
         if let Some(split) = &mut cell.split {
             let only = split.axis == axis && split.halves[side].is_some();
             let latest = if only {
@@ -223,71 +223,84 @@ impl<const D: usize, const P: usize, const M: usize> Tree<D, P, M> {
             latest
                 .iter_mut()
                 .flatten()
-                .for_each(|half| Self::settle(half, (axis, side), budget, lesson));
+                .for_each(|half| Self::finalise(half, (axis, side), budget, update));
         }
-        refit(cell, lesson);
+        refit(cell, update);
     }
 
     #[inline(always)]
-    fn is_due(cell: &Cell<D, P, M>, reach: f64, surprise: bool, lesson: &Lesson) -> bool {
-        let staleness = if reach * cell.stop > MATTERS {
-            lesson.staleness
+    fn is_due(
+        cell: &Cell<D, P, M>,
+        path_weight: f64,
+        is_large_residual: bool,
+        update: &Update,
+    ) -> bool {
+        let refit_share = if path_weight * cell.stop > ACTIVE_WEIGHT {
+            update.refit_share
         } else {
-            IDLE
+            IDLE_REFIT_SHARE
         };
-        cell.unfitted > staleness * cell.weight()
-            || (surprise && (cell.rows < FEW_ROWS * lesson.inflation || cell.stop > SOME_WEIGHT))
+        cell.unfitted > refit_share * cell.weight()
+            || (is_large_residual
+                && (cell.rows < FEW_ROWS * update.inflation || cell.stop > SOME_WEIGHT))
     }
 
     /// Refits the cells that are due among the first `depth` of a row's path, from the deepest up.
     fn refit_path(
         cell: &mut Cell<D, P, M>,
         region: Region<D>,
-        (reach, topmost): (f64, bool),
+        (path_weight, topmost): (f64, bool),
         depth: usize,
         row: ([f64; D], bool),
-        lesson: &Lesson,
+        update: &Update,
         memory: &mut Memory,
     ) {
-        let (z, surprise) = row;
+        let (z, is_large_residual) = row;
         if let Some(split) = cell.split.as_mut().filter(|_| depth > 1) {
             let side = region.side(split.axis, z);
             if let Some(half) = &mut split.halves[side] {
-                let (region, reach) = (region.half(split.axis, side), reach * (1.0 - cell.stop));
+                let (region, path_weight) = (
+                    region.half(split.axis, side),
+                    path_weight * (1.0 - cell.stop),
+                );
                 Self::refit_path(
                     half,
                     region,
-                    (reach, cell.retired),
+                    (path_weight, cell.retired),
                     depth - 1,
                     row,
-                    lesson,
+                    update,
                     memory,
                 );
             }
         }
-        if !cell.retired && Self::is_due(cell, reach, surprise, lesson) {
-            refit(cell, lesson);
+        if !cell.retired && Self::is_due(cell, path_weight, is_large_residual, update) {
+            refit(cell, update);
             cell.retired = topmost
-                && !lesson.forgets
-                && cell.stop < SPENT
-                && cell.rows > FEW_ROWS * lesson.inflation;
-            let share = if lesson.forgets { HYSTERESIS } else { DORMANT };
-            // Levels are parted whatever their weight, so they would be parted again at once.
-            let spare = lesson.categories == 0
-                && reach < share * lesson.gate
-                && !cell.is_dense(&region, z, HYSTERESIS * lesson.capacity * lesson.inflation);
-            if spare && cell.prune() {
+                && !update.forgets
+                && cell.stop < RETIRING_WEIGHT
+                && cell.rows > FEW_ROWS * update.inflation;
+            let share = if update.forgets {
+                HYSTERESIS
+            } else {
+                STEADY_HYSTERESIS
+            };
+            // Levels are split apart whatever their weight, so pruning them would be undone at once.
+            let is_unneeded = update.categories == 0
+                && path_weight < share * update.split_weight
+                && !cell.is_dense(&region, z, HYSTERESIS * update.capacity * update.inflation);
+            if is_unneeded && cell.prune() {
                 memory.used -= Self::SPLIT_BYTES;
             }
         }
     }
 
-    /// Follows a path chosen by `bits`, and prunes its last split if that carries less weight than `gate`.
-    pub fn thin(&mut self, mut bits: u64, gate: f64, memory: &mut Memory) {
-        let (mut next, mut reach) = (self.root.as_deref_mut(), 1.0);
+    /// Follows a path chosen by `bits`, and prunes its last split if that carries less weight than `split_weight`.
+    pub fn thin(&mut self, mut bits: u64, split_weight: f64, memory: &mut Memory) {
+        let (mut next, mut path_weight) = (self.root.as_deref_mut(), 1.0);
         while let Some(cell) = next {
-            reach *= 1.0 - cell.stop;
-            if reach < HYSTERESIS * gate && cell.prune() {
+            path_weight *= 1.0 - cell.stop;
+            if path_weight < HYSTERESIS * split_weight && cell.prune() {
                 memory.used -= Self::SPLIT_BYTES;
             }
             bits = bits.rotate_right(1);

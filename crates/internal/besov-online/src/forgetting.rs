@@ -1,6 +1,7 @@
-//! Forgetting at no cost: new rows get ever more weight, in place of old ones getting less.
+//! Exponential forgetting in O(1): new rows get ever more weight, in place of old ones getting less.
 
-/// The inflation at which a new era begins, with a unit of weight this much larger.
+/// When the inflation reaches this, it is divided by it and a new era begins. Sums from earlier eras are rescaled when
+/// next touched.
 pub(crate) const ERA: f64 = 4_294_967_296.0;
 
 /// What a weight from an earlier era is worth in the present one. Beyond two eras it is as good
@@ -14,13 +15,13 @@ pub(crate) fn shrinkage(then: u64, now: u64) -> f64 {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
+pub(crate) struct Forgetting {
     /// What the weight of a new row is multiplied by.
     pub inflation: f64,
     pub era: u64,
 }
 
-impl Clock {
+impl Forgetting {
     pub const START: Self = Self {
         inflation: 1.0,
         era: 0,

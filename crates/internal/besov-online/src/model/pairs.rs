@@ -1,4 +1,4 @@
-//! Finds the inputs that act together, from how their products go with the residuals.
+//! Screens for interactions, by a score test of the residuals on products of inputs.
 
 use crate::scaling::Point;
 
@@ -9,12 +9,13 @@ const SIGNIFICANT: f64 = 40.0;
 /// The sums are halved this often, so that an interaction that begins late is found.
 const HALF_LIFE: u64 = 16_384;
 
-/// Each input has two contrasts: a slope and a bend.
+/// Each input has two contrasts: a linear one, and a V-shaped one for curvature.
 type Contrasts = [f64; 2];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Screen {
-    /// The means of each input's coordinate, of its distance from that mean, and of the bend's size.
+    /// The running means of each input's coordinate, of its absolute deviation, and of the size of the V-shaped
+    /// contrast.
     pub centres: Vec<[f64; 3]>,
     /// For each pair, the sums of the residual times each product of their contrasts.
     pub sums: Vec<[f64; 4]>,
@@ -76,15 +77,15 @@ impl Screen {
     }
 
     /// Contrasts with mean about 0 and variance about 1, that no single row can dominate.
-    fn contrasts([mean, distance, bend]: &mut [f64; 3], z: f64, rate: f64) -> Contrasts {
+    fn contrasts([mean, distance, curvature]: &mut [f64; 3], z: f64, rate: f64) -> Contrasts {
         let offset = z - *mean;
         let curve = offset.abs() - *distance;
         *mean += rate * offset;
         *distance += rate * curve;
-        *bend += rate * (curve.abs() - *bend);
+        *curvature += rate * (curve.abs() - *curvature);
         let standard =
             |value: f64, size: f64| (0.85 * value / size.max(f64::MIN_POSITIVE)).clamp(-2.5, 2.5);
-        [standard(offset, *distance), standard(curve, *bend)]
+        [standard(offset, *distance), standard(curve, *curvature)]
     }
 
     fn best_pair(&self) -> Option<Vec<usize>> {
@@ -100,7 +101,7 @@ impl Screen {
             .map(|(pair, _)| pair.to_vec())
     }
 
-    /// Three inputs of which every two act together.
+    /// Three inputs of which every pair interacts.
     fn triangle(&self) -> Option<Vec<usize>> {
         let pairs = || {
             self.found

@@ -1,8 +1,8 @@
-//! What each team is for, which sets how much it may spend.
+//! The purpose of each model, which sets its budget of trees, splits and refits.
 //!
 //! The numbers trade error against time. Halving or doubling one moves the error by a few percent.
 
-/// The steady team spends freely on each term while it has no more than this many.
+/// The steady model gets its full budget for each term while it has no more than this many.
 const FEW_TERMS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,8 +12,8 @@ pub(crate) enum Role {
     /// Estimates of a function that moves, from the last few hundred rows and the last few dozen.
     Slow,
     Fast,
-    /// Where the residuals are larger or smaller than usual.
-    Spread,
+    /// The local scale of the residuals.
+    Scale,
 }
 
 impl Role {
@@ -32,17 +32,17 @@ impl Role {
         }
     }
 
-    /// The weight at which a leaf is halved. A low one keeps cells ready before they are
-    /// needed, which matters most over the first rows.
-    pub fn gate(self, rows: f64, terms: usize) -> f64 {
+    /// The path weight at which a leaf is halved. A low one creates cells before they are needed, which matters most
+    /// over the first rows.
+    pub fn split_weight(self, rows: f64, terms: usize) -> f64 {
         match self {
             Self::Steady if terms <= FEW_TERMS => 0.15 * (rows / 2000.0).min(1.0),
-            Self::Spread => 0.5,
+            Self::Scale => 0.5,
             _ => 0.2,
         }
     }
 
-    /// The rows that a leaf may hold, whatever its weight. For the steady team this grows like
+    /// The rows that a leaf may hold, whatever its weight. For the steady model this grows like
     /// their root, so that narrow features are found in the end and the file stays small.
     pub fn capacity(self, rows: f64, terms: usize) -> f64 {
         if self == Self::Steady && terms <= FEW_TERMS {
@@ -52,17 +52,18 @@ impl Role {
         }
     }
 
-    /// The share of new rows at which a cell is refitted. Half of it is added to the error.
-    pub fn staleness(self) -> f64 {
+    /// The share of new rows at which a cell is refitted. Stale fits raise the excess error by about half of that
+    /// share.
+    pub fn refit_share(self) -> f64 {
         match self {
             Self::Steady | Self::Slow => 0.1,
             Self::Fast => 0.2,
-            Self::Spread => 0.4,
+            Self::Scale => 0.4,
         }
     }
 
     /// The factor on the noise variance. The sizes of residuals are skewed, and would be overfitted.
-    pub fn caution(self) -> f64 {
-        if self == Self::Spread { 2.0 } else { 1.0 }
+    pub fn noise_factor(self) -> f64 {
+        if self == Self::Scale { 2.0 } else { 1.0 }
     }
 }

@@ -3,11 +3,11 @@
 use super::check::{Result, array, finite, intact, within};
 use super::v1;
 use crate::Error;
-use crate::clock::{Clock, ERA};
+use crate::forgetting::{ERA, Forgetting};
 use crate::least_squares::Ridge;
-use crate::team::levels::{Level, Levels};
-use crate::team::term::{Body, Term};
-use crate::team::{Role, Team};
+use crate::model::levels::{Level, Levels};
+use crate::model::term::{Body, Term};
+use crate::model::{Model, Role};
 use crate::tree::cell::{Cell, Cost, Split};
 use crate::tree::forest::with_trees;
 use crate::tree::region::Region;
@@ -54,35 +54,35 @@ pub(super) fn load_ridge(saved: v1::Ridge, features: usize) -> Result<Ridge> {
     })
 }
 
-pub(super) fn save(team: &Team) -> v1::Team {
-    v1::Team {
-        seed: team.seed,
-        inflation: team.clock.inflation,
-        era: team.clock.era,
-        rows: team.rows,
-        noise: team.noise,
-        linear: team.linear.as_ref().map(save_ridge),
-        unfitted: team.unfitted,
-        terms: team.terms.iter().map(save_term).collect(),
+pub(super) fn save(model: &Model) -> v1::Model {
+    v1::Model {
+        seed: model.seed,
+        inflation: model.forgetting.inflation,
+        era: model.forgetting.era,
+        rows: model.rows,
+        noise: model.noise,
+        linear: model.linear.as_ref().map(save_ridge),
+        unfitted: model.unfitted,
+        terms: model.terms.iter().map(save_term).collect(),
     }
 }
 
-pub(super) fn load(saved: v1::Team, role: Role, inputs: usize) -> Result<Team> {
-    intact(!saved.terms.is_empty(), "a team's terms")?;
-    Ok(Team {
+pub(super) fn load(saved: v1::Model, role: Role, inputs: usize) -> Result<Model> {
+    intact(!saved.terms.is_empty(), "a model's terms")?;
+    Ok(Model {
         role,
         seed: saved.seed,
-        clock: Clock {
-            inflation: within(saved.inflation, 1.0..=ERA, "a team's clock")?,
+        forgetting: Forgetting {
+            inflation: within(saved.inflation, 1.0..=ERA, "a model's clock")?,
             era: saved.era,
         },
-        rows: within(saved.rows, 0.0..=f64::MAX, "a team's rows")?,
-        noise: within(saved.noise, 0.0..=f64::MAX, "a team's noise")?,
+        rows: within(saved.rows, 0.0..=f64::MAX, "a model's rows")?,
+        noise: within(saved.noise, 0.0..=f64::MAX, "a model's noise")?,
         linear: saved
             .linear
             .map(|linear| load_ridge(linear, inputs + 1))
             .transpose()?,
-        unfitted: within(saved.unfitted, 0.0..=f64::MAX, "a team's rows")?,
+        unfitted: within(saved.unfitted, 0.0..=f64::MAX, "a model's rows")?,
         terms: saved
             .terms
             .into_iter()
@@ -123,7 +123,7 @@ fn save_term(term: &Term) -> v1::Term {
     };
     v1::Term {
         inputs: save_inputs(&term.inputs),
-        gap: term.gap.map(|input| input as u8),
+        missing_input: term.missing_input.map(|input| input as u8),
         body,
     }
 }
@@ -162,9 +162,9 @@ fn load_term(saved: v1::Term, role: Role, inputs: usize) -> Result<Term> {
             repeats: within(repeats, 0.0..=f64::MAX, "the levels' rows")?,
         }),
     };
-    let gap = load_inputs(saved.gap.as_slice(), inputs)?.pop();
+    let missing_input = load_inputs(saved.missing_input.as_slice(), inputs)?.pop();
     Ok(Term {
-        gap,
+        missing_input,
         ..Term::new(load_inputs(&saved.inputs, inputs)?, body)
     })
 }
@@ -182,20 +182,20 @@ fn save_tree<const D: usize, const P: usize, const M: usize>(tree: &Tree<D, P, M
                 halves: split.halves.each_ref().map(Option::is_some),
                 retired: cell.retired,
                 stop: cell.stop,
-                early: [split.early.fit, split.early.charge],
+                early: [split.early.fit, split.early.penalty],
             }),
             degree: cell.degree as u8,
             era: cell.era,
             numbers: [
                 cell.cost.fit,
-                cell.cost.charge,
+                cell.cost.penalty,
                 cell.unfitted,
                 cell.rows,
                 cell.origin,
                 cell.squares,
             ],
             extent: cell.extent.to_vec(),
-            bend: cell.bend.to_vec(),
+            curvature: cell.curvature.to_vec(),
             polynomial: cell.polynomial[..terms].to_vec(),
             cross: cell.cross.to_vec(),
             moments: cell.moments.to_vec(),
@@ -240,7 +240,7 @@ fn load_branch<const D: usize, const P: usize, const M: usize>(
         .ok_or(Error::Damaged("a tree's shape"))?;
     let mut cell = load_cell(saved)?;
     if let Some(split) = &saved.split {
-        let ([fit, charge], axis) = (
+        let ([fit, penalty], axis) = (
             array(&split.early, "a cell's cost")?,
             usize::from(split.axis),
         );
@@ -252,7 +252,7 @@ fn load_branch<const D: usize, const P: usize, const M: usize>(
         cell.split = Some(Split {
             axis,
             halves,
-            early: Cost { fit, charge },
+            early: Cost { fit, penalty },
         });
         (cell.stop, cell.retired) = (
             within(split.stop, 0.0..=1.0, "a cell's weight")?,
@@ -267,7 +267,7 @@ fn load_branch<const D: usize, const P: usize, const M: usize>(
 fn load_cell<const D: usize, const P: usize, const M: usize>(
     saved: &v1::Cell,
 ) -> Result<Box<Cell<D, P, M>>> {
-    let [fit, charge, unfitted, rows, origin, squares] = array(&saved.numbers, "a cell's sums")?;
+    let [fit, penalty, unfitted, rows, origin, squares] = array(&saved.numbers, "a cell's sums")?;
     finite(saved.extent.as_flattened(), "a cell's extent")?;
     let mut polynomial = saved.polynomial.clone();
     polynomial.resize(polynomial.len().max(P), 0.0);
@@ -280,8 +280,8 @@ fn load_cell<const D: usize, const P: usize, const M: usize>(
             .map_err(|_| Error::Damaged("a cell's extent"))?,
         polynomial: array(&polynomial, "a cell's polynomial")?,
         degree: usize::from(saved.degree),
-        bend: array(&saved.bend, "a cell's bend")?,
-        cost: Cost { fit, charge },
+        curvature: array(&saved.curvature, "a cell's bend")?,
+        cost: Cost { fit, penalty },
         unfitted,
         rows,
         era: saved.era,

@@ -1,4 +1,4 @@
-//! A team: a sum of terms, backfitted row by row, that forgets at one rate.
+//! An additive model: a sum of terms, backfitted row by row, that forgets at one rate.
 //!
 //! Up to three numeric inputs make one term. Otherwise each input has its own, beside a linear part.
 
@@ -11,36 +11,36 @@ use self::levels::Levels;
 pub(crate) use self::role::Role;
 use self::term::{Body, Term};
 use crate::MAX_INPUTS;
-use crate::clock::{Clock, shrinkage};
+use crate::forgetting::{Forgetting, shrinkage};
 use crate::least_squares::Ridge;
 use crate::memory::Memory;
 use crate::random;
 use crate::scaling::{Axis, CLOCK_ROWS, Point, limited};
 use crate::tree::forest::Estimate;
-use crate::tree::{Forest, Lesson, MAX_DIMENSION};
+use crate::tree::{Forest, MAX_DIMENSION, Update};
 
-/// The noise variance follows about the last quarter of the rows, and at most this many.
+/// The noise variance averages over about the last quarter of the rows, and at most this many.
 const NOISE_WINDOW: f64 = 500.0;
 /// The linear part is refitted when this share of its rows are new.
-const LINEAR_STALENESS: f64 = 0.03;
+const LINEAR_REFIT_SHARE: f64 = 0.03;
 /// The ridge of a slope, in rows, while the noise is as large as the first targets' spread.
 const LINEAR_RIDGE: f64 = 0.2;
 
-/// A team's prediction for the row that it learns next.
+/// A model's prediction for the row that it learns next.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Play {
+pub(crate) struct Prediction {
     pub estimate: Estimate,
     linear: f64,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Team {
+pub(crate) struct Model {
     pub role: Role,
     pub seed: u64,
-    pub clock: Clock,
+    pub forgetting: Forgetting,
     /// The number of rows, which forgetting lowers.
     pub rows: f64,
-    /// The variance of the team's residuals, at weight 1.
+    /// The variance of the model's residuals, at weight 1.
     pub noise: f64,
     /// Slopes fitted jointly, which backfitting alone finds slowly among correlated inputs.
     pub linear: Option<Ridge>,
@@ -49,8 +49,8 @@ pub(crate) struct Team {
     pub terms: Vec<Term>,
 }
 
-impl Team {
-    /// A team for these inputs. Those in `clocks` get a term of their own, as categories do.
+impl Model {
+    /// A model for these inputs. Those in `clocks` get a term of their own, as categories do.
     pub fn new(role: Role, axes: &[Axis], clocks: u32, seed: u64) -> Self {
         let clocks = if role == Role::Steady { clocks } else { 0 };
         let apart = |&input: &usize| axes[input].category || clocks >> input & 1 == 1;
@@ -64,10 +64,10 @@ impl Team {
             groups.push((0..axes.len()).collect());
         }
         let linear = groups.len() > 1 || axes[0].category;
-        let mut team = Self {
+        let mut model = Self {
             role,
             seed: random::bits(seed) ^ role as u64,
-            clock: Clock::START,
+            forgetting: Forgetting::START,
             rows: 0.0,
             noise: 1.0,
             linear: linear.then(|| Ridge::new(axes.len() + 1)),
@@ -76,10 +76,10 @@ impl Team {
         };
         let count = groups.len();
         for inputs in groups {
-            let term = team.term(inputs, axes, count);
-            team.terms.push(term);
+            let term = model.term(inputs, axes, count);
+            model.terms.push(term);
         }
-        team
+        model
     }
 
     fn term(&self, inputs: Vec<usize>, axes: &[Axis], among: usize) -> Term {
@@ -98,18 +98,18 @@ impl Team {
         Term::new(inputs, body)
     }
 
-    /// Adds a term in inputs that act together.
+    /// Adds a term in inputs that interact.
     pub fn add_interaction(&mut self, inputs: Vec<usize>, axes: &[Axis], memory: &mut Memory) {
         self.add(self.term(inputs, axes, MAX_INPUTS), memory);
     }
 
     /// Adds a term for the rows that lack `input`: a function of the others if they are few, or else a constant.
-    pub fn add_gap(&mut self, input: usize, axes: &[Axis], memory: &mut Memory) {
+    pub fn add_missing_term(&mut self, input: usize, axes: &[Axis], memory: &mut Memory) {
         let others = (0..axes.len()).filter(|&other| other != input && axes.len() <= MAX_DIMENSION);
         let term = self.term(others.collect(), axes, MAX_INPUTS);
         self.add(
             Term {
-                gap: Some(input),
+                missing_input: Some(input),
                 ..term
             },
             memory,
@@ -122,7 +122,7 @@ impl Team {
         }
     }
 
-    /// The row as this team sees it. One that forgets has no use for a clock, which would make
+    /// The row as this model sees it. One that forgets has no use for a clock, which would make
     /// each stretch of time begin from nothing.
     fn view<'a>(&self, point: &'a Point, copy: &'a mut Option<Point>) -> &'a Point {
         if point.clocks == 0 || !self.role.follows_drift() {
@@ -161,19 +161,20 @@ impl Team {
         )
     }
 
-    /// The doubt of a sum is that of its most doubtful term.
+    /// The disagreement of a sum is the largest among its terms.
     fn sum(linear: f64, terms: impl Iterator<Item = Estimate>) -> Estimate {
-        let add =
-            |(sum, doubt): (f64, f64), term: Estimate| (sum + term.value, doubt.max(term.doubt));
-        let (sum, doubt) = terms.fold((linear, 0.0), add);
+        let add = |(sum, disagreement): (f64, f64), term: Estimate| {
+            (sum + term.value, disagreement.max(term.disagreement))
+        };
+        let (sum, disagreement) = terms.fold((linear, 0.0), add);
         Estimate {
             value: limited(sum),
-            doubt: limited(doubt),
+            disagreement: limited(disagreement),
         }
     }
 
     /// As [`predict`](Self::predict), for the row that is learnt next.
-    pub fn play(&mut self, point: &Point, axes: &[Axis]) -> Play {
+    pub fn predict_next(&mut self, point: &Point, axes: &[Axis]) -> Prediction {
         let copy = &mut None;
         let point = self.view(point, copy);
         let linear = self.linear_part(point, axes);
@@ -182,7 +183,7 @@ impl Team {
             term.value = estimate.value;
             estimate
         });
-        Play {
+        Prediction {
             estimate: Self::sum(linear, terms),
             linear,
         }
@@ -190,65 +191,65 @@ impl Team {
 
     /// Divides the weight of the past by `1 + rate`.
     pub fn forget(&mut self, rate: f64) {
-        let era = self.clock.era;
-        self.clock.forget(rate);
+        let era = self.forgetting.era;
+        self.forgetting.forget(rate);
         self.rows /= 1.0 + rate;
-        if let Some(linear) = self.linear.as_mut().filter(|_| era != self.clock.era) {
-            linear.discount(shrinkage(era, self.clock.era));
+        if let Some(linear) = self.linear.as_mut().filter(|_| era != self.forgetting.era) {
+            linear.discount(shrinkage(era, self.forgetting.era));
         }
     }
 
-    /// Learns the row last played. Each part in turn takes what the others leave of the target.
+    /// Learns the row of the last `predict_next`. Each part in turn is fitted to its partial residual.
     pub fn learn(
         &mut self,
         point: &Point,
         axes: &[Axis],
-        play: &Play,
+        predicted: &Prediction,
         target: f64,
         weight: f64,
         memory: &mut Memory,
     ) {
         let copy = &mut None;
         let point = self.view(point, copy);
-        let mut residual = target - play.estimate.value;
+        let mut residual = target - predicted.estimate.value;
         self.rows += 1.0;
         self.noise += (weight * residual * residual - self.noise)
             / (0.25 * self.rows + 2.0).min(NOISE_WINDOW);
-        let inflation = self.clock.inflation;
+        let inflation = self.forgetting.inflation;
         if let Some(linear) = &mut self.linear {
             let features = Self::features(point, axes);
             linear.add(
                 &features,
-                limited(play.linear + residual),
+                limited(predicted.linear + residual),
                 weight * inflation,
             );
             self.unfitted += 1.0;
-            if self.unfitted > LINEAR_STALENESS * self.rows {
+            if self.unfitted > LINEAR_REFIT_SHARE * self.rows {
                 let ridge = LINEAR_RIDGE * inflation * self.noise.clamp(1e-12, 1.0);
                 linear.solve(|k, _| if k == 0 { 0.0 } else { ridge });
                 self.unfitted = 0.0;
-                residual = limited(residual + play.linear - linear.predict(&features));
+                residual = limited(residual + predicted.linear - linear.predict(&features));
             }
         }
-        // Terms that correct the same residuals overshoot, unless each step is small beside their number.
+        // Terms that all correct one residual would overshoot, so the first steps are damped by their number.
         let terms = self.terms.len();
         let damping = if terms > 1 {
             (self.rows / (2 * terms) as f64).min(1.0)
         } else {
             1.0
         };
-        let mut lesson = Lesson {
+        let mut update = Update {
             target,
             residual: damping * residual,
             weight: weight * inflation,
-            noise: self.role.caution() * self.noise * inflation,
+            noise: self.role.noise_factor() * self.noise * inflation,
             inflation,
-            era: self.clock.era,
+            era: self.forgetting.era,
             clocks: 0,
             categories: 0,
-            gate: memory.pressure * self.role.gate(self.rows, terms),
+            split_weight: memory.pressure * self.role.split_weight(self.rows, terms),
             capacity: memory.pressure * self.role.capacity(self.rows, terms),
-            staleness: self.role.staleness().min(1.0 / terms as f64),
+            refit_share: self.role.refit_share().min(1.0 / terms as f64),
             forgets: self.role != Role::Steady,
         };
         let clocks = if self.role == Role::Steady && self.rows > CLOCK_ROWS as f64 {
@@ -256,23 +257,24 @@ impl Team {
         } else {
             0
         };
-        let parts_levels = self.role == Role::Steady && memory.pressure == 1.0;
+        let splits_levels = self.role == Role::Steady && memory.pressure == 1.0;
         for term in &mut self.terms {
-            lesson.target = limited(term.value + lesson.residual);
-            lesson.clocks = term.axes_where(|input| clocks >> input & 1 == 1);
-            lesson.categories = term.axes_where(|input| parts_levels && axes[input].category);
-            if term.learn(point, axes, &lesson, memory) && terms > 1 {
-                lesson.residual = limited(lesson.target - term.predict(point).value);
+            update.target = limited(term.value + update.residual);
+            update.clocks = term.axes_where(|input| clocks >> input & 1 == 1);
+            update.categories = term.axes_where(|input| splits_levels && axes[input].category);
+            if term.learn(point, axes, &update, memory) && terms > 1 {
+                update.residual = limited(update.target - term.predict(point).value);
             }
         }
     }
 
     /// Looks for a split to prune in each tree.
     pub fn thin(&mut self, seed: u64, memory: &mut Memory) {
-        let gate = memory.pressure * self.role.gate(f64::INFINITY, self.terms.len());
+        let split_weight =
+            memory.pressure * self.role.split_weight(f64::INFINITY, self.terms.len());
         for term in &mut self.terms {
             if let Body::Forest(forest) = &mut term.body {
-                forest.thin(seed, gate, memory);
+                forest.thin(seed, split_weight, memory);
             }
         }
     }

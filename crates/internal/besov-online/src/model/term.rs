@@ -1,10 +1,10 @@
-//! One term of a team's sum.
+//! One term of a model's sum.
 
 use super::levels::{LEVEL_BYTES, Levels};
 use crate::memory::Memory;
 use crate::scaling::{Axis, Point};
 use crate::tree::forest::Estimate;
-use crate::tree::{Forest, Lesson, MAX_DIMENSION};
+use crate::tree::{Forest, MAX_DIMENSION, Update};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
@@ -18,7 +18,7 @@ pub(crate) enum Body {
 pub(crate) struct Term {
     pub inputs: Vec<usize>,
     /// If set, the term is zero but on the rows that lack this input.
-    pub gap: Option<usize>,
+    pub missing_input: Option<usize>,
     pub body: Body,
     /// Its value at the row being learnt.
     pub value: f64,
@@ -28,7 +28,7 @@ impl Term {
     pub fn new(inputs: Vec<usize>, body: Body) -> Self {
         Self {
             inputs,
-            gap: None,
+            missing_input: None,
             body,
             value: 0.0,
         }
@@ -68,7 +68,7 @@ impl Term {
     #[inline]
     pub fn predict(&self, point: &Point) -> Estimate {
         if self
-            .gap
+            .missing_input
             .is_some_and(|input| point.missing >> input & 1 == 0)
         {
             return Estimate::default();
@@ -78,24 +78,23 @@ impl Term {
             Body::Forest(forest) => forest.predict(z),
             Body::Levels(levels) => Estimate {
                 value: levels.predict(z[0]).unwrap_or(0.0),
-                doubt: 0.0,
+                disagreement: 0.0,
             },
         }
     }
 
-    /// Learns a row, unless that would mistake an input that was filled in for a true one.
-    /// Returns whether its value there may have moved.
+    /// Learns a row, unless one of its inputs was imputed. Returns whether its value there may have changed.
     #[inline]
     pub fn learn(
         &mut self,
         point: &Point,
         axes: &[Axis],
-        lesson: &Lesson,
+        update: &Update,
         memory: &mut Memory,
     ) -> bool {
         let lacks = |input: usize| point.missing >> input & 1 == 1;
         if !self
-            .gap
+            .missing_input
             .map_or_else(|| !self.inputs.iter().any(|&input| lacks(input)), lacks)
         {
             return false;
@@ -103,9 +102,9 @@ impl Term {
         let z = self.gather(0.0, |input| point.z[input]);
         let spans = self.spans(axes);
         match &mut self.body {
-            Body::Forest(forest) => forest.learn(z, spans, lesson, memory),
+            Body::Forest(forest) => forest.learn(z, spans, update, memory),
             Body::Levels(levels) => {
-                levels.learn(z[0], lesson, memory);
+                levels.learn(z[0], update, memory);
                 true
             }
         }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::clock::shrinkage;
+use crate::forgetting::shrinkage;
 use crate::memory::Memory;
-use crate::tree::Lesson;
+use crate::tree::Update;
 
 /// A level's entry and its share of the map, whose nodes may be half empty.
 pub(crate) const LEVEL_BYTES: i64 = 96;
@@ -36,27 +36,27 @@ impl Levels {
         self.levels.get(&level.to_bits()).map(|level| level.effect)
     }
 
-    pub fn learn(&mut self, level: f64, lesson: &Lesson, memory: &mut Memory) {
+    pub fn learn(&mut self, level: f64, update: &Update, memory: &mut Memory) {
         let key = level.to_bits();
         if let Some(level) = self.levels.get(&key) {
             self.repeats = (self.repeats + 1.0).min(WINDOW);
-            self.variance += (lesson.target * level.mean - self.variance) / self.repeats;
+            self.variance += (update.target * level.mean - self.variance) / self.repeats;
         } else if !self.make_room(key, memory) {
             return;
         }
         let level = self.levels.entry(key).or_default();
-        if level.era != lesson.era {
-            level.weight *= shrinkage(level.era, lesson.era);
-            level.era = lesson.era;
+        if level.era != update.era {
+            level.weight *= shrinkage(level.era, update.era);
+            level.era = update.era;
         }
-        level.weight += lesson.weight;
-        level.mean += (lesson.target - level.mean) * (lesson.weight / level.weight);
-        let zeros = (lesson.noise / self.variance.max(f64::MIN_POSITIVE))
-            .min(MAX_SHRINKAGE * lesson.inflation);
+        level.weight += update.weight;
+        level.mean += (update.target - level.mean) * (update.weight / level.weight);
+        let zeros = (update.noise / self.variance.max(f64::MIN_POSITIVE))
+            .min(MAX_SHRINKAGE * update.inflation);
         level.effect = level.mean * level.weight / (level.weight + zeros);
     }
 
-    /// Finds room for a new level. When memory is short, the lightest of a few others gives way.
+    /// Finds room for a new level. When memory is short, it evicts the oldest and lightest of a few others.
     fn make_room(&mut self, key: u64, memory: &mut Memory) -> bool {
         const CANDIDATES: usize = 4;
         if !memory.is_short() {
