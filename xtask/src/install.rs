@@ -8,33 +8,10 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
 
+use crate::libraries::{Library, libraries};
 use crate::root;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-/// Each library's package, and the name by which code imports it.
-const LIBRARIES: [(&str, &str); 20] = [
-    ("besov-wavelets", "wavelets"),
-    ("experts", "experts"),
-    ("besov-ocl", "ocl"),
-    ("concentration", "concentration"),
-    ("besov-parallel", "besov_parallel"),
-    ("besov-curve", "besov_curve"),
-    ("besov-format", "besov_format"),
-    ("besov-kriging", "besov_kriging"),
-    ("besov-learners", "besov_learners"),
-    ("besov-noise", "besov_noise"),
-    ("besov-quantile", "besov_quantile"),
-    ("besov-shape", "besov_shape"),
-    ("besov-sums", "besov_sums"),
-    ("besov-store", "besov_store"),
-    ("besov-uncertainty", "besov_uncertainty"),
-    ("besov-online", "besov_online"),
-    ("besov-paper", "besov_paper"),
-    ("besov-reg", "besov_reg"),
-    ("besov-plot", "besov_plot"),
-    ("besov-table", "besov_table"),
-];
 
 pub fn run() -> Result<()> {
     let folder = tempfile::tempdir()?;
@@ -67,8 +44,8 @@ impl Check {
         let command = self.unpack("besov-cli")?;
         let mut install = self.cargo("install");
         install.arg("--path").arg(&command);
-        for (package, _) in LIBRARIES {
-            let folder = self.unpack(package)?;
+        for Library { package, .. } in libraries(root())? {
+            let folder = self.unpack(&package)?;
             install.arg("--config").arg(format!(
                 "patch.crates-io.{package}.path='{}'",
                 folder.display()
@@ -79,12 +56,15 @@ impl Check {
 
     /// One project for each library, so that none can lean on another's features.
     fn libraries(&self) -> Result<()> {
-        for (package, import) in LIBRARIES {
+        for Library {
+            package, import, ..
+        } in libraries(root())?
+        {
             let project = self.scratch.join(format!("uses-{package}"));
             output(self.cargo("new").args(["--vcs", "none"]).arg(&project))?;
             output(
                 self.cargo("add")
-                    .args([package, "--git", &git_url()])
+                    .args([&package, "--git", &git_url()])
                     .current_dir(&project),
             )?;
             fs::write(

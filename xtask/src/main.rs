@@ -1,7 +1,9 @@
-//! The task runner: `cargo xtask <task>`. It starts other programs and holds no algorithm.
+//! The task runner: `cargo xtask <task>`.
 
 mod bench;
 mod install;
+mod libraries;
+mod released;
 
 use std::env;
 use std::path::Path;
@@ -13,8 +15,9 @@ const USAGE: &str = "\
 Usage: cargo xtask <task>
 
 Tasks:
-  bench          Check the theorems and measure accuracy and speed (see `bench --help`)
-  install-check  Install the command and depend on each library, from outside the checkout";
+  bench           Check the theorems and measure accuracy and speed (see `bench --help`)
+  install-check   Install the command and depend on each library, from outside the checkout
+  released-names  List the public names of a released commit, for the test that they stay";
 
 fn main() -> ExitCode {
     let Err(error) = start() else {
@@ -29,6 +32,7 @@ fn start() -> Result<()> {
     match arguments.first().map(String::as_str) {
         Some("bench") => bench::run(&arguments[1..]),
         Some("install-check") => install::run(),
+        Some("released-names") => released::run(&arguments[1..]),
         None | Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             Ok(())

@@ -1,6 +1,7 @@
 //! The rules of the workspace's layout, which `docs/architecture.md` states.
 
 mod imports;
+mod layers;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -71,6 +72,36 @@ fn a_cycle_is_seen_through_folders_and_re_exports() {
     assert_eq!(cycles("use crate::First;").len(), 3);
     let harmless = "/// [`crate::First`]\n#[cfg(test)] mod tests { use crate::First; }";
     assert!(cycles(harmless).is_empty());
+}
+
+#[test]
+fn each_crate_depends_only_on_those_below_it() {
+    let manifest = |package: PathBuf| fs::read_to_string(package.join("Cargo.toml")).unwrap();
+    let faults = Vec::from_iter(packages().flat_map(|package| layers::faults(&manifest(package))));
+    assert!(faults.is_empty(), "see layers.rs: {faults:#?}");
+}
+
+#[test]
+fn a_dependency_upward_or_on_a_part_is_seen() {
+    let faults =
+        |package: &str, rest: &str| layers::faults(&format!("name = \"{package}\"\n{rest}")).len();
+    assert_eq!(
+        faults("experts", "[dependencies]\nbesov-ocl.workspace = true"),
+        1
+    );
+    assert_eq!(faults("experts", "[dependencies.concentration]"), 1);
+    assert_eq!(
+        faults(
+            "besov-cli",
+            "[dependencies]\nbesov-store = {}\nbesov-frame = {}"
+        ),
+        1
+    );
+    assert_eq!(
+        faults("experts", "[dev-dependencies]\nbesov-ocl.workspace = true"),
+        0
+    );
+    assert_eq!(faults("besov-new", ""), 1);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Teams, their terms and their trees, to and from the format.
+//! Additive models, their terms and their trees, to and from the format.
 
 use super::check::{Result, array, finite, intact, within};
 use super::v1;
