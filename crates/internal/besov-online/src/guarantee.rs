@@ -10,10 +10,12 @@ use crate::guard::{Guard, Seen, basis};
 /// The regret is the sum, over all rows but the first, of `weight * (prediction - y)^2` less
 /// `weight * (f(x) - y)^2`. The bound holds on every sequence of rows, random or not.
 ///
-/// A dyadic partition comes from halving the [box](Self::input_box), and then any of the halves,
-/// along the inputs in turn. A missing input counts as the centre of its range, and a level as its
-/// code. When a row falls outside the box, the box doubles, and `f` may then change to a partition
-/// of the new box. With one input or one cell, and no missing value, a fixed `f` on the last box will do.
+/// A dyadic partition comes from halving the [box](Self::input_box), and then any of the halves, along the inputs in
+/// turn. A missing input counts as the centre of its range, and a level as its code. A row on a boundary is in the
+/// upper cell, and rows that differ by less than the rounding of the box's width are one point. When a row falls
+/// outside the box, the box doubles, and `f` may then change to a partition of the new box. With no missing value, a
+/// fixed `f` on the last box will do if it has one cell, or if there is one input and no row lies on a jump of `f`, to
+/// within that rounding.
 ///
 /// ```
 /// use besov_online::{Learner, Settings};

@@ -146,3 +146,37 @@ fn it_grows_like_the_logarithm_of_the_rows() {
         "{bounds:?}"
     );
 }
+
+/// The box is `(-1, 0)` for 3,000 rows and then doubles, so the step at 0 is a boundary of the last box.
+#[test]
+fn a_fixed_step_is_covered_unless_rows_lie_on_its_jump() {
+    // The loss, the bound against two cells, and the loss of the best constant.
+    let run = |place: fn(&mut Draws) -> f64| {
+        let mut learner = Learner::new(Settings::new(1).input_box([(-1.0, 0.0)])).unwrap();
+        let (mut draws, mut loss, mut constant) = (Draws::new(2), 0.0, BestSteps::default());
+        for round in 0..3001 {
+            let x = if round < 3000 { place(&mut draws) } else { 0.5 };
+            let y = f64::from(x >= 0.0);
+            if let Some(prediction) = learner.learn(&[x], y).unwrap() {
+                loss += (prediction - y).powi(2);
+                constant.add(0, &[0.0], y, 1.0);
+            }
+        }
+        let guarantee = learner.guarantee().unwrap();
+        assert_eq!(guarantee.input_box(), [Some((-1.0, 1.0))]);
+        (
+            loss,
+            guarantee.regret_bound(2, (0.0, 1.0)).unwrap(),
+            constant.loss,
+        )
+    };
+    // The step has no loss of its own.
+    let (loss, bound, _) = run(|draws| 1e-9 * (draws.uniform() - 0.5));
+    assert!(loss <= bound, "{loss} against {bound}");
+    // Rows at the jump and within rounding of it are one point, where a comparator has one value.
+    let (loss, bound, constant) = run(|draws| -1e-30 * (draws.uniform() - 0.5).max(0.0));
+    assert!(
+        loss - constant <= bound && bound < loss,
+        "{loss} against {bound}"
+    );
+}
