@@ -173,7 +173,8 @@ impl Learner {
     }
 
     /// The prediction for a row that comes next. Where the function drifts or the residuals run in
-    /// streaks, it follows the latest rows. Beyond the inputs seen, it levels off.
+    /// streaks, it follows the latest rows. Beyond the inputs seen, it levels off. It is not negative
+    /// while no target has been, and stays within 0 and 1 while they all have.
     ///
     /// # Errors
     /// Nothing has been learnt, or the inputs fail [`check`](Self::check).
@@ -226,7 +227,8 @@ impl Learner {
             .quantiles
             .half_widths(level)
             .map(|reach| (scale * reach).min(4.0 * MAX_VALUE));
-        Ok((centre - below, centre + above))
+        let (low, high) = self.experts()?.support();
+        Ok(((centre - below).max(low), (centre + above).min(high)))
     }
 
     /// The bound on the regret so far.
@@ -258,6 +260,19 @@ impl Learner {
 }
 
 impl Experts {
+    /// What a target is taken to lie in: 0 to 1 while all have, as probabilities do, or else from 0 up while none has
+    /// been negative. A target outside lifts the limit for good, so a wrong one costs at most two rows.
+    fn support(&self) -> (f64, f64) {
+        let is_version_1 = self.trees.noise.atom.is_none();
+        if self.seen.low < 0.0 || is_version_1 {
+            (f64::NEG_INFINITY, f64::INFINITY)
+        } else if self.seen.high <= 1.0 {
+            (0.0, 1.0)
+        } else {
+            (0.0, f64::INFINITY)
+        }
+    }
+
     /// Blends the standard forecast of the trees with those of the experts that are awake.
     fn blend(&self, x: &[f64], point: &Point, trees: f64) -> Blend {
         let target = |standard: f64| self.trees.scaling.target(standard);
@@ -270,8 +285,8 @@ impl Experts {
             .pool
             .guard_awake
             .then(|| self.guard.predict(x, &self.seen));
-        self.pool
-            .blend([Some(target(trees)), series.map(target), guard], &self.seen)
+        let forecasts = [Some(target(trees)), series.map(target), guard];
+        self.pool.blend(forecasts, &self.seen, self.support())
     }
 
     fn learn(&mut self, x: &[f64], y: f64, weight: f64) -> f64 {

@@ -62,9 +62,14 @@ impl Pool {
         weights
     }
 
-    pub fn blend(&self, forecasts: Forecasts, seen: &Seen) -> Blend {
+    /// `support` holds every target so far, and no forecast leaves it.
+    pub fn blend(&self, forecasts: Forecasts, seen: &Seen, support: (f64, f64)) -> Blend {
         let overhang = OVERHANG * (seen.high - seen.low);
-        let within = |forecast: f64| forecast.max(seen.low - overhang).min(seen.high + overhang);
+        let (low, high) = (
+            (seen.low - overhang).max(support.0),
+            (seen.high + overhang).min(support.1),
+        );
+        let within = |forecast: f64| forecast.max(low).min(high);
         let awake = forecasts.map(|forecast| forecast.is_some());
         let forecasts = forecasts.map(|forecast| forecast.map_or(0.0, within));
         let value = forecasts
@@ -143,7 +148,11 @@ mod tests {
                     step(x[0]),
                     pool.guard_awake.then(|| guard.predict(&x, &seen)),
                 );
-                let blend = pool.blend([Some(fault(round, y)), None, awake], &seen);
+                let blend = pool.blend(
+                    [Some(fault(round, y)), None, awake],
+                    &seen,
+                    (f64::MIN, f64::MAX),
+                );
                 let forecast = guard.learn(&x, y, weight, &seen);
                 assert!(awake.is_none_or(|awake| awake == forecast));
                 seen.widen(y, weight);
@@ -160,5 +169,45 @@ mod tests {
             }
             assert!(unguarded > 2.0 * bound, "{unguarded} against {bound}");
         }
+    }
+
+    /// BOA pays `ln ln` of the ratio of its largest regret to its first, so no multiple of the worst loss bounds the price.
+    #[test]
+    fn the_price_of_blending_grows_as_the_first_gap_shrinks() {
+        let (mut seen, rounds) = (Seen::new(0.0, 1.0), 2000);
+        seen.widen(1.0, 1.0);
+        let prices = [1.0, 1e-10, 1e-300].map(|first_gap: f64| {
+            // With this much regret behind it, the guard stays awake.
+            let mut pool = Pool {
+                regret: 1e9,
+                guard_awake: true,
+                ..Pool::new()
+            };
+            let mut price: f64 = 0.0;
+            for round in 0..rounds {
+                let trees = if round == 0 {
+                    first_gap
+                } else {
+                    random::uniform(round)
+                };
+                let blend = pool.blend([Some(trees), None, Some(0.0)], &seen, (0.0, 1.0));
+                pool.learn(
+                    &blend,
+                    0.0,
+                    f64::from(blend.value < 0.25 || round == 0),
+                    1.0,
+                    &seen,
+                );
+                price = price.max(pool.regret_bound(&seen));
+            }
+            // The first regret is at least half the gap, and none is above 2.
+            let gamma = (4.0 / first_gap * (rounds as f64).sqrt()).ln().ln_1p();
+            assert!(
+                price <= 1.2 * (4.0 + gamma).powi(2),
+                "{price} at {first_gap}"
+            );
+            price
+        });
+        assert!(prices.is_sorted_by(|a, b| a + 1.0 < *b), "{prices:?}");
     }
 }

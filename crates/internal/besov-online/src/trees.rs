@@ -142,12 +142,13 @@ impl Trees {
     pub fn learn(&mut self, x: &[f64], round: &Round, prediction: f64, y: f64, weight: f64) {
         self.rounds = self.rounds.saturating_add(1);
         let weight = self.scaling.standard_weight(weight);
-        let root = weight.sqrt();
+        let (root, target) = (weight.sqrt(), self.scaling.standard_target(y));
         let residual = Residual {
-            value: root * (self.scaling.standard_target(y) - prediction),
+            value: root * (target - prediction),
+            target,
             disagreement: root * round.predictions[0].estimate.disagreement,
             steady_share: self.steady_share(&round.point),
-            scale_model: self
+            local_scale: self
                 .noise
                 .scale_model
                 .predict_next(&round.point, &self.scaling.axes),
@@ -162,6 +163,9 @@ impl Trees {
             &mut self.memory,
             root * prediction,
         );
+        for model in &mut self.models {
+            model.noise = model.noise.max(self.noise.least_variance());
+        }
         self.track(
             &point,
             round,

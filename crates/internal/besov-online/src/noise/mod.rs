@@ -1,8 +1,10 @@
 //! The scale of the residuals, by time and by place. It sets both the clipping and the intervals.
 
+pub(crate) mod atom;
 pub(crate) mod clipping;
 pub(crate) mod quantiles;
 
+use self::atom::Atom;
 use self::clipping::Clipping;
 use self::quantiles::Quantiles;
 use crate::memory::Memory;
@@ -44,15 +46,19 @@ pub(crate) struct Noise {
     pub clipping: Clipping,
     pub quantiles: Quantiles,
     pub wild_rows: u64,
+    /// `None` in a learner that was saved as version 1, which goes on as it did then.
+    pub atom: Option<Atom>,
 }
 
 /// A residual, times the root of its weight, and what is known of it.
 pub(crate) struct Residual {
     pub value: f64,
+    /// The standardised target that it came from.
+    pub target: f64,
     /// The disagreement among the steady model's trees, and that model's share of the prediction.
     pub disagreement: f64,
     pub steady_share: f64,
-    pub scale_model: Prediction,
+    pub local_scale: Prediction,
     pub round: u64,
 }
 
@@ -73,12 +79,18 @@ impl Noise {
             clipping: Clipping::new(),
             quantiles: Quantiles::new(),
             wild_rows: 0,
+            atom: Some(Atom::new(0.0, 0)),
         }
     }
 
     /// The expected size of a residual times the root of its weight, from the prediction of `scale_model`.
-    pub fn scale(&self, scale_model: f64, disagreement: f64) -> f64 {
-        (self.size * (1.0 + scale_model).max(MIN_SHAPE)).max(DISAGREEMENT_SHARE * disagreement)
+    pub fn scale(&self, local_scale: f64, disagreement: f64) -> f64 {
+        (self.size * (1.0 + local_scale).max(MIN_SHAPE)).max(DISAGREEMENT_SHARE * disagreement)
+    }
+
+    /// The floor on every estimate of the noise variance at weight 1. It is 0 unless the targets have an atom.
+    pub fn least_variance(&self) -> f64 {
+        self.atom.as_ref().map_or(0.0, Atom::variance)
     }
 
     /// Learns from a residual. `level` is the prediction, times the root of the weight.
@@ -92,35 +104,46 @@ impl Noise {
     ) -> Clipped {
         let Residual {
             value,
+            target,
             disagreement,
             steady_share,
-            scale_model,
+            local_scale,
             round,
         } = *residual;
-        let scale = self.scale(scale_model.estimate.value, disagreement);
-        let unit = self.scale(scale_model.estimate.value, steady_share * disagreement);
+        let scale = self.scale(local_scale.estimate.value, disagreement);
+        let unit = self.scale(local_scale.estimate.value, steady_share * disagreement);
         self.quantiles.learn(value / unit, round);
-        let winsorised = self.clipping.winsorise(value);
-        let limit = scale * self.clipping.margin(winsorised / scale);
+        let mut winsorised = self.clipping.winsorise(value);
+        let mut limit = scale * self.clipping.margin(winsorised / scale);
+        if let Some(factor) = self
+            .atom
+            .as_mut()
+            .and_then(|atom| atom.learn(target, value, round))
+        {
+            // An outlier is moved to the limit, and keeps `factor^2` of its weight.
+            winsorised = factor * value;
+            limit = factor * winsorised.abs();
+        }
         let clipped = winsorised.max(-limit).min(limit);
         let is_outlier = clipped != value && value.abs() > OUTLIER_SCALES * scale;
         self.wild_rows = self.wild_rows.saturating_add(u64::from(is_outlier));
 
         let ratio = (winsorised.abs() / self.size)
-            .min(MAX_RATIO * (1.0 + scale_model.estimate.value).clamp(MIN_SHAPE, MAX_RATIO));
+            .min(MAX_RATIO * (1.0 + local_scale.estimate.value).clamp(MIN_SHAPE, MAX_RATIO));
         self.size += self.size * (ratio - 1.0) / (0.5 * round as f64 + 2.0).min(SIZE_WINDOW);
         let run = winsorised.abs().min(self.last[0]).min(self.last[1]);
         if run > CHANGE_SCALES * scale {
             self.size = self.size.max(0.5 * run);
         }
-        self.size = self.size.max(ROUNDING * level.abs()).max(MIN_SIZE);
+        let least = (MEAN_SIZE * self.least_variance().sqrt()).max(MIN_SIZE);
+        self.size = self.size.max(ROUNDING * level.abs()).max(least);
         self.last = [winsorised.abs(), self.last[0]];
         if round < SCALE_FIRST_ROWS || random::uniform(!round) < SCALE_SAMPLED_SHARE {
             // The first residuals are mostly the model's own error, so they fade.
             self.scale_model
                 .forget(1.0 / (round as f64 + 16.0).min(SCALE_WINDOW));
             self.scale_model
-                .learn(point, axes, &scale_model, ratio - 1.0, 1.0, memory);
+                .learn(point, axes, &local_scale, ratio - 1.0, 1.0, memory);
         }
         Clipped {
             value: clipped,

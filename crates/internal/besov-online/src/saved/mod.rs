@@ -5,6 +5,7 @@ mod guard;
 mod model;
 mod trees;
 mod v1;
+mod v2;
 
 use experts::{Aggregator, Boa};
 
@@ -12,13 +13,14 @@ use self::check::{Result, array, decode, encode, finite, intact};
 use crate::drift::detector::Cusum;
 use crate::guard::Seen;
 use crate::learner::{Experts, WARM_UP, rooms};
+use crate::noise::atom::Atom;
 use crate::pool::{EXPERTS, Pool};
 use crate::scaling::Row;
 use crate::series::Series;
 use crate::tree::MAX_DIMENSION;
 use crate::{Error, Learner, MAX_VALUE, Settings};
 
-const VERSION: u8 = 1;
+const VERSION: u8 = 2;
 
 impl Learner {
     /// All that the learner holds. [`load`](Self::load) goes on from it bit for bit, in this
@@ -52,7 +54,20 @@ impl Learner {
                 .collect(),
             experts: self.experts.as_deref().map(save_experts),
         };
-        encode(&(VERSION, saved))
+        match self
+            .experts
+            .as_ref()
+            .and_then(|experts| experts.trees.noise.atom)
+        {
+            Some(atom) => encode(&(
+                VERSION,
+                v2::Learner {
+                    base: saved,
+                    atom: save_atom(atom),
+                },
+            )),
+            None => encode(&(1_u8, saved)),
+        }
     }
 
     /// The learner that [`save`](Self::save) wrote.
@@ -61,8 +76,12 @@ impl Learner {
     /// The bytes are of a later version, are cut short, or hold a state that no learner can have.
     /// They have no checksum: a changed number that is still possible goes unseen.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let saved: v1::Learner = match bytes {
-            [VERSION, rest @ ..] => decode(rest, "its layout")?,
+        let (saved, atom): (v1::Learner, _) = match bytes {
+            [1, rest @ ..] => (decode(rest, "its layout")?, None),
+            [VERSION, rest @ ..] => {
+                let v2::Learner { base, atom } = decode(rest, "its layout")?;
+                (base, Some(load_atom(atom)?))
+            }
             [version, ..] if *version > VERSION => return Err(Error::Version(*version)),
             _ => return Err(Error::Damaged("its version")),
         };
@@ -96,8 +115,52 @@ impl Learner {
             .experts
             .map(|experts| load_experts(experts, &learner.settings));
         learner.experts = experts.transpose()?.map(Box::new);
+        if let Some(experts) = &mut learner.experts {
+            experts.trees.noise.atom = atom;
+        }
         Ok(learner)
     }
+}
+
+fn save_atom(atom: Atom) -> [f64; 8] {
+    [
+        atom.value,
+        atom.votes,
+        atom.quorum,
+        atom.events,
+        atom.log_mean,
+        atom.log_variance,
+        atom.squares,
+        atom.rows,
+    ]
+}
+
+fn load_atom(saved: [f64; 8]) -> Result<Atom> {
+    let [
+        value,
+        votes,
+        quorum,
+        events,
+        log_mean,
+        log_variance,
+        squares,
+        rows,
+    ] = array(&saved, "the targets' atom")?;
+    let sums = [votes, quorum, events, log_variance, squares, rows];
+    intact(
+        sums.iter().all(|sum| (0.0..=MAX_VALUE).contains(sum)),
+        "the targets' atom",
+    )?;
+    Ok(Atom {
+        value,
+        votes,
+        quorum,
+        events,
+        log_mean,
+        log_variance,
+        squares,
+        rows,
+    })
 }
 
 fn save_experts(

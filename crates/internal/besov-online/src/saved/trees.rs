@@ -255,6 +255,7 @@ fn load_noise(saved: v1::Noise, inputs: usize) -> Result<Noise> {
         },
         quantiles: Quantiles { sides: quantiles },
         wild_rows,
+        atom: None,
     })
 }
 

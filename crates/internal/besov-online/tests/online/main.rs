@@ -4,6 +4,7 @@ mod accuracy;
 mod guarantee;
 mod intervals;
 mod limits;
+mod rare_events;
 mod saving;
 
 use besov_online::{Learner, Settings};

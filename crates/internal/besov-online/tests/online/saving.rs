@@ -60,7 +60,7 @@ fn a_damaged_file_is_refused_or_harmless() {
             Learner::load(&[&saved[..], &[0]].concat()),
             Err(Error::Damaged(_))
         ));
-        assert!(matches!(Learner::load(&[2, 0]), Err(Error::Version(2))));
+        assert!(matches!(Learner::load(&[3, 0]), Err(Error::Version(3))));
         // Most bytes are cells' sums, so the ends, which hold all else, are tried more often.
         for trial in 0..1200 {
             let (mut bytes, place) = (
@@ -106,4 +106,12 @@ fn version_1_opens_and_goes_on() {
         assert!((learner.interval(x, 0.9).unwrap().1 - upper).abs() < 1e-9);
         assert!((learner.learn(x, 0.0).unwrap().unwrap() - prediction).abs() < 1e-9);
     }
+}
+
+/// As those, for version 2. Its learner has seen 400 rows, of which 8 are ones and the rest zeros.
+#[test]
+fn version_2_opens_and_goes_on() {
+    let mut learner = Learner::load(include_bytes!("fixtures/version-2-clicks.bin")).unwrap();
+    let [before, after] = [1.0, 0.0].map(|y| learner.learn(&[0.4], y).unwrap().unwrap());
+    assert!((before - 0.021_769_855_487).abs() < 1e-9 && (after - 0.962_757_819_642).abs() < 1e-9);
 }
