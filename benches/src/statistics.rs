@@ -18,6 +18,18 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     sum / count
 }
 
+pub fn mean_squared_error<'a>(
+    predictions: &[f64],
+    targets: impl IntoIterator<Item = &'a f64>,
+) -> f64 {
+    mean(
+        predictions
+            .iter()
+            .zip(targets)
+            .map(|(a, b)| (a - b).powi(2)),
+    )
+}
+
 pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
     mean(values.into_iter().map(f64::ln)).exp()
 }

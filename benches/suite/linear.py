@@ -12,7 +12,6 @@ the program and of Vowpal Wabbit with and without writing predictions. Vowpal Wa
 lower of its default and its `--coin`.
 """
 
-import resource
 import subprocess
 import sys
 import time
@@ -26,6 +25,7 @@ from sklearn.linear_model import LogisticRegression
 from vowpalwabbit import Workspace
 
 from linear_tables import GROUPS, IN_ORDER, Made, Table
+from measure import child_seconds
 
 TRIES = 3
 QUICK_ROWS = 2000
@@ -56,14 +56,10 @@ def vowpal_wabbit(loss: str, rows: Path, *flags: str) -> float:
 
 
 def program_seconds(program: str, loss: str, rows: Path, guesses: Path) -> float:
-    def used() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    start = used()
+    start = child_seconds()
     with rows.open() as source, guesses.open("w") as sink:
         subprocess.run([program, loss], stdin=source, stdout=sink, check=True)
-    return used() - start
+    return child_seconds() - start
 
 
 def score(program: str, loss: str, x: sparse.csr_array, y: np.ndarray, rows: Path) -> list[float]:

@@ -9,14 +9,14 @@ seconds of a 9/7 round trip and of stationary denoising, and the four denoising 
 """
 
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pywt
 from sklearn.datasets import load_sample_image
+
+from measure import least_seconds
 
 NORMAL_QUARTILE = 0.6744897501960817
 
@@ -56,15 +56,6 @@ def denoise(noisy: np.ndarray, levels: int, rule: str, stationary: bool) -> np.n
 
 def round_trip(signal: np.ndarray, levels: int, axes: tuple[int, ...]) -> np.ndarray:
     return pywt.waverecn(pywt.wavedecn(signal, "bior4.4", "symmetric", levels, axes), "bior4.4", "symmetric", axes)
-
-
-def least_seconds(work: Callable[[], object], tries: int) -> float:
-    def seconds() -> float:
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-
-    return min(seconds() for _ in range(tries))
 
 
 def main() -> None:

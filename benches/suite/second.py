@@ -6,13 +6,12 @@ Usage: second.py DIR        (needs numpy)
 
 import sys
 import zlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 
-from generate import Case, write_table
+from generate import Case, draw_noise, write_table
 
 Array: TypeAlias = np.ndarray
 TEST_POINTS = 4096
@@ -114,16 +113,6 @@ def draw_inputs(case: Case, rng: np.random.RandomState, n: int, training: bool) 
         axis = np.linspace(0, 1, round(n ** (1 / case.d)))
         return np.stack(np.meshgrid(*[axis] * case.d), axis=-1).reshape(-1, case.d)
     return x
-
-
-def draw_noise(case: Case, rng: np.random.RandomState, x: Array) -> Array:
-    draws: dict[str, Callable[[int], Array]] = {
-        "gauss": rng.standard_normal,
-        "skewed": lambda n: rng.standard_exponential(n) - 1,
-        "uneven": lambda n: rng.standard_normal(n) * np.exp(3 * x[:, 0]) / 8.2,
-        "t2.5": lambda n: rng.standard_t(2.5, n) / 5**0.5,
-    }
-    return draws[case.noise](len(x))
 
 
 def write_suite(folder: Path) -> None:

@@ -7,26 +7,17 @@ Only the peer's own work is timed: preparing its input is not. LightGBM also pri
 
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import lightgbm as lgb
 import numpy as np
 from vowpalwabbit import Workspace
 
+from measure import least_seconds
+
 # The levels of dyadic cells, by the number of inputs.
 LEVELS = {1: 12, 2: 8}
 KNOTS = 4096
-
-
-def seconds(work: Callable[[], object], tries: int) -> float:
-    def once() -> float:
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-
-    return min(once() for _ in range(tries))
 
 
 def read(path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -53,7 +44,7 @@ def vw(path: Path) -> list[float]:
             if learnt != len(y):
                 raise RuntimeError(f"Vowpal Wabbit learnt {learnt} of {len(y)} rows")
 
-        return [seconds(learn, 3)]
+        return [least_seconds(learn, 3)]
 
 
 def lightgbm(path: Path) -> list[float]:
@@ -61,7 +52,7 @@ def lightgbm(path: Path) -> list[float]:
     settings = {"num_threads": 1, "verbose": -1, "header": True, "label_column": "name:y"}
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "model")
-        spent = seconds(lambda: lgb.train(settings, lgb.Dataset(path, params=settings)).save_model(model), 2)
+        spent = least_seconds(lambda: lgb.train(settings, lgb.Dataset(path, params=settings)).save_model(model), 2)
         x, y = read(path.with_suffix(".truth"))
         return [spent, float(np.mean((np.asarray(lgb.Booster(model_file=model).predict(x)) - y) ** 2))]
 
@@ -69,7 +60,7 @@ def lightgbm(path: Path) -> list[float]:
 def interp(path: Path) -> list[float]:
     x, y = read(path)
     points, knots, values = np.ascontiguousarray(x[:, 0]), np.linspace(0, 1, KNOTS), y[:KNOTS].copy()
-    return [seconds(lambda: np.interp(points, knots, values), 5)]
+    return [least_seconds(lambda: np.interp(points, knots, values), 5)]
 
 
 if __name__ == "__main__":

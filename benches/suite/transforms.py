@@ -5,10 +5,11 @@ Usage: transforms.py TRIES LEVELS LENGTH [LENGTH]
 """
 
 import sys
-import time
 
 import numpy as np
 import pywt
+
+from measure import least_seconds
 
 
 def main() -> None:
@@ -17,12 +18,10 @@ def main() -> None:
     forward, inverse = (pywt.wavedec, pywt.waverec) if len(shape) == 1 else (pywt.wavedec2, pywt.waverec2)
     wavelet = pywt.Wavelet("db4")
 
-    def seconds() -> float:
-        start = time.process_time()
+    def round_trip() -> None:
         inverse(forward(signal, wavelet, "periodization", levels), wavelet, "periodization")
-        return time.process_time() - start
 
-    print(min(seconds() for _ in range(tries)))
+    print(least_seconds(round_trip, tries))
 
 
 if __name__ == "__main__":

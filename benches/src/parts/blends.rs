@@ -7,7 +7,7 @@ use experts::{Aggregation, History, Method, StandardLoss, oracle};
 
 use crate::report::{Table, number};
 use crate::run::Run;
-use crate::statistics::geometric_mean;
+use crate::statistics::{geometric_mean, mean_squared_error};
 use crate::tools;
 
 const METHODS: [Method; 5] = [
@@ -190,11 +190,8 @@ impl Series {
 
     /// The mean square error from the row `start` on.
     fn loss(&self, predictions: &[f64], start: usize) -> f64 {
-        let pairs = self.rows.iter().zip(predictions).skip(start);
-        let total: f64 = pairs
-            .map(|(row, prediction)| (prediction - row[self.experts()]).powi(2))
-            .sum();
-        total / (self.rows.len() - start) as f64
+        let targets = self.rows[start..].iter().map(|row| &row[self.experts()]);
+        mean_squared_error(&predictions[start..], targets)
     }
 
     fn with_glitch(&self, place: Place) -> Result<Self> {

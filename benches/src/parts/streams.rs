@@ -13,7 +13,7 @@ use super::accuracy::synthetic_ratios;
 use crate::options::Live;
 use crate::report::{Table, met, number};
 use crate::run::Run;
-use crate::statistics::{geometric_mean, mean};
+use crate::statistics::{geometric_mean, mean_squared_error};
 use crate::timing::least;
 use crate::tools::{self, root};
 
@@ -130,10 +130,8 @@ fn error(besov: &Path, table: &Path) -> Result<f64> {
         "besov online failed: {}",
         String::from_utf8_lossy(&output.stderr)
     );
-    let pairs = predictions.iter().zip(&truth).skip(truth.len() / 20);
-    Ok(mean(
-        pairs.map(|(prediction, truth)| (prediction - truth).powi(2)),
-    ))
+    let start = truth.len() / 20;
+    Ok(mean_squared_error(&predictions[start..], &truth[start..]))
 }
 
 /// Builds the Python package as users install it, into a folder of its own.

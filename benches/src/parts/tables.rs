@@ -28,7 +28,7 @@ const QUICKER_PEERS: [&str; 5] = [
     "catboost",
 ];
 
-/// A table's line from `sets.py`, and that from `score.py`.
+/// A table's line from `sets.py`, and that from `tables_score.py`.
 struct Case {
     group: String,
     name: String,
@@ -84,7 +84,7 @@ pub fn run(run: &Run) -> Result<()> {
         return Ok(());
     }
     let (errors, times) = peers(run, &folder)?;
-    let mut score = tools::python("suite/tables/score.py")?;
+    let mut score = tools::python("suite/tables_score.py")?;
     score
         .arg(tools::besov()?)
         .arg(&folder)

@@ -16,7 +16,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use wavelets::Signal;
 
-use crate::statistics::mean;
+use crate::statistics::{mean, mean_squared_error};
 
 pub use besov::Ball;
 pub use noise::Noise;
@@ -171,13 +171,7 @@ impl Rows {
 
     /// The model's mean squared error on these rows: its risk, if they have no noise.
     pub fn error(&self, model: &Regressor) -> Result<f64> {
-        let predictions = model.predict_many(&self.x)?;
-        Ok(mean(
-            predictions
-                .iter()
-                .zip(&self.y)
-                .map(|(a, b)| (a - b).powi(2)),
-        ))
+        Ok(mean_squared_error(&model.predict_many(&self.x)?, &self.y))
     }
 
     /// The first line of the rows' CSV file.

@@ -8,6 +8,7 @@ use wavelets::{Boundary, Denoiser, Dwt, Filter, Shrinkage, Threshold};
 
 use crate::report::{Table, number};
 use crate::run::Run;
+use crate::statistics::mean_squared_error;
 use crate::timing::cpu_seconds;
 use crate::tools;
 
@@ -155,8 +156,7 @@ impl<'a> Case<'a> {
         let mut row = vec![self.name.to_owned()];
         for (denoiser, theirs) in [&hard, &bayes].into_iter().zip(self.errors) {
             let denoised = denoiser.denoise(&noisy, &self.shape)?;
-            let squares = denoised.iter().zip(&clean).map(|(a, b)| (a - b).powi(2));
-            let ours = squares.sum::<f64>() / clean.len() as f64;
+            let ours = mean_squared_error(&denoised, &clean);
             let share = |error: f64| number(error / self.noise.powi(2));
             let lost = theirs
                 .iter()
