@@ -35,7 +35,7 @@ pub(crate) fn step_out(inside: f64, mut step: f64, excluded: impl Fn(f64) -> boo
 pub(crate) fn false_position(inside: f64, outside: f64, excess: impl Fn(f64) -> f64) -> f64 {
     /// The search ends when the bracket is this share of its distance from where it began.
     const TOLERANCE: f64 = 1e-13;
-    /// Bisection finishes the work on a function that has not yielded to this many steps.
+    /// If false position has not converged after this many steps, bisection takes over.
     const STEPS: usize = 40;
 
     let mut ends = [inside, outside];

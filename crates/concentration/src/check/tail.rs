@@ -49,7 +49,7 @@ pub fn tail(noise: &[f64], claimed: SubExponential, confidence: f64) -> Result<V
 pub fn fit_tail(noise: &[f64], confidence: f64) -> Result<SubExponential, Error> {
     let levels = levels(noise)?;
     let risk = risk(confidence)? / levels.len() as f64;
-    // Each level is accounted for by a large enough nu, or else by a large enough mu.
+    // A sample at each level is made plausible either by a large enough nu or by a large enough mu.
     let mut needs: Vec<(f64, f64)> = levels
         .into_iter()
         .map(|(reached, level)| {

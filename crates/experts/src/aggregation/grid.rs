@@ -23,7 +23,7 @@ const HEADROOM: i32 = 8;
 /// Rates that are all far too low tie as well. Hence it grows when its fastest rate has been below
 /// 1 / the range for this many rows on end.
 const PATIENCE: usize = 16;
-/// The grid stops growing here, at about six times its first cost.
+/// The most rates. The grid then costs about six times what it did at first.
 const MAX_RATES: usize = 160;
 
 #[derive(Clone)]
@@ -133,7 +133,7 @@ impl<'a, L: Loss> Grid<'a, L> {
         OCTAVES.for_each(|offset| self.add(centre + offset));
     }
 
-    /// Adds a rate, which takes over the past of the nearest one.
+    /// Adds a rate, which starts from the state of the nearest one.
     fn add(&mut self, octave: i32) {
         if self.octaves.contains(&octave) || self.octaves.len() == MAX_RATES {
             return;

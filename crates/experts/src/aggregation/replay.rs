@@ -1,4 +1,4 @@
-//! Takes a player through a history, and hands it each target when that would have been known.
+//! Replays a history to a blender, giving it each target only when that would have been known.
 
 use super::report::Report;
 use super::settings::Settings;

@@ -68,7 +68,7 @@ pub struct Summary {
     pub tightness: Option<f64>,
 }
 
-/// A check's complaint.
+/// The message of a check that failed.
 type Outcome<T = ()> = Result<T, String>;
 type Save<'a, A> = Box<dyn Fn(&A) -> Vec<u8> + 'a>;
 type Load<'a, A> = Box<dyn Fn(&[u8]) -> Option<A> + 'a>;

@@ -4,14 +4,16 @@ use super::scale::Scale;
 use crate::Loss;
 use crate::row::Row;
 
-/// A forecast may stray this many times as far as one of its expert's that turned out right.
-const LEEWAY: f64 = 2.0;
+/// A forecast is no glitch if it is within this many times the distance from the median at which its expert was once
+/// right.
+const PROVEN_DISTANCE_FACTOR: f64 = 2.0;
 
 #[derive(Debug, Clone, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Record {
     errors: Scale,
-    /// The farthest that the expert has strayed from the median and been nearer to the target.
+    /// The expert's distance from the median forecast, when it was last beyond the limit and yet right while the median
+    /// was wrong.
     vindicated: f64,
 }
 
@@ -20,6 +22,7 @@ struct Record {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Filter {
     experts: Vec<Record>,
+    /// Of the median forecast's [`root_loss`].
     stakes: Scale,
     /// The last target that was learnt, which chooses between two middle forecasts.
     last_target: f64,
@@ -29,7 +32,7 @@ pub(crate) struct Filter {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Verdict {
     pub confidences: Vec<f64>,
-    /// Whether anything was set aside as a glitch, and not for want of a scale.
+    /// Whether anything was set aside as a glitch, and not merely because its expert has no error scale yet.
     pub glitch: bool,
 }
 
@@ -56,14 +59,18 @@ impl Filter {
     pub fn screen(&self, row: Row) -> Verdict {
         let mut verdict = Verdict::accepting(row);
         let median = self.median(row);
-        for (k, _) in row.awake().filter(|&expert| self.strays(expert, median)) {
+        for (k, _) in row
+            .awake()
+            .filter(|&expert| self.is_far_from_median(expert, median))
+        {
             verdict.confidences[k] = 0.0;
             verdict.glitch = true;
         }
         verdict
     }
 
-    /// Once it is known: sets aside forecasts with an unusual error, or all if the stake is unusual.
+    /// After the target is known: sets aside forecasts with an outlying error, or all of them if the median forecast's
+    /// loss is outlying.
     pub fn review(&self, row: Row, target: f64, loss: &impl Loss) -> Verdict {
         let mut verdict = Verdict::accepting(row);
         for (k, forecast) in row.awake() {
@@ -74,7 +81,7 @@ impl Filter {
             }
         }
         let limit = self.stakes.limit().unwrap_or(0.0);
-        if limit > 0.0 && stake(loss, self.median(row).1, target) > limit {
+        if limit > 0.0 && root_loss(loss, self.median(row).1, target) > limit {
             verdict.confidences.fill(0.0);
             verdict.glitch = true;
         }
@@ -88,24 +95,24 @@ impl Filter {
         let median = self.median(row);
         let kept = |k: usize| verdict.confidences[k] > 0.0;
         // Judged before any limit moves.
-        let strayed: Vec<bool> = row
+        let is_far: Vec<bool> = row
             .awake()
-            .map(|expert| self.strays(expert, median))
+            .map(|expert| self.is_far_from_median(expert, median))
             .collect();
-        for ((k, forecast), strayed) in row.awake().zip(strayed) {
+        for ((k, forecast), is_far) in row.awake().zip(is_far) {
             let record = &mut self.experts[k];
             let error = (forecast - target).abs();
-            if strayed && !kept(median.0) && error <= record.errors.limit().unwrap_or(0.0) {
+            if is_far && !kept(median.0) && error <= record.errors.limit().unwrap_or(0.0) {
                 record.vindicated = (forecast - median.1).abs().min(f64::MAX);
             }
-            // A fault of one expert alone never becomes usual, however long it lasts.
-            let is_faulty = strayed && !kept(k) && kept(median.0);
+            // The errors of an expert that fails alone are not recorded, so its limit never grows to admit them.
+            let is_faulty = is_far && !kept(k) && kept(median.0);
             if !is_faulty {
                 record.errors.record(error);
             }
         }
         let is_first = self.stakes.limit().is_none();
-        self.stakes.record(stake(loss, median.1, target));
+        self.stakes.record(root_loss(loss, median.1, target));
         if is_first || verdict.apply(row).is_some() {
             self.last_target = target;
         }
@@ -116,11 +123,13 @@ impl Filter {
     }
 
     /// Whether a forecast is farther from the median than the errors of both experts can explain.
-    fn strays(&self, (expert, forecast): (usize, f64), median: (usize, f64)) -> bool {
+    fn is_far_from_median(&self, (expert, forecast): (usize, f64), median: (usize, f64)) -> bool {
         self.limit(expert)
             .zip(self.limit(median.0))
             .is_some_and(|(own, other)| {
-                let limit = own.max(other).max(LEEWAY * self.experts[expert].vindicated);
+                let limit = own
+                    .max(other)
+                    .max(PROVEN_DISTANCE_FACTOR * self.experts[expert].vindicated);
                 limit > 0.0 && (forecast - median.1).abs() > limit
             })
     }
@@ -138,11 +147,11 @@ impl Filter {
     }
 }
 
-/// The root of what an error costs, on whichever side of the target it costs more.
+/// The square root of an error's loss, on whichever side of the target that is larger.
 ///
-/// Under the square loss that is the error. It also catches a small error at a high price, as at a
-/// target near 0 under the percentage loss, but not the rare side of a pinball loss.
-fn stake(loss: &impl Loss, forecast: f64, target: f64) -> f64 {
+/// Under the square loss that is the error's size. It also catches a small error with a large loss, as at a target near
+/// 0 under the percentage loss, but not the rare side of a pinball loss.
+fn root_loss(loss: &impl Loss, forecast: f64, target: f64) -> f64 {
     let finite =
         |prediction| Some(loss.value(prediction, target)).filter(|value| value.is_finite());
     let costs = [forecast, target + (target - forecast)]

@@ -7,12 +7,12 @@ use crate::{Error, rule::check_saved};
 
 /// The number of errors remembered: enough to know their upper tail, and few enough to follow it.
 const WINDOW: usize = 128;
-/// One error in this many may be a glitch. The largest of the others is the usual size.
+/// One error in this many may be a glitch. The largest of the others, a high quantile, is the usual size.
 const RARE: usize = 16;
 /// The limit, in usual sizes. For Gaussian errors it is about 10 standard deviations.
 const MARGIN: f64 = 5.0;
-/// A few errors tell little of their tail, so with n of them the margin is `1 + DOUBT / n` times wider.
-const DOUBT: f64 = 16.0;
+/// A few errors tell little of their tail, so with n of them the margin is `1 + SMALL_SAMPLE_FACTOR / n` times wider.
+const SMALL_SAMPLE_FACTOR: f64 = 16.0;
 
 /// The sizes of the last errors.
 #[derive(Debug, Clone, Default)]
@@ -29,7 +29,8 @@ impl Scale {
         (!self.sizes.is_empty()).then_some(self.limit)
     }
 
-    /// Remembers a size, cut to the limit. So the larger a jump, the longer it must last to be believed.
+    /// Records a size, winsorised at the limit. So the larger a jump in the errors, the longer the limit takes to
+    /// follow it.
     pub fn record(&mut self, size: f64) {
         if self.sizes.len() == WINDOW {
             self.sizes.pop_front();
@@ -57,7 +58,7 @@ impl Scale {
             let usual = *positive[..count]
                 .select_nth_unstable_by(place, f64::total_cmp)
                 .1;
-            (MARGIN * (1.0 + DOUBT / count as f64) * usual).min(f64::MAX)
+            (MARGIN * (1.0 + SMALL_SAMPLE_FACTOR / count as f64) * usual).min(f64::MAX)
         };
     }
 }

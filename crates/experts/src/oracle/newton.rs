@@ -17,7 +17,7 @@ const MAX_STEPS: usize = 60;
 /// The barrier, and the gain that is worth a step, as shares of the error that the window allows.
 const BARRIER: f64 = 0.1;
 const TOLERANCE: f64 = 1e-4;
-/// What a row keeps of its curvature in each step after it has left the window.
+/// The factor by which the curvature of a row decays at each step after it has left the window.
 const FADE: f64 = 0.2;
 /// The Hessian, which is the costly part, is kept until a row's curvature moves by this share.
 const STALE: f64 = 0.01;
@@ -165,7 +165,7 @@ impl<L: Loss> Search<'_, L> {
         self.curvatures = fresh;
     }
 
-    /// The barrier's push on a weight.
+    /// The barrier's gradient in a weight.
     fn push(&self, weight: f64) -> f64 {
         if self.domain == Domain::Simplex {
             self.barrier / weight
@@ -174,7 +174,7 @@ impl<L: Loss> Search<'_, L> {
         }
     }
 
-    /// Takes one Newton step, unless it promises less than `tolerance`.
+    /// Takes one Newton step, unless the Newton decrement, which predicts its gain, is below `tolerance`.
     fn step(&mut self, tolerance: f64) -> bool {
         self.refresh_hessian();
         let slopes = self
@@ -184,11 +184,11 @@ impl<L: Loss> Search<'_, L> {
         let Some(direction) = self.direction(&descent) else {
             return false;
         };
-        let promise = direction.dot(&descent);
-        if !(promise > tolerance && promise.is_finite()) {
+        let decrement = direction.dot(&descent);
+        if !(decrement > tolerance && decrement.is_finite()) {
             return false;
         }
-        let length = self.step_length(&direction, promise);
+        let length = self.step_length(&direction, decrement);
         self.weights.axpy(length, &direction, 1.0);
         if self.domain == Domain::Simplex {
             self.weights /= self.weights.sum();
@@ -223,9 +223,9 @@ impl<L: Loss> Search<'_, L> {
         Some(free - multiplier * normal)
     }
 
-    /// A length at which the derivative along `direction`, `-promise` at 0, has nearly vanished:
+    /// A length at which the derivative along `direction`, `-decrement` at 0, has nearly vanished:
     /// Wolfe's curvature condition, met by bisection short of the simplex's walls.
-    fn step_length(&self, direction: &DVector<f64>, promise: f64) -> f64 {
+    fn step_length(&self, direction: &DVector<f64>, decrement: f64) -> f64 {
         let shifts = self.columns * direction;
         let moves = || self.weights.iter().zip(direction);
         let derivative = |length: f64| {
@@ -248,7 +248,7 @@ impl<L: Loss> Search<'_, L> {
         let mut length = (0.9 * long).min(1.0);
         for _ in 0..MAX_STEPS {
             let derivative = derivative(length);
-            if (-0.2 * promise..=0.05 * promise).contains(&derivative) {
+            if (-0.2 * decrement..=0.05 * decrement).contains(&derivative) {
                 return length;
             }
             // A NaN is a step out of the domain of the loss, and so too long.
