@@ -186,7 +186,7 @@ impl AveragedStage {
         let weights = self.played().ok()?;
         let mut pilot = vec![0.0; sample.len()];
         besov_parallel::blocks(&mut pilot, 1 << 10, |start, block| {
-            let mut x: Vec<f64> = store.ranges.iter().map(|range| range.0).collect();
+            let mut x: Vec<f64> = store.input_box().iter().map(|range| range.0).collect();
             for (i, value) in (start..).zip(block) {
                 encoding.to_inputs(sample.point(i), &mut x);
                 *value =

@@ -217,7 +217,11 @@ impl<S: Stage> Run<S> {
         let predictions = self.averages(&recent, stride)?;
         let (count, dimension) = (predictions.len(), encoding.dimension());
         let (mut x, mut y) = (vec![0.0; count * dimension], Vec::with_capacity(count));
-        let mut keys = z_order(count, |row| &recent[row * stride..], &self.store.ranges);
+        let mut keys = z_order(
+            count,
+            |row| &recent[row * stride..],
+            &self.store.input_box(),
+        );
         keys.chunk_by_mut(|a, b| a.0 == b.0).for_each(|tied| {
             let inputs = |key: &(u64, usize)| &recent[key.1 * stride..][..stride - 1];
             tied.sort_by(|a, b| {
@@ -346,7 +350,7 @@ impl<S: Stage> Engine for Run<S> {
         let mut intervals = Intervals::of(residuals, Unit::Fixed(scaling.scale), support);
         if scaling.scale > 0.0 {
             let value = |point: &[f64]| {
-                let mut row = Vec::from_iter(store.ranges.iter().map(|range| range.0));
+                let mut row = Vec::from_iter(store.input_box().iter().map(|range| range.0));
                 encoding.to_inputs(point, &mut row);
                 self.average(&row).map_or(0.0, |y| scaling.standardised(y))
             };

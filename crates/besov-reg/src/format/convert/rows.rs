@@ -9,36 +9,23 @@ use crate::engine::batch::overflow::{Overflow, Pilot};
 use crate::error::{Error, damaged};
 use crate::settings::Settings;
 
-/// The rows are borrowed: they can be most of the memory in use.
+/// Moves a store's fields between its parts and its wire type, which name them alike.
+macro_rules! moved {
+    ($from:expr => $($to:ident)::+) => {
+        moved!($from => $($to)::+ { rows ranges single weights groups scores pooled thinning coin capacity })
+    };
+    ($from:expr => $($to:ident)::+ { $($field:ident)* }) => {{
+        let from = $from;
+        $($to)::+ { $($field: from.$field),* }
+    }};
+}
+
 pub(super) fn save_store(store: &Store) -> v2::Store<'_> {
-    v2::Store {
-        rows: store.rows,
-        ranges: store.ranges.clone(),
-        single: store.single[..].into(),
-        weights: store.weights[..].into(),
-        groups: store.groups[..].into(),
-        scores: store.scores[..].into(),
-        pooled: store.pooled[..].into(),
-        thinning: store.thinning,
-        coin: store.coin,
-        capacity: store.capacity,
-    }
+    moved!(store.parts() => v2::Store)
 }
 
 pub(super) fn load_store(wire: v2::Store, settings: &Settings) -> Store {
-    Store {
-        can_pool: Store::can_pool(wire.ranges.len(), settings),
-        weights: wire.weights.into_owned(),
-        groups: wire.groups.into_owned(),
-        scores: wire.scores.into_owned(),
-        rows: wire.rows,
-        ranges: wire.ranges,
-        single: wire.single.into_owned(),
-        pooled: wire.pooled.into_owned(),
-        thinning: wire.thinning,
-        coin: wire.coin,
-        capacity: wire.capacity,
-    }
+    Store::from_parts(moved!(wire => besov_store::Parts), settings)
 }
 
 pub(super) fn save_overflow(overflow: &Overflow) -> Result<v2::Overflow<'_>, Error> {
