@@ -8,6 +8,8 @@ pub(crate) const MAX_COLUMNS: usize = 65_536;
 pub(crate) const MAX_LEVEL_BYTES: usize = 128 << 20;
 /// A sheet of a million rows and twenty columns unpacks to about this much.
 pub(crate) const MAX_WORKBOOK_BYTES: u64 = 1 << 30;
+/// A table inside one JSON object is held in memory.
+pub(crate) const MAX_DOCUMENT_BYTES: usize = 64 << 20;
 /// The most that is copied to a temporary file, for a format that cannot be read in order.
 pub(crate) const MAX_COPIED_BYTES: u64 = 4 << 30;
 
@@ -37,6 +39,10 @@ impl Error {
             table: table.to_owned(),
             problem,
         }
+    }
+
+    pub(crate) fn into_problem(self) -> Problem {
+        self.problem
     }
 
     /// What is wrong.
@@ -75,6 +81,17 @@ pub enum Problem {
         "from a pipe or an archive, this format has a limit of {MAX_COPIED_BYTES} bytes; give it as a plain file"
     )]
     LargeCopy,
+    #[error(
+        "a table inside one JSON object, as pandas' orientations columns, index, split and table are, \
+         has a limit of {MAX_DOCUMENT_BYTES} bytes; write it with orient=\"records\""
+    )]
+    LargeDocument,
+    #[error("part {0}: {1}")]
+    Part(String, Box<Problem>),
+    #[error(
+        "it has the column {extra:?} and lacks {lacking:?}, so it is another table than the folder's first"
+    )]
+    OtherColumns { lacking: String, extra: String },
     #[error("there is no sheet {name:?}; the sheets are {known}")]
     NoSuchSheet { name: String, known: String },
     #[error("this is no workbook, so --sheet does not apply")]
@@ -167,7 +184,9 @@ pub enum Fault {
         "is not yes, no, true, false, 1 or 0; if it marks a missing value, name it with --missing"
     )]
     NotBinary,
-    #[error("does not have the unit of the other numbers in its column")]
+    #[error(
+        "does not have the unit of the other numbers in its column; convert it, or name it with --missing"
+    )]
     OtherUnit,
     #[error("is one level too many: those of a column have a limit of {MAX_LEVEL_BYTES} bytes")]
     ManyLevels,
@@ -188,6 +207,10 @@ pub enum Fault {
         "does not have day and month in the order of the other dates; check it, or set --dates"
     )]
     OtherOrder,
+    #[error(
+        "stands for a formula that was never computed; recalculate and save the workbook in a spreadsheet program"
+    )]
+    Uncomputed,
 }
 
 /// The start of `text`, short enough for a message.

@@ -86,6 +86,36 @@ pub enum Note {
     },
     /// Digits were read as dates in a `form` such as `YYYYMMDD`.
     ReadAsDates { column: String, form: String },
+    /// From this line on, the text is a footer, and was skipped.
+    Footer { line: u64 },
+    /// So many `rows` have words after their last cell, which were skipped. The first has this `text`.
+    TrailingWords { line: u64, text: String, rows: u64 },
+    /// A JSON object was taken to have this orientation of pandas: `index` or `columns`.
+    Orientation { orientation: String },
+    /// A formula on this line was never computed, and is missing.
+    Uncomputed { line: u64 },
+    /// A part of a folder lacks these columns, which are missing in its rows.
+    PartLacks { part: String, columns: Vec<String> },
+    /// A part of a folder has these columns beyond those of the first, which were left out.
+    PartAdds { part: String, columns: Vec<String> },
+    /// Suffixes such as K and M were read as thousands and millions.
+    Magnitudes { column: String },
+    /// Numbers such as this were read without the mark of their footnote.
+    Flags { column: String, cell: String },
+    /// Dates were read with the year first.
+    YearFirst { column: String },
+    /// Most cells hold this `word`, so the column is a category, though other cells look like dates or times.
+    WordAmongTimes {
+        column: String,
+        word: String,
+        cell: String,
+    },
+    /// Numbers look like milliseconds since 1970.
+    EpochMillis { column: String },
+    /// Durations or periods were read as the counts that Parquet stores, since numbers were asked for.
+    StoredCounts { column: String },
+    /// Durations were read as seconds, since numbers were asked for.
+    Seconds { column: String },
 }
 
 impl Note {
@@ -99,6 +129,13 @@ impl Note {
             | Self::Percentages { column }
             | Self::Unit { column, .. }
             | Self::LooksLikeDates { column, .. }
+            | Self::Magnitudes { column }
+            | Self::Flags { column, .. }
+            | Self::YearFirst { column }
+            | Self::WordAmongTimes { column, .. }
+            | Self::EpochMillis { column }
+            | Self::StoredCounts { column }
+            | Self::Seconds { column }
             | Self::ReadAsDates { column, .. } => Some(column),
             _ => None,
         }
@@ -160,6 +197,19 @@ impl Note {
             Self::Percentages { .. } => "read percentages as hundredths: 5% is 0.05".to_owned(),
             Self::Unit { unit, .. } => format!("read as numbers, in {unit}"),
             Self::LooksLikeDates { form, .. } => format!("was read as numbers, but looks like dates written {form}"),
+            Self::Footer { line } => format!("skipped the footer, from line {line} on"),
+            Self::TrailingWords { line, text, rows } => format!("skipped words after the last column, such as {text:?} on line {line}: {rows}"),
+            Self::Orientation { orientation } => format!("took the JSON object to have pandas' orientation {orientation:?}"),
+            Self::Uncomputed { line } => format!("formulas that were never computed are missing values, as on line {line}"),
+            Self::PartLacks { part, columns } => format!("part {part} lacks {}, which its rows are read without", quoted(columns)),
+            Self::PartAdds { part, columns } => format!("left out {} of part {part}, which the first part lacks", quoted(columns)),
+            Self::Magnitudes { .. } => "read suffixes such as K and M as thousands and millions".to_owned(),
+            Self::Flags { cell, .. } => format!("read numbers such as {cell:?} without the mark after them"),
+            Self::YearFirst { .. } => "read dates with the year first, which puts the rows in order".to_owned(),
+            Self::WordAmongTimes { word, cell, .. } => format!("read as a category, since most cells are words such as {word:?}, and only some are like {cell:?}"),
+            Self::EpochMillis { .. } => "was read as numbers, but looks like milliseconds since 1970".to_owned(),
+            Self::StoredCounts { .. } => "read durations or periods as the counts that the file stores, since the model was fitted on numbers".to_owned(),
+            Self::Seconds { .. } => "read durations as seconds, since the model was fitted on numbers".to_owned(),
             Self::ReadAsDates { form, .. } => format!("read as dates written {form}"),
         }
     }
@@ -181,6 +231,13 @@ impl Note {
                 write!(f, "; if it is one, give --missing {}", digits(*value))
             }
             Self::LooksLikeDates { order, .. } => write!(f, "; if so, give --dates {order}"),
+            Self::YearFirst { .. } => f.write_str(" (--dates says otherwise)"),
+            Self::EpochMillis { .. } => f.write_str(
+                "; to have dates, write them as text, as pandas does with date_format=\"iso\"",
+            ),
+            Self::StoredCounts { .. } => {
+                f.write_str("; files may differ in their unit, so fit it again")
+            }
             _ => Ok(()),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::cell::{Kind, is_formula, plain};
+use crate::cell::{Kind, UNCOMPUTED, is_formula, plain};
 use crate::reader::Reader;
 
 /// Cells as CSV, each followed by a comma, kept until the rest of their row is known.
@@ -58,6 +58,7 @@ impl Cells {
                     self.number(value);
                 }
                 Some(_) => self.text(cell.trim()),
+                None if cell == UNCOMPUTED => self.text(""),
                 None => self.text(cell),
             }
             at += 1;

@@ -32,7 +32,7 @@ const ZONES: [(&str, i64); 25] = [
     ("HST", -10),
 ];
 
-/// The seconds in a cell such as 13:30, 1:30:15 PM, 1 PM or, as a duration, 26:00:00.
+/// The seconds in a cell such as 13:30, 1:30:15 PM, 1 PM, 18.00.00 or, as a duration, 26:00:00.
 pub fn parse(cell: &str) -> Option<f64> {
     let mut text = Scanner(cell);
     let sign = if text.skip("-") { -1.0 } else { 1.0 };
@@ -40,16 +40,27 @@ pub fn parse(cell: &str) -> Option<f64> {
     let hours = ahead.digits();
     // Neither a bare number nor a ratio such as 3:1.
     let is_clock = match ahead.skip(":") {
-        true => ahead.digits().len() == 2,
-        false => ["am", "pm"]
-            .iter()
-            .any(|half| ahead.0.trim_start().eq_ignore_ascii_case(half)),
+        // 2024:01 is a month.
+        true => ahead.digits().len() == 2 && (hours.len() <= 3 || ahead.skip(":")),
+        false => {
+            is_dotted(text.0)
+                || ["am", "pm"]
+                    .iter()
+                    .any(|half| ahead.0.trim_start().eq_ignore_ascii_case(half))
+        }
     };
-    if !is_clock || hours.len() > 3 {
+    if !is_clock {
         return None;
     }
     let seconds = clock(&mut text)?;
     text.0.is_empty().then_some(sign * seconds)
+}
+
+/// Whether the text starts as 18.00.00 does. With two fields it would be a number.
+fn is_dotted(text: &str) -> bool {
+    let mut text = Scanner(text);
+    small(text.digits()).is_some_and(|hour| hour <= 24)
+        && (0..2).all(|_| text.skip(".") && text.digits().len() == 2)
 }
 
 /// Seconds since midnight.
@@ -104,10 +115,13 @@ pub fn offset(text: &mut Scanner) -> Option<i64> {
 /// Hours, minutes and seconds, as in 9, 9:30, 09:30:15 or 093015, and the seconds in a unit of
 /// the last field given.
 fn sexagesimal(text: &mut Scanner) -> Option<([i64; 3], f64)> {
+    let separator = if is_dotted(text.0) { "." } else { ":" };
     let first = text.digits();
-    let mut next = || text.skip(":").then(|| text.digits());
+    let has_more = text.0.starts_with(separator);
+    let mut next = || text.skip(separator).then(|| text.digits());
     let (hours, minutes, seconds) = match first.len() {
         1..=3 => (first, next(), next()),
+        4..=12 if has_more => (first, next(), next()),
         4 => (&first[..2], Some(&first[2..]), None),
         6 => (&first[..2], Some(&first[2..4]), Some(&first[4..])),
         _ => return None,

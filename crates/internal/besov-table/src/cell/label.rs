@@ -28,6 +28,7 @@ pub fn is_formula(text: &str) -> bool {
         && fast_float2::parse::<f64, _>(text).is_err()
         && !number::is_number(text)
         && super::clock::parse(text).is_none()
+        && super::duration::parse(text).is_none()
 }
 
 /// Takes off the apostrophe that keeps a spreadsheet from running a text.

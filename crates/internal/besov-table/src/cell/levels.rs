@@ -6,6 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::budget::Budget;
 use super::label::{truth, unguard};
+use super::number::decimal;
 use crate::error::{Fault, MAX_LEVEL_BYTES};
 use crate::note::Note;
 
@@ -107,7 +108,15 @@ impl Levels {
             "0" => self.keys.get("no"),
             _ => None,
         };
-        let found = self.keys.get(&key(cell)).or_else(as_truth).copied();
+        // An earlier model may have kept apart two spellings that now share a key.
+        let exact = self
+            .spellings
+            .get(name)
+            .filter(|&&code| self.names[code as usize] == name);
+        let found = exact
+            .or_else(|| self.keys.get(&key(cell)))
+            .or_else(as_truth)
+            .copied();
         let similar = self.lowercase.get(&name.to_lowercase()).copied();
         let pair = |code: u32| [self.names[code as usize].clone(), cell.to_owned()];
         let is_full = match self.budget {
@@ -181,9 +190,16 @@ impl Levels {
 }
 
 /// What the spellings of one level share. Programs differ in how they write the same value:
-/// TRUE and true, é in one character or two, or 7 and, in a column with blanks, 7.0.
+/// TRUE and true, é in one character or two, a space that breaks or not, or 7 and, in a column with blanks, 7.0.
 fn key(cell: &str) -> String {
     let name = unguard(cell.trim());
+    // Earlier releases gave Parquet's decimal 1.50 as 150e-2.
+    if let Some((digits, scale)) = name.split_once("e-")
+        && let (Ok(value), Ok(scale @ 1..=38)) = (digits.parse(), scale.parse())
+        && name == format!("{value}e-{scale}")
+    {
+        return key(&decimal(value, scale));
+    }
     match (
         truth(name).filter(|_| name.len() > 1),
         name.strip_suffix(".0"),
@@ -191,6 +207,22 @@ fn key(cell: &str) -> String {
         (Some(true), _) => "yes".to_owned(),
         (Some(false), _) => "no".to_owned(),
         (_, Some(whole)) if whole.parse::<i64>().is_ok() => whole.to_owned(),
-        _ => name.nfc().collect(),
+        _ => {
+            // Soft hyphens, zero-width spaces and marks of direction cannot be seen.
+            let is_visible = |c: &char| {
+                !matches!(
+                    c,
+                    '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}'
+                )
+            };
+            let plain = |c: char| {
+                if c.is_whitespace() && !c.is_ascii() {
+                    ' '
+                } else {
+                    c
+                }
+            };
+            name.nfc().filter(is_visible).map(plain).collect()
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::date::{self, Time};
 use super::unit::Unit;
-use super::{clock, label, number};
+use super::{clock, duration, label, number};
 use crate::error::Fault;
 use crate::options::{DateOrder, DecimalMark, Options};
 use crate::time;
@@ -10,8 +10,8 @@ use crate::time;
 const MISSING: [&str; 11] = [
     "", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "NaT", "null", "\\N", ".",
 ];
-/// Among labels, these are levels like any other.
-const MISSING_VALUES: [&str; 7] = ["None", "-", "--", "---", "..", "...", "***"];
+/// A cell of nothing but these, such as `?` or `--`, is missing among values. Among labels it is a level, as `None` is.
+const PLACEHOLDERS: [char; 11] = ['?', '-', '–', '—', '−', '.', '…', '*', ':', '_', '/'];
 
 /// The first year of two digits in POSIX.
 const FIRST_YEAR: i16 = 1969;
@@ -93,9 +93,8 @@ impl Notation {
 
     pub fn is_missing(&self, cell: &str) -> bool {
         self.is_missing_label(cell)
-            || MISSING_VALUES
-                .iter()
-                .any(|mark| mark.eq_ignore_ascii_case(cell))
+            || cell.eq_ignore_ascii_case("None")
+            || cell.trim_start_matches(PLACEHOLDERS).is_empty()
     }
 
     pub fn is_missing_label(&self, cell: &str) -> bool {
@@ -128,12 +127,16 @@ impl Notation {
         {
             Some((Kind::Time, ""))
         } else {
-            clock::parse(cell).map(|_| (Kind::Clock, ""))
+            Self::clock(cell).ok().map(|_| (Kind::Clock, ""))
         }
     }
 
+    pub fn date(&self, cell: &str, order: DateOrder) -> Option<Time> {
+        date::parse(cell, order, self.first_year)
+    }
+
     pub fn is_date(&self, cell: &str, order: DateOrder) -> bool {
-        date::parse(cell, order, self.first_year).is_some()
+        self.date(cell, order).is_some()
     }
 
     pub fn is_value(&self, cell: &str) -> bool {
@@ -170,7 +173,9 @@ impl Notation {
     }
 
     pub fn clock(cell: &str) -> Result<f64, Fault> {
-        clock::parse(cell).ok_or(Fault::NotClock)
+        clock::parse(cell)
+            .or_else(|| duration::parse(cell))
+            .ok_or(Fault::NotClock)
     }
 
     pub fn binary(cell: &str) -> Result<f64, Fault> {

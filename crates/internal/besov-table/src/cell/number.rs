@@ -77,3 +77,10 @@ fn is_grouped(whole: &str, separator: char) -> bool {
     let all_are = |length| middle.iter().all(|&other| other == length);
     !whole.starts_with('0') && (all_are(3) || (separator == ',' && first < 3 && all_are(2)))
 }
+
+/// `value / 10^scale` with that many places, as -1.50.
+pub fn decimal(value: i128, scale: usize) -> String {
+    let digits = format!("{:0width$}", value.unsigned_abs(), width = scale + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - scale);
+    format!("{}{whole}.{fraction}", if value < 0 { "-" } else { "" })
+}

@@ -62,6 +62,18 @@ pub fn split(cell: &str) -> (Cow<'_, str>, Unit) {
     }
 }
 
+pub fn currency(text: &str) -> Option<Unit> {
+    CURRENCIES.split(' ').find(|&unit| unit == text)
+}
+
+/// Whether one cell is enough to show this unit. Any other takes a column.
+pub fn is_listed(unit: &str) -> bool {
+    [CURRENCIES, MEASURES, PERIODS]
+        .iter()
+        .flat_map(|units| units.split(' '))
+        .any(|listed| listed == unit)
+}
+
 /// Whether a word above a column is more likely its unit than its name.
 pub fn names_a_unit(word: &str) -> bool {
     let squeezed = word.replace(' ', "").to_lowercase();

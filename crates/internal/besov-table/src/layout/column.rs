@@ -1,11 +1,15 @@
 //! A column's name and kind.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use super::profile::{Profile, Verdict};
 use super::sample::Line;
-use crate::cell::{Kind, Notation, Numeral, Unit};
+use super::suffixes::Suffixes;
+use crate::cell::{EPOCH_MILLIS, Kind, Notation, Numeral, YEARS};
 use crate::error::excerpt;
+use crate::options::DateOrder;
+use crate::source::Declared;
 
 /// The different cells that it takes to read a column of numbers as dates unasked, or in a weak form.
 const LEAST_DATES: usize = 3;
@@ -20,7 +24,11 @@ pub struct Column {
     pub(crate) alias: Option<String>,
     pub(crate) kind: Option<Kind>,
     pub(crate) text: Option<String>,
-    pub(crate) unit: Unit,
+    pub(crate) suffixes: Suffixes,
+    /// Its dates with two-digit years start with the year, whatever the table's other dates do.
+    pub(crate) is_year_first: bool,
+    /// The place in each record of its cell as Parquet stores it, which is how earlier releases read it.
+    pub(crate) stored: Option<usize>,
     /// How the numbers are read, if the column is to hold dates.
     pub(crate) numeral: Option<Numeral>,
     /// How they could be read, if the user asked for dates.
@@ -67,8 +75,9 @@ impl Column {
         if self.is_judged {
             return;
         }
-        self.unit = profile.unit;
-        (self.kind, self.text, self.is_identifier) = match profile.verdict() {
+        let has_suffixes;
+        (self.suffixes, has_suffixes) = profile.suffixes();
+        (self.kind, self.text, self.is_identifier) = match profile.verdict(has_suffixes) {
             Verdict::Blank => (None, None, false),
             Verdict::Values(kind) => (Some(kind), None, false),
             Verdict::Unread(cell) => (None, Some(cell), false),
@@ -118,6 +127,7 @@ impl Column {
 pub fn from_sample(
     names: Vec<String>,
     has_header: bool,
+    declared: &[Declared],
     rows: &[Line],
     notation: &Notation,
 ) -> Vec<Column> {
@@ -129,8 +139,9 @@ pub fn from_sample(
     };
     let column = |(at, name): (usize, String)| {
         let unnamed_first = at == 0 && has_header && name.is_empty();
+        let declared = declared.get(at).copied().unwrap_or_default();
         let mut column = Column {
-            is_index: unnamed_first || is_old_index(&name),
+            is_index: unnamed_first || declared.is_index || is_old_index(&name),
             name: match name.is_empty() {
                 true if unnamed_first => "index".to_owned(),
                 true => format!("column{}", at + 1),
@@ -139,7 +150,9 @@ pub fn from_sample(
             alias: None,
             kind: None,
             text: None,
-            unit: "",
+            suffixes: Suffixes::default(),
+            is_year_first: false,
+            stored: declared.stored,
             numeral: None,
             suggested: None,
             is_empty: false,
@@ -155,7 +168,13 @@ pub fn from_sample(
         column.is_index &= cells.is_empty()
             || column.text.is_some()
             || cells.iter().any(|cell| cell.parse::<u64>().is_ok());
-        if column.kind == Some(Kind::Time) && are_days_without_years(&cells) {
+        column.is_index &= !are_within(&cells, &YEARS) && !are_within(&cells, &EPOCH_MILLIS);
+        let is_misleading = match column.kind {
+            Some(Kind::Time) => are_days_without_years(&cells),
+            Some(Kind::Clock) => are_dates_with_colons(&cells, notation),
+            _ => false,
+        };
+        if is_misleading {
             (column.kind, column.text, column.is_judged) = (None, Some(excerpt(cells[0])), true);
         }
         column
@@ -173,9 +192,26 @@ pub fn from_sample(
     columns
 }
 
-/// What pandas calls an index that it saved and read back, once or more.
+/// What pandas calls an index that it saved and read back, once or more, and what Arrow and Dask call one.
 fn is_old_index(name: &str) -> bool {
     name.split('.').next() == Some("Unnamed: 0")
+        || name == "__null_dask_index__"
+        || name.starts_with("__index_level_")
+}
+
+fn are_within(cells: &[&str], range: &Range<i64>) -> bool {
+    !cells.is_empty()
+        && cells
+            .iter()
+            .all(|cell| cell.parse().is_ok_and(|number| range.contains(&number)))
+}
+
+/// 2024:01:31, as cameras write it, is no duration.
+fn are_dates_with_colons(cells: &[&str], notation: &Notation) -> bool {
+    let is_date = |cell: &&str| {
+        cell.find(':') == Some(4) && notation.is_date(&cell.replace(':', "-"), DateOrder::Ymd)
+    };
+    cells.len() > 2 && cells.iter().all(is_date)
 }
 
 /// Jan-05 is a month to Excel, but not among Jan-06, Jan-07, ..., Feb-01.

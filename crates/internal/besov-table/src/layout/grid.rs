@@ -1,6 +1,8 @@
 //! Fits each record to the table's columns.
 
 use super::column::Column;
+use super::footer::Footer;
+use crate::cell::{Kind, Notation, suffix};
 use crate::error::Problem;
 use crate::source::Form;
 use crate::text::{Alignment, Records, is_comment};
@@ -9,15 +11,22 @@ use crate::text::{Alignment, Records, is_comment};
 #[derive(PartialEq, Eq)]
 pub enum Row {
     Data,
+    /// Data, and words after their last column.
+    DataAndWords,
     /// A row whose cells are all empty.
     Empty,
     /// A blank line, which is no row.
     Blank,
     Comment,
+    /// The first line of a footer, after which there are no data.
+    Footer,
 }
 
 pub struct Grid {
-    width: usize,
+    pub width: usize,
+    /// The columns of numbers, dates and times.
+    valued: Vec<usize>,
+    notation: Notation,
     /// Set where runs of spaces separate the cells.
     alignment: Option<Alignment>,
     starts_with_text: bool,
@@ -26,9 +35,22 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(columns: &[Column], alignment: Option<Alignment>, form: Form) -> Self {
+    pub fn new(
+        columns: &[Column],
+        alignment: Option<Alignment>,
+        form: Form,
+        notation: &Notation,
+    ) -> Self {
+        let is_valued = |&at: &usize| {
+            matches!(
+                columns[at].kind,
+                Some(Kind::Number | Kind::Time | Kind::Clock)
+            )
+        };
         Self {
             width: columns.len(),
+            valued: (0..columns.len()).filter(is_valued).collect(),
+            notation: notation.clone(),
             alignment,
             is_all_data: form.is_named(),
             starts_with_text: columns
@@ -43,7 +65,17 @@ impl Grid {
         let starts_plainly = record
             .cell(0)
             .starts_with(|c: char| c.is_ascii_alphanumeric() || c == '-');
-        if (starts_plainly && record.width() == self.width) || self.is_all_data {
+        // A footer may start plainly too, but not with a digit in a row of the right width.
+        let starts_with_digit = || {
+            record
+                .cell(0)
+                .starts_with(|c: char| c.is_ascii_digit() || c == '-')
+        };
+        if (starts_plainly
+            && record.width() == self.width
+            && (self.starts_with_text || starts_with_digit()))
+            || self.is_all_data
+        {
             return Ok(Row::Data);
         }
         self.fit_odd(record)
@@ -68,7 +100,17 @@ impl Grid {
         {
             return Ok(Row::Comment);
         }
-        if (expected..found).any(|at| !is_blank(record.cell(at))) {
+        let footer = Footer {
+            width: expected,
+            valued: &self.valued,
+            notation: &self.notation,
+        };
+        if footer.starts_at(record) {
+            return Ok(Row::Footer);
+        } else if (expected..found).any(|at| !is_blank(record.cell(at))) {
+            if self.ends_with_words(record) {
+                return Ok(Row::DataAndWords);
+            }
             return Err(Problem::ExtraCells {
                 line,
                 found,
@@ -86,5 +128,19 @@ impl Grid {
             })?);
         }
         Ok(Row::Data)
+    }
+
+    /// Whether only words follow a last column of values. Had a cell been split in two, a value would.
+    fn ends_with_words(&self, record: &Records) -> bool {
+        let is_word = |cell: &str| {
+            cell.is_empty()
+                || (self.notation.is_text(cell) && !cell.contains(|c: char| c.is_ascii_digit()))
+        };
+        self.width > 1
+            && self.valued.last() == Some(&(self.width - 1))
+            && !self
+                .notation
+                .is_text(suffix::bare(record.cell(self.width - 1).trim()))
+            && record.cells().skip(self.width).map(str::trim).all(is_word)
     }
 }

@@ -2,10 +2,14 @@
 
 mod column;
 mod delimiter;
+mod footer;
+mod foreign;
 mod grid;
 mod header;
 mod profile;
 mod sample;
+mod spacing;
+mod suffixes;
 
 use std::collections::HashSet;
 
@@ -19,6 +23,7 @@ pub use column::Column;
 pub use grid::{Grid, Row};
 pub use profile::Profile;
 use sample::Line;
+pub use spacing::Spacing;
 
 pub struct Layout {
     pub columns: Vec<Column>,
@@ -53,6 +58,9 @@ pub fn detect(
     if first.is_some_and(|line| line.cells.iter().any(|cell| cell.contains('\0'))) {
         return Err(Problem::NotText("binary data"));
     }
+    if let Some(format) = first.and_then(|_| foreign::format(&lines)) {
+        return Err(Problem::NotText(format));
+    }
     let hint = first
         .filter(|line| line.cell(0).starts_with("sep="))
         .map(|line| line.number);
@@ -76,17 +84,25 @@ pub fn detect(
         rows.retain(|row| !row.is_comment);
     }
     let header = header.map(|index| &lines[index]);
-    let mut names = names(header, &rows, notation, options, &mut notes)?;
-    if let Some(header) = header.filter(|_| form.is_named()) {
-        names.resize(header.written, String::new());
-    }
+    let names = match header {
+        Some(header) if form.is_named() => {
+            Vec::from_iter((0..header.written).map(|at| unguard(header.cell(at)).to_owned()))
+        }
+        _ => names(header, &rows, notation, options, &mut notes)?,
+    };
     let alignment = (records.delimiter == b' ').then(|| align(header, &mut rows, names.len()));
-    let mut columns = column::from_sample(names, header.is_some(), &rows, notation);
+    let mut columns = column::from_sample(
+        names,
+        header.is_some(),
+        &records.source.declared,
+        &rows,
+        notation,
+    );
     if let Some(header) = header {
         columns[0].alias = alias(header);
     }
     Ok(Layout {
-        grid: Grid::new(&columns, alignment, form),
+        grid: Grid::new(&columns, alignment, form, notation),
         columns,
         has_header: header.is_some(),
         notes,

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::cell::{Kind, Notation, Spelling, Unit, plain, truth};
+use super::suffixes::{Census, Suffixes};
+use crate::cell::{Kind, Notation, Spelling, UNCOMPUTED, Unit, plain, truth};
 use crate::error::excerpt;
+use crate::options::DateOrder;
 
 /// More different numbers than this are measurements, whatever words stand among them.
 const MANY_VALUES: usize = 20;
@@ -41,7 +43,11 @@ pub struct Profile {
     distinct_values: usize,
     words: usize,
     /// That of the first number to have one.
-    pub unit: Unit,
+    unit: Unit,
+    /// Some value is not also a time of day or a duration, as 10.05.10 and "3 days" are.
+    has_no_clock: bool,
+    /// Some value can only be one.
+    has_sure_clock: bool,
 }
 
 impl Profile {
@@ -49,6 +55,7 @@ impl Profile {
         self.rows += 1;
         let is_full = self.distinct_values >= COUNTED_VALUES;
         let class = if is_full && notation.codes.is_empty() && plain(cell).is_some() {
+            self.has_no_clock = true;
             Class::Value(Kind::Number)
         } else if let Some((class, count, _)) = self.cells.get_mut(cell) {
             *count += 1;
@@ -77,11 +84,15 @@ impl Profile {
         match notation.shape(cell) {
             Some((kind, unit)) if unit.is_empty() || self.unit.is_empty() || unit == self.unit => {
                 self.unit = if unit.is_empty() { self.unit } else { unit };
+                self.has_no_clock =
+                    self.has_no_clock || (kind != Kind::Clock && Notation::clock(cell).is_err());
+                self.has_sure_clock = self.has_sure_clock
+                    || (kind == Kind::Clock && !notation.is_date(cell, DateOrder::Ymd));
                 Class::Value(kind)
             }
             Some(_) => Class::Word(Spelling::Doubtful),
             None if notation.is_missing(cell) => Class::None,
-            None if cell.parse::<f64>().is_ok() => Class::Value(Kind::Number),
+            None if cell.parse::<f64>().is_ok() || cell == UNCOMPUTED => Class::Value(Kind::Number),
             None => Class::Word(Spelling::of(cell)),
         }
     }
@@ -106,17 +117,80 @@ impl Profile {
         )
     }
 
-    pub fn verdict(&self) -> Verdict {
+    /// How the column's numbers are written, and whether that shows its words to be numbers.
+    pub fn suffixes(&self) -> (Suffixes, bool) {
+        let (mut census, mut distinct) = (Census::default(), self.distinct_values);
+        for (cell, &(class, count, _)) in &self.cells {
+            if matches!(class, Class::Word(Spelling::Label | Spelling::Doubtful)) {
+                census.add(cell, count);
+                distinct += 1;
+            }
+        }
+        let [clocks, times, numbers] = self.values;
+        let listed = Suffixes {
+            unit: self.unit.to_owned(),
+            has_magnitudes: false,
+        };
+        let others = self.words + clocks + times;
+        match census.verdict(others, numbers, distinct > MANY_VALUES) {
+            Some((found, fits)) if self.unit.is_empty() => (found, fits && distinct > 1),
+            Some((found, fits))
+                if found.unit == self.unit || (found.unit.is_empty() && !found.has_magnitudes) =>
+            {
+                (
+                    Suffixes {
+                        unit: listed.unit,
+                        ..found
+                    },
+                    fits,
+                )
+            }
+            // A few cells in a listed unit do not outvote the rest.
+            Some((found, true)) if distinct > MANY_VALUES && 10 * numbers < others => (found, true),
+            _ => (listed, false),
+        }
+    }
+
+    /// A label and a date or time, if labels fill most cells and many of the others are dates or times.
+    pub fn word_among_times(&self) -> Option<(String, String)> {
+        let (labels, _, label) = self.words(Spelling::Label);
+        let is_time = |class: &Class| {
+            matches!(
+                class,
+                Class::Value(Kind::Time | Kind::Clock) | Class::Word(Spelling::Value)
+            )
+        };
+        let times = || self.cells.iter().filter(|(_, (class, ..))| is_time(class));
+        let rest = self.values.iter().sum::<usize>() + self.words - labels;
+        let count = self.values[0] + self.values[1] + self.words(Spelling::Value).0;
+        let (_, time) = times().map(|(cell, &(_, _, row))| (row, cell)).min()?;
+        let is_varied = times().count() > MANY_VALUES;
+        (labels > rest && 2 * count > rest && is_varied)
+            .then_some((excerpt(label?.1), excerpt(time)))
+    }
+
+    /// What the column holds, given whether its [`suffixes`](Self::suffixes) show numbers.
+    pub fn verdict(&self, has_suffixes: bool) -> Verdict {
         let values: usize = self.values.iter().sum();
         let filled = values + self.words;
         let commonest = KINDS
             .into_iter()
             .zip(self.values)
             .max_by_key(|&(_, count)| count);
-        let (kind, of_kind) = commonest.unwrap_or((Kind::Number, 0));
+        let (kind, of_kind) = match self.has_sure_clock && !self.has_no_clock {
+            true => (Kind::Clock, values),
+            false => commonest.unwrap_or((Kind::Number, 0)),
+        };
         let is_nine_in_ten = |count| 10 * count >= 9 * filled;
         if filled == 0 {
-            return Verdict::Blank;
+            // With no values to be missing among, stars and question marks are labels.
+            let is_label = |cell: &&String| cell.contains(['*', '?', '/']) && *cell != "***";
+            return match self.cells.keys().filter(is_label).min() {
+                Some(cell) => Verdict::Text(excerpt(cell), Kind::Category, false),
+                None => Verdict::Blank,
+            };
+        } else if has_suffixes {
+            return Verdict::Values(Kind::Number);
         } else if self.words == 0 || is_nine_in_ten(of_kind) {
             return Verdict::Values(kind);
         }
@@ -134,7 +208,9 @@ impl Profile {
         let example = |first: Option<(usize, &String)>| {
             first.map_or(String::new(), |(_, cell)| excerpt(cell))
         };
-        if is_nine_in_ten(values + unread) || are_measurements {
+        if is_nine_in_ten(values + unread)
+            || (are_measurements && self.word_among_times().is_none())
+        {
             return match unread + doubtful > values {
                 true => Verdict::Unread(example(first_unread.or(first_doubtful))),
                 false => Verdict::Values(kind),

@@ -1,6 +1,6 @@
 //! The first rows of a table.
 
-use crate::cell::{Notation, fold, unguard};
+use crate::cell::{Notation, fold, suffix, unguard};
 use crate::error::Problem;
 use crate::text::{Look, Records, is_comment};
 
@@ -68,20 +68,23 @@ impl Line {
     }
 
     /// Whether the line holds all these names, of which there is at least one.
+    /// A blank cell holds the name that its column would get, beside some name that is written.
     pub fn has_names(&self, names: &[&str]) -> bool {
-        let cells = || {
-            self.cells
-                .iter()
-                .map(|cell| unguard(cell))
-                .chain([self.first_word()])
+        if names.is_empty() {
+            return false;
+        }
+        let cells = self.cells.iter().map(|cell| unguard(cell));
+        let written = Vec::from_iter(cells.chain([self.first_word()]).map(fold));
+        let is_implied = |name: &str| match name.strip_prefix("column").map(str::parse::<usize>) {
+            Some(Ok(number @ 2..)) => number <= self.written && self.cell(number - 1).is_empty(),
+            _ => name == "index" && self.cell(0).is_empty(),
         };
-        let mut folded = None;
-        !names.is_empty()
-            && names.iter().all(|name| {
-                folded
-                    .get_or_insert_with(|| cells().map(fold).collect::<Vec<_>>())
-                    .contains(&fold(name))
-            })
+        let mut is_named = false;
+        names.iter().map(|name| fold(name)).all(|name| {
+            let is_written = written.contains(&name);
+            is_named |= is_written;
+            is_written || is_implied(&name)
+        }) && is_named
     }
 }
 
@@ -114,11 +117,70 @@ pub fn take(records: &mut Records, notation: &Notation) -> Result<Vec<Line>, Pro
             _ => Look::Stop,
         }
     });
+    if !records.source.form.is_named() {
+        trim_footer(&mut lines, notation);
+        trim_trailing_words(&mut lines, notation);
+    }
     match result {
         Ok(_) | Err(Problem::OpenQuote(_) | Problem::ManyColumns(_)) if lines.len() > 1 => {
             Ok(lines)
         }
         other => other.and_then(|_| records.check()).map(|()| lines),
+    }
+}
+
+/// Drops from the end of a sample the lines with far fewer values than the others, so that they do not blur the kinds.
+fn trim_footer(lines: &mut Vec<Line>, notation: &Notation) {
+    let values = |line: &Line| {
+        line.cells
+            .iter()
+            .filter(|cell| notation.is_value(cell))
+            .count()
+    };
+    let Some(middle) = lines.get(lines.len() / 2).filter(|line| line.written > 1) else {
+        return;
+    };
+    let usual = values(middle);
+    let is_prose = |line: &&Line| {
+        let is_misshapen = line.written != middle.written || line.cells.len() == 1;
+        is_misshapen && !notation.is_value(line.cell(0)) && 2 * values(line) <= usual
+    };
+    if usual > 0 && !middle.is_comment {
+        let prose = lines.iter().rev().take_while(is_prose).count();
+        lines.truncate(lines.len() - prose);
+    }
+}
+
+/// Drops the words that a few rows have after their last value, unless the header has names for them.
+fn trim_trailing_words(lines: &mut [Line], notation: &Notation) {
+    let is_value = |cell: &String| notation.is_value(suffix::bare(cell));
+    let is_word =
+        |cell: &String| notation.is_text(cell) && !cell.contains(|c: char| c.is_ascii_digit());
+    let (upper, lower) = lines.split_at(lines.len() / 2);
+    let Some(usual) = lower
+        .first()
+        .map(|line| line.written)
+        .filter(|&usual| lower.iter().any(|line| line.written > usual))
+    else {
+        return;
+    };
+    let is_named = |start: &usize| {
+        upper[..*start]
+            .last()
+            .is_some_and(|header| header.written <= usual)
+    };
+    let is_data = |line: &Line| line.written == usual && line.cells.last().is_some_and(is_value);
+    let Some(start) = upper.iter().position(is_data).filter(is_named) else {
+        return;
+    };
+    for line in &mut lines[start..] {
+        if line.cells.len() > usual
+            && is_value(&line.cells[usual - 1])
+            && line.cells[usual..].iter().all(is_word)
+        {
+            line.cells.truncate(usual);
+            line.written = usual;
+        }
     }
 }
 

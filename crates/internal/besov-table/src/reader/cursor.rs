@@ -43,6 +43,14 @@ impl Cursor {
             }
             match self.grid.fit(&mut self.records)? {
                 Row::Data => break,
+                Row::DataAndWords => {
+                    remarks.add_trailing_words(&self.records, self.grid.width);
+                    break;
+                }
+                Row::Footer => {
+                    remarks.footer = Some(self.records.line());
+                    while self.records.advance()? {}
+                }
                 Row::Empty => self.empty_rows += 1,
                 Row::Comment => remarks.comments += 1,
                 Row::Blank => {}
@@ -61,15 +69,19 @@ impl Cursor {
         look: Look,
         mut visit: impl FnMut(&Records) -> bool,
     ) -> bool {
-        let grid = &self.grid;
+        let (grid, mut has_footer) = (&self.grid, false);
         let reached = self
             .records
             .look_ahead(max_bytes, look, |record| match grid.fit(record) {
-                Ok(Row::Data) if !visit(record) => Look::Stop,
+                Ok(Row::Data | Row::DataAndWords) if !visit(record) => Look::Stop,
+                Ok(Row::Footer) => {
+                    has_footer = true;
+                    Look::Stop
+                }
                 Ok(_) => look,
                 Err(_) => Look::Stop,
             });
         // What ended the search is reported when its turn comes.
-        reached.unwrap_or(false)
+        has_footer || reached.unwrap_or(false)
     }
 }

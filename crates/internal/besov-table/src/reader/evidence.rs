@@ -1,7 +1,7 @@
 //! Settles a cell that can be read in two ways, by one that cannot.
 
 use super::cursor::Cursor;
-use crate::cell::{Kind, Notation};
+use crate::cell::{Kind, Notation, suffix};
 use crate::error::{Fault, excerpt};
 use crate::layout::Column;
 use crate::note::Note;
@@ -74,9 +74,9 @@ impl Doubt<'_> {
         for &at in self.selected {
             let cell = record.cell(at).trim();
             match self.columns[at].kind {
-                _ if notation.is_missing(cell) => {}
+                _ if notation.is_missing(cell) || self.columns[at].is_year_first => {}
                 Some(Kind::Time) => drop(notation.time(cell)),
-                Some(Kind::Number) | None => drop(notation.number(cell)),
+                Some(Kind::Number) | None => drop(notation.number(suffix::bare(cell))),
                 _ => {}
             }
         }

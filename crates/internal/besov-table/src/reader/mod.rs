@@ -2,31 +2,29 @@
 
 mod bad_cells;
 mod bulk;
+mod convention;
 mod cursor;
 mod decimal;
 mod evidence;
+mod extremes;
 mod field;
+mod parts;
 mod remarks;
+mod survey;
 
 use std::fmt;
 
 use crate::cell::{Kind, Levels, Notation, fold, group_label, unguard};
 use crate::error::{Error, Fault, Problem, excerpt, list};
-use crate::layout::{self, Column, Profile};
+use crate::layout::{self, Column};
 use crate::note::Note;
 use crate::options::{DecimalMark, Options};
 use crate::source::Source;
-use crate::text::{Look, Records};
+use crate::text::Records;
 use cursor::Cursor;
 use evidence::Doubt;
 use field::Field;
 use remarks::Remarks;
-
-/// How far a survey goes: enough to see a level recur among many thousands.
-const SURVEY_ROWS: usize = 100_000;
-const SURVEY_BYTES: usize = 16 << 20;
-/// The rows after which a survey leaves the columns that have held only values.
-const SURVEY_VALUE_ROWS: usize = 2000;
 
 /// A table being read: open it, [`select`](Self::select) columns, then call
 /// [`next_row`](Self::next_row) until it returns false. The crate's first page has an example.
@@ -58,10 +56,14 @@ impl fmt::Debug for Reader {
 
 impl Reader {
     /// Reads as far as the header. Column names that the caller expects help to find it.
-    pub fn new(source: Source, options: &Options, expected: &[&str]) -> Result<Self, Error> {
+    pub fn new(mut source: Source, options: &Options, expected: &[&str]) -> Result<Self, Error> {
         let (name, mut notation) = (source.name.clone(), Notation::new(options));
         let fail = |problem| Error::new(&name, problem);
-        let mut records = Records::new(source.text(options, expected).map_err(fail)?);
+        let (text, may_have_header) = match source.folder.take() {
+            Some(folder) => parts::join(source, &folder, options, expected).map_err(fail)?,
+            None => (source.text(options, expected).map_err(fail)?, true),
+        };
+        let mut records = Records::new(text);
         let layout =
             layout::detect(&mut records, &mut notation, options, expected).map_err(fail)?;
         Ok(Self {
@@ -74,7 +76,7 @@ impl Reader {
                 .and_then(|earlier| earlier.decimal),
             places: vec![None; layout.columns.len()],
             columns: layout.columns,
-            has_header: layout.has_header,
+            has_header: layout.has_header && may_have_header,
             selected: Vec::new(),
             fields: Vec::new(),
             values: Vec::new(),
@@ -125,36 +127,6 @@ impl Reader {
                 name: name.to_owned(),
                 known: list(self.columns.iter().map(Column::name)),
             })),
-        }
-    }
-
-    /// Judges these columns by up to 100,000 rows or 16 MiB, in place of the first 100 rows.
-    /// Call it before selecting them. No row is used up.
-    ///
-    /// # Panics
-    ///
-    /// If there is no such column.
-    pub fn survey(&mut self, columns: &[usize]) {
-        let mut profiles = vec![Profile::default(); columns.len()];
-        let mut rows = 0;
-        let is_whole = self
-            .cursor
-            .look_ahead(SURVEY_BYTES, Look::IfReady, |record| {
-                rows += 1;
-                let mut goes_on = false;
-                for (&at, profile) in columns.iter().zip(&mut profiles) {
-                    if rows <= SURVEY_VALUE_ROWS || !profile.is_settled() {
-                        profile.add(record.cell(at).trim(), &self.notation);
-                        goes_on = true;
-                    }
-                }
-                goes_on && rows < SURVEY_ROWS
-            });
-        for (&at, profile) in columns.iter().zip(profiles) {
-            let column = &mut self.columns[at];
-            column.judge(&profile);
-            column.is_empty =
-                is_whole && rows > 0 && column.kind.is_none() && column.text.is_none();
         }
     }
 
@@ -211,7 +183,9 @@ impl Reader {
     /// A hash of a cell of the current row, which names its group in this table and in any other.
     /// It is the same for each spelling of a number, and is 0 just if the cell is missing.
     pub fn group_label(&self, column: usize) -> u64 {
-        group_label(self.cell(column), &self.notation)
+        // Models hold these labels, so a cell counts as earlier releases saw it.
+        let stored = self.columns.get(column).and_then(|column| column.stored);
+        group_label(self.cell(stored.unwrap_or(column)), &self.notation)
     }
 
     /// The value of a selected cell, and whether it was written as a plain number.
@@ -269,7 +243,7 @@ impl Reader {
         mut visit: impl FnMut(&[f64]) -> Result<(), E>,
     ) -> Result<usize, E> {
         let is_plain =
-            |column: &Column| column.kind == Some(Kind::Number) && column.unit.is_empty();
+            |column: &Column| column.kind == Some(Kind::Number) && column.suffixes.unit.is_empty();
         let places: Option<Vec<usize>> = self.places.iter().copied().collect();
         let (records, fields) = (&mut self.cursor.records, &mut self.fields);
         let Some(places) = places.filter(|places| places.len() == fields.len()) else {
@@ -329,6 +303,11 @@ impl Reader {
         }
         for place in 0..self.selected.len() {
             let at = self.selected[place];
+            if let Some(stored) = self.columns[at].stored
+                && self.fields[place].takes_stored(&self.columns[at], self.cursor.cell(stored))
+            {
+                self.cursor.records.replace_cell(at, stored);
+            }
             let plain = self.fields[place].read_plainly(
                 self.cursor.cell(at),
                 self.cursor.records.cell_onward(at),

@@ -1,7 +1,7 @@
 //! gzip, zstd and zip.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 
 use flate2::bufread::GzDecoder;
 use zip::ZipArchive;
@@ -62,17 +62,43 @@ impl<R: Read> Read for Blamed<R> {
 pub enum Zip {
     /// The bytes of the archive's one file.
     File(Bytes),
-    Workbook(File),
+    Workbook(File, Mentions),
+}
+
+/// What the XML of a workbook mentions anywhere, which spares a search for what it does not.
+#[derive(Clone, Default)]
+pub struct Mentions {
+    pub merged_cells: bool,
+    /// Its writer asks for the formulas to be computed on opening, so their results may be placeholders.
+    pub recalculation: bool,
+    /// The end of the text so far, where a word may have started.
+    tail: Vec<u8>,
+}
+
+impl Write for Mentions {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.tail.extend(bytes);
+        let has = |word: &str| memchr::memmem::find(&self.tail, word.as_bytes()).is_some();
+        self.merged_cells |= has("mergeCell") || has("rows-spanned");
+        self.recalculation |= has("fullCalcOnLoad");
+        self.tail.drain(..self.tail.len().saturating_sub(16));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 pub fn zip(file: File) -> Result<Zip, Problem> {
     let mut archive = ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
     let is_part = |name| archive.index_for_name(name).is_some();
     if WORKBOOK_PARTS.into_iter().any(is_part) {
-        check_unpacked_size(&mut archive)?;
+        let mut mentions = Mentions::default();
+        unpack_within_limit(&mut archive, &mut mentions)?;
         let mut file = archive.into_inner().into_inner();
         file.rewind()?;
-        return Ok(Zip::Workbook(file));
+        return Ok(Zip::Workbook(file, mentions));
     }
     let names = archive.file_names_raw().map(String::from_utf8_lossy);
     let files: Vec<_> = names
@@ -100,11 +126,14 @@ fn is_content(name: &str) -> bool {
 }
 
 /// Parts of a workbook are held in memory, and the sizes that an archive declares may be false.
-fn check_unpacked_size(archive: &mut ZipArchive<BufReader<File>>) -> Result<(), Problem> {
+fn unpack_within_limit(
+    archive: &mut ZipArchive<BufReader<File>>,
+    out: &mut impl Write,
+) -> Result<(), Problem> {
     let mut room = MAX_WORKBOOK_BYTES;
     for index in 0..archive.len() {
         let part = Blamed("zip", archive.by_index(index).map_err(damaged)?);
-        let size = io::copy(&mut part.take(room + 1), &mut io::sink())?;
+        let size = io::copy(&mut part.take(room + 1), out)?;
         room = room.checked_sub(size).ok_or(Problem::LargeWorkbook)?;
     }
     Ok(())

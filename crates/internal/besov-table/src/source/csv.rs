@@ -6,6 +6,7 @@ use crate::error::{MAX_LINE_BYTES, Problem};
 pub struct Csv {
     /// Text cells are said to have a decimal comma, so true numbers must be written to match.
     decimal_comma: bool,
+    delimiter: u8,
     record: String,
     cells: usize,
 }
@@ -14,8 +15,16 @@ impl Csv {
     pub fn new(decimal_comma: bool) -> Self {
         Self {
             decimal_comma,
+            delimiter: b',',
             record: String::new(),
             cells: 0,
+        }
+    }
+
+    pub fn delimited(delimiter: u8) -> Self {
+        Self {
+            delimiter,
+            ..Self::new(false)
         }
     }
 
@@ -27,7 +36,7 @@ impl Csv {
     fn start_cell(&mut self) {
         match self.cells {
             0 => self.record.clear(),
-            _ => self.record.push(','),
+            _ => self.record.push(self.delimiter.into()),
         }
         self.cells += 1;
     }
@@ -43,6 +52,19 @@ impl Csv {
             self.record.push('"');
             self.record.push_str(&text.replace('"', "\"\""));
             self.record.push('"');
+        }
+    }
+
+    /// A cell of another table, which is quoted only if it must be.
+    pub fn cell(&mut self, text: &str) {
+        if text
+            .bytes()
+            .any(|byte| byte == self.delimiter || matches!(byte, b'"' | b'\n' | b'\r'))
+        {
+            self.text(text);
+        } else {
+            self.start_cell();
+            self.record.push_str(text);
         }
     }
 

@@ -6,6 +6,7 @@
 mod archive;
 mod csv;
 mod decode;
+mod folder;
 mod json;
 mod memory;
 #[cfg(feature = "parquet")]
@@ -18,24 +19,35 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::Receiver;
 
 use crate::error::{Error, MAX_COPIED_BYTES, Problem};
 use crate::note::Note;
 use crate::options::{DecimalMark, Options};
-use archive::Zip;
-use csv::Csv;
+use archive::{Mentions, Zip};
+pub use csv::Csv;
 use decode::Decoder;
+pub use folder::{Folder, Part};
 use json::Json;
+pub use pipe::from_writer;
 use pipe::{Bytes, Patient};
 
 /// Archives inside archives, as a `.csv.gz` in a `.zip`. A limit stops one that holds itself.
 const MAX_LAYERS: usize = 4;
 
-const UNREAD_FORMATS: [(&[u8], &str); 7] = [
+const UNREAD_FORMATS: [(&[u8], &str); 15] = [
     (b"\xfd7zXZ", "an xz archive"),
     (b"BZh91AY", "a bzip2 archive"),
     (b"7z\xbc\xaf", "a 7z archive"),
     (b"ARROW1\0", "an Arrow file"),
+    (b"Obj\x01", "an Avro file"),
+    (b"\x89HDF", "an HDF5 file"),
+    (b"CDF\x01", "a NetCDF file"),
+    (b"\x93NUMPY", "a NumPy file"),
+    (b"<stata_", "a Stata file"),
+    (b"$FL2@", "an SPSS file"),
+    (b"%PDF-", "a PDF"),
+    (b"%%Matri", "a Matrix Market file"),
     (b"\x89PNG", "a picture"),
     (b"\x89BESOV", "a model"),
     (b"\xff\xfe\0\0", "UTF-32"),
@@ -48,7 +60,9 @@ const UNREAD_FORMATS: [(&[u8], &str); 7] = [
 /// [`Reader::wait`](crate::Reader::wait) returns.
 pub struct Source {
     pub(crate) name: String,
-    bytes: Bytes,
+    pub(crate) bytes: Bytes,
+    /// Set if the bytes are to be the rows of its parts.
+    pub(crate) folder: Option<Folder>,
     /// A plain file with the same bytes, for the formats that are read out of order.
     path: Option<PathBuf>,
     /// The bytes were written here, from cells in memory.
@@ -67,6 +81,7 @@ impl Source {
         Self {
             name: name.into(),
             bytes: Box::new(bytes),
+            folder: None,
             path: None,
             is_cells: false,
         }
@@ -102,10 +117,17 @@ impl Source {
         })
     }
 
-    /// A file or a named pipe.
+    /// A file, a named pipe, or a folder of parts.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
+        if path.is_dir() {
+            let (folder, bytes) = Folder::open(path);
+            return Ok(Self {
+                folder: Some(folder),
+                ..Self::new(name, bytes)
+            });
+        }
         let file = File::open(path).map_err(|error| Error::new(&name, error.into()))?;
         Ok(Self {
             path: path.is_file().then(|| path.to_owned()),
@@ -128,7 +150,7 @@ impl Source {
     /// Finds the format by the first bytes, whatever the file is called.
     pub(crate) fn text(self, options: &Options, expected: &[&str]) -> Result<Text, Problem> {
         if self.is_cells {
-            return Ok(Text::rewritten(Form::Cells, (self.bytes, Vec::new())));
+            return Ok(Text::rewritten(Form::Cells, Rewritten::of(self.bytes)));
         }
         let (mut bytes, mut path) = (self.bytes, self.path);
         let is_file = path.is_some();
@@ -145,10 +167,18 @@ impl Source {
                 }
                 [b'P', b'K', 3, 4, ..] => match archive::zip(seekable(bytes, path)?)? {
                     Zip::File(bytes) => bytes,
-                    Zip::Workbook(file) => return Text::of_workbook(file, sheet, expected, csv),
+                    Zip::Workbook(file, mentions) => {
+                        return Text::of_workbook(file, mentions, sheet, expected, csv);
+                    }
                 },
                 [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                    return Text::of_workbook(seekable(bytes, path)?, sheet, expected, csv);
+                    return Text::of_workbook(
+                        seekable(bytes, path)?,
+                        Mentions::default(),
+                        sheet,
+                        expected,
+                        csv,
+                    );
                 }
                 _ if sheet.is_some() => return Err(Problem::NoSheets),
                 [b'P', b'A', b'R', b'1', 0x15 | 0x19, ..] => {
@@ -160,7 +190,12 @@ impl Source {
                         .find(|(mark, _)| start.starts_with(mark));
                     return match unread {
                         Some((_, format)) => Err(Problem::NotText(format)),
-                        None => Text::decoded(Decoder::new(bytes, &start, options), csv, is_file),
+                        None => Text::decoded(
+                            Decoder::new(bytes, &start, options),
+                            csv,
+                            is_file,
+                            expected,
+                        ),
                     };
                 }
             };
@@ -174,8 +209,7 @@ impl Source {
 pub enum Form {
     /// Text, of which nothing is known.
     Text,
-    /// A sheet, now CSV with a record for each row. The header may be anywhere.
-    #[cfg_attr(not(feature = "workbook"), expect(dead_code))]
+    /// A sheet or a JSON array of arrays, now CSV with a record for each row. The header may be anywhere.
     Sheet,
     /// Named values, now CSV under a header.
     Records,
@@ -190,9 +224,40 @@ impl Form {
     }
 }
 
+/// What a typed format says of a column.
+#[derive(Clone, Copy, Default)]
+pub struct Declared {
+    /// It is an index that has no name of its own.
+    pub is_index: bool,
+    /// Each record has the cell again at this place, beyond the named columns, as the format stores it.
+    pub stored: Option<usize>,
+}
+
+/// A table of another format as CSV.
+pub struct Rewritten {
+    pub bytes: Bytes,
+    pub notes: Vec<Note>,
+    pub declared: Vec<Declared>,
+}
+
+impl Rewritten {
+    pub fn of(bytes: Bytes) -> Self {
+        Self {
+            bytes,
+            notes: Vec::new(),
+            declared: Vec::new(),
+        }
+    }
+}
+
 /// A table's text, piece by piece.
 pub struct Text {
     pub form: Form,
+    /// The separator, unless the form leaves it to be found.
+    pub delimiter: u8,
+    pub declared: Vec<Declared>,
+    /// The notes of a thread that writes the text.
+    pub later_notes: Option<Receiver<Note>>,
     decoder: Decoder,
     /// Text that was decoded to tell its form.
     head: String,
@@ -201,31 +266,49 @@ pub struct Text {
 }
 
 impl Text {
-    fn rewritten(form: Form, (bytes, notes): (Bytes, Vec<Note>)) -> Self {
+    fn new(form: Form, decoder: Decoder) -> Self {
         Self {
             form,
-            decoder: Decoder::utf8(bytes),
+            delimiter: b',',
+            declared: Vec::new(),
+            later_notes: None,
+            decoder,
             head: String::new(),
             json: None,
-            notes,
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn rewritten(form: Form, table: Rewritten) -> Self {
+        Self {
+            notes: table.notes,
+            declared: table.declared,
+            ..Self::new(form, Decoder::utf8(table.bytes))
         }
     }
 
     #[cfg(feature = "workbook")]
     fn of_workbook(
         file: File,
+        mentions: Mentions,
         sheet: Option<&str>,
         expected: &[&str],
         csv: Csv,
     ) -> Result<Self, Problem> {
         Ok(Self::rewritten(
             Form::Sheet,
-            workbook::read(file, sheet, expected, csv)?,
+            workbook::read(file, mentions, sheet, expected, csv)?,
         ))
     }
 
     #[cfg(not(feature = "workbook"))]
-    fn of_workbook(_: File, _: Option<&str>, _: &[&str], _: Csv) -> Result<Self, Problem> {
+    fn of_workbook(
+        _: File,
+        _: Mentions,
+        _: Option<&str>,
+        _: &[&str],
+        _: Csv,
+    ) -> Result<Self, Problem> {
         Err(Problem::NeedsFeature {
             format: "workbook",
             feature: "workbook",
@@ -245,26 +328,34 @@ impl Text {
         })
     }
 
-    fn decoded(mut decoder: Decoder, csv: Csv, is_file: bool) -> Result<Self, Problem> {
+    fn decoded(
+        mut decoder: Decoder,
+        csv: Csv,
+        is_file: bool,
+        expected: &[&str],
+    ) -> Result<Self, Problem> {
         let mut head = String::new();
-        let is_json = loop {
+        let form = loop {
             if let Some(verdict) = json::starts(&head) {
                 break verdict;
             }
             match decoder.read(&mut head) {
                 Ok(true) => {}
                 Err(problem) if problem.is_pause() => {}
-                Ok(false) => break false,
-                Err(problem) if problem.is_cut_off() => break false,
+                Ok(false) => break Form::Text,
+                Err(problem) if problem.is_cut_off() => break Form::Text,
                 Err(problem) => return Err(Problem::Unreadable(1, Box::new(problem))),
             }
         };
-        Ok(Self {
-            form: if is_json { Form::Records } else { Form::Text },
-            json: is_json.then(|| Json::new(std::mem::take(&mut head), csv, is_file)),
-            decoder,
-            head,
-            notes: Vec::new(),
+        Ok(match form {
+            Form::Text => Self {
+                head,
+                ..Self::new(form, decoder)
+            },
+            _ => Self {
+                json: Some(Json::new(head, form, csv, is_file, expected)),
+                ..Self::new(form, decoder)
+            },
         })
     }
 
@@ -284,6 +375,8 @@ impl Text {
     /// What was assumed or left out since this was last called.
     pub fn take_notes(&mut self) -> Vec<Note> {
         self.notes.extend(self.decoder.note.take());
+        self.notes
+            .extend(self.later_notes.iter().flat_map(Receiver::try_iter));
         std::mem::take(&mut self.notes)
     }
 }

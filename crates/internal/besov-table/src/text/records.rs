@@ -63,8 +63,8 @@ impl Records {
         // A header that the file did not have takes no number from its rows.
         let line = u64::from(!source.form.is_named());
         Self {
+            delimiter: source.delimiter,
             source,
-            delimiter: b',',
             text: String::new(),
             next: Position { offset: 0, line },
             current: Record::default(),
@@ -145,6 +145,14 @@ impl Records {
 
     pub fn quoted_cells(&self) -> usize {
         self.current.quoted_cells
+    }
+
+    /// Has one cell of the current record stand in for another.
+    pub fn replace_cell(&mut self, index: usize, by: usize) {
+        let cells = &mut self.current.cells;
+        if index.max(by) < cells.len() {
+            cells[index] = cells[by].clone();
+        }
     }
 
     /// Moves each cell of the current record to the column given for it.

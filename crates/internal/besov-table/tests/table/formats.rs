@@ -77,11 +77,7 @@ fn json_records_may_differ_in_their_keys() {
     assert!(notes(late, "").contains("\"z\" of line 20001"));
     assert_refused("{\"x\":1}\n{\"x\":2}\n{\"x\":oops}\n", "", &["record 3"]);
     assert_refused("[{\"x\":1},{\"x\":2}", "", &["truncated"]);
-    for document in [
-        "{\"data\":[{\"x\":1}]}",
-        "{\"x\":{\"0\":1.5,\"1\":2.5}}",
-        "[[1,2]]",
-    ] {
+    for document in ["{\"x\":[1,2],\"y\":[3]}", "[{\"x\":1},2]"] {
         assert_refused(document, "", &["array of objects"]);
     }
 }

@@ -7,14 +7,14 @@ use besov_table::{Kind, Levels, Options, Reader, Source};
 use crate::{assert_refused, notes, open, read};
 
 /// A table of these cells beside a column of numbers.
-fn table(cells: impl IntoIterator<Item = impl ToString>) -> String {
+pub fn table(cells: impl IntoIterator<Item = impl ToString>) -> String {
     let rows = cells
         .into_iter()
         .map(|cell| format!("\"{}\",1\n", cell.to_string()));
     "x,y\n".to_owned() + &rows.collect::<String>()
 }
 
-fn verdict(cells: impl IntoIterator<Item = impl ToString>) -> String {
+pub fn verdict(cells: impl IntoIterator<Item = impl ToString>) -> String {
     let table = open(Cursor::new(table(cells)), "").unwrap();
     match &table.columns()[0] {
         column if column.is_identifier() => "identifier".to_owned(),
@@ -63,8 +63,8 @@ fn many_different_cells_are_judged_by_their_spelling() {
         ("Site #", "Category", "identifier"),
         ("382-4#", "Category", "identifier"),
         ("E#.9", "Category", "identifier"),
-        ("#.5k", "unread", "unread"),
-        ("# furlongs", "unread", "unread"),
+        ("#.5k", "Number", "Number"),
+        ("# furlongs", "Number", "Number"),
         ("~#", "unread", "unread"),
     ] {
         let cell = |number: usize| spelling.replace('#', &(100 + number).to_string());

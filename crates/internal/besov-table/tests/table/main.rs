@@ -1,10 +1,12 @@
 //! Reads tables as a caller would.
 
+mod exports;
 mod formats;
 mod kinds;
 mod memory;
 mod properties;
 mod published;
+mod spellings;
 mod text;
 
 use std::io::{self, Cursor, Read};
@@ -46,7 +48,11 @@ impl Read for Trickle {
 
 /// A table whose columns have all been surveyed.
 fn open(bytes: impl Read + Send + 'static, flags: &str) -> Result<Reader, Error> {
-    let mut table = Reader::new(Source::new("t", bytes), &options(flags), &[])?;
+    survey(Source::new("t", bytes), flags)
+}
+
+fn survey(source: Source, flags: &str) -> Result<Reader, Error> {
+    let mut table = Reader::new(source, &options(flags), &[])?;
     table.survey(&Vec::from_iter(0..table.columns().len()));
     Ok(table)
 }
@@ -54,8 +60,12 @@ fn open(bytes: impl Read + Send + 'static, flags: &str) -> Result<Reader, Error>
 /// The names and values of all columns but the index, as `x,y|1,north|3,NaN`, or else the error.
 /// Then the notes.
 fn summarise(bytes: impl Read + Send + 'static, flags: &str) -> (String, String) {
+    summarise_source(Source::new("t", bytes), flags)
+}
+
+fn summarise_source(source: Source, flags: &str) -> (String, String) {
     let read = || -> Result<_, Error> {
-        let mut table = open(bytes, flags)?;
+        let mut table = survey(source, flags)?;
         let columns = table
             .columns()
             .iter()

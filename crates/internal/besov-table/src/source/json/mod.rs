@@ -1,35 +1,42 @@
-//! JSON Lines and JSON arrays of records, a record at a time.
+//! JSON Lines and JSON arrays, a record at a time, and tables inside one object.
+
+mod document;
+mod members;
+mod splitter;
 
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 
-use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::Form;
 use super::csv::Csv;
 use super::decode::Decoder;
+use crate::cell::fold;
 use crate::error::{MAX_COLUMNS, MAX_LINE_BYTES, Problem, excerpt};
 use crate::note::Note;
+use members::members;
+use splitter::{Splitter, not_records};
 
+/// The most records that are taken apart at once.
+const BATCH_RECORDS: usize = 4096;
 /// The keys of a file's first records become its columns. A pipe may be live, and gets few.
 const FILE_HEAD_BYTES: usize = 4 << 20;
 const PIPE_HEAD_RECORDS: usize = 100;
 /// Objects inside more objects than this stay as text.
 const MAX_DEPTH: usize = 8;
 
-/// Whether text that starts so is JSON, unless it is too short to tell.
-pub fn starts(head: &str) -> Option<bool> {
+/// The form of text that starts so, which is `Text` if it is not JSON, unless it is too short to tell.
+pub fn starts(head: &str) -> Option<Form> {
     let lines = head
         .lines()
         .filter(|line| !line.trim_start().starts_with(['#', '/']));
     let mut marks = lines.flat_map(str::chars).filter(|c| !c.is_whitespace());
-    match marks.next() {
-        Some('{') => marks.next().map(|next| matches!(next, '"' | '}')),
-        Some('[') => marks.next().map(|next| matches!(next, '{' | '[' | ']')),
-        Some(_) => Some(false),
-        None => None,
+    match (marks.next(), marks.next()) {
+        (Some('{'), Some('"' | '}')) | (Some('['), Some('{' | ']')) => Some(Form::Records),
+        (Some('['), Some('[')) => Some(Form::Sheet),
+        (None | Some('{' | '['), None) if head.len() <= MAX_LINE_BYTES => None,
+        _ => Some(Form::Text),
     }
-    .or((head.len() > MAX_LINE_BYTES).then_some(false))
 }
 
 /// A record's keys and the JSON text of their values. The keys of inner objects are as `a.b`.
@@ -39,6 +46,13 @@ pub struct Json {
     splitter: Splitter,
     csv: Csv,
     is_file: bool,
+    /// The records are arrays of cells, with no keys.
+    has_rows: bool,
+    /// The folded names that the caller expects.
+    expected: Vec<String>,
+    /// The first object, until it is known whether it is the only one, and so may be a whole table.
+    held: Option<String>,
+    has_started: bool,
     /// The place of each key, once the header has been written.
     columns: Option<HashMap<String, usize>>,
     head: Vec<Record>,
@@ -50,12 +64,13 @@ pub struct Json {
 }
 
 impl Json {
-    pub fn new(text: String, csv: Csv, is_file: bool) -> Self {
+    pub fn new(text: String, form: Form, csv: Csv, is_file: bool, expected: &[&str]) -> Self {
         Self {
-            splitter: Splitter {
-                text,
-                ..Splitter::default()
-            },
+            splitter: Splitter::new(text, form == Form::Sheet),
+            has_rows: form == Form::Sheet,
+            expected: expected.iter().map(|name| fold(name)).collect(),
+            held: None,
+            has_started: false,
             csv,
             is_file,
             columns: None,
@@ -77,7 +92,29 @@ impl Json {
         if let Some(problem) = self.failure.take() {
             return Err(problem);
         }
+        if self.has_rows {
+            return self.read_row(decoder, out);
+        }
         let outcome = self.read_records(decoder);
+        if !matches!(outcome, Ok(true))
+            && let Some(object) = self.held.take()
+        {
+            if matches!(outcome, Ok(false))
+                && !self.is_expected_record(&object)
+                && let Some(lines) = document::rows(&object, &self.expected, notes)?
+            {
+                // The lines follow the object, as more records would have.
+                self.splitter.text.push_str(&lines);
+                return Ok(true);
+            }
+            self.push(&object)?;
+            if matches!(outcome, Ok(false))
+                && is_document(&self.head)
+                && !self.is_expected_record(&object)
+            {
+                return Err(not_records());
+            }
+        }
         let is_enough = match self.is_file {
             true => self.head_bytes >= FILE_HEAD_BYTES,
             false => self.head.len() >= PIPE_HEAD_RECORDS,
@@ -86,9 +123,6 @@ impl Json {
             && !self.head.is_empty()
             && (is_enough || !matches!(outcome, Ok(true)))
         {
-            if matches!(outcome, Ok(false)) && !self.splitter.is_array && is_document(&self.head) {
-                return Err(not_records());
-            }
             self.write_header(out)?;
         }
         if self.columns.is_none() || self.head.is_empty() {
@@ -106,24 +140,67 @@ impl Json {
     /// Takes the whole records at hand, or else reads more text. Returns false at the end.
     fn read_records(&mut self, decoder: &mut Decoder) -> Result<bool, Problem> {
         let before = self.head.len();
-        loop {
-            let line = self.written + self.head.len() as u64 + 1;
-            let Some(text) = self.splitter.next(line)? else {
-                break;
-            };
-            let mut record = Vec::new();
-            flatten(&text, "", 0, &mut record)
-                .map_err(|error| Problem::Json(line, error.to_string()))?;
-            self.head_bytes += text.len();
-            self.head.push(record);
+        while self.head.len() < before + BATCH_RECORDS
+            && let Some(text) = self.splitter.next(self.next_line())?
+        {
+            if !std::mem::replace(&mut self.has_started, true) && !self.splitter.is_array {
+                self.held = Some(text);
+                continue;
+            }
+            self.held.take().map_or(Ok(()), |first| self.push(&first))?;
+            self.push(&text)?;
         }
-        if self.head.len() > before || decoder.read(&mut self.splitter.text)? {
-            Ok(true)
-        } else if self.splitter.depth > 0 || self.splitter.in_array {
-            Err(Problem::damaged("JSON", "it is truncated"))
-        } else {
-            Ok(false)
+        Ok(self.head.len() > before || self.read_text(decoder)?)
+    }
+
+    fn read_text(&mut self, decoder: &mut Decoder) -> Result<bool, Problem> {
+        match decoder.read(&mut self.splitter.text)? {
+            false if self.splitter.is_unfinished() => {
+                Err(Problem::damaged("JSON", "it is truncated"))
+            }
+            has_more => Ok(has_more),
         }
+    }
+
+    fn next_line(&self) -> u64 {
+        self.written + (self.head.len() + usize::from(self.held.is_some())) as u64 + 1
+    }
+
+    fn push(&mut self, object: &str) -> Result<(), Problem> {
+        let (mut record, line) = (Vec::new(), self.next_line());
+        if object.len() > MAX_LINE_BYTES {
+            return Err(Problem::LongLine(line));
+        }
+        flatten(object, "", 0, &mut record)
+            .map_err(|error| Problem::Json(line, error.to_string()))?;
+        self.head_bytes += object.len();
+        self.head.push(record);
+        Ok(())
+    }
+
+    /// Whether a lone object has a single value under each expected name, and so is one row.
+    fn is_expected_record(&self, object: &str) -> bool {
+        let mut record = Vec::new();
+        !self.expected.is_empty()
+            && object.len() <= MAX_LINE_BYTES
+            && flatten(object, "", 0, &mut record).is_ok()
+            && {
+                let single = record.iter().filter(|(_, value)| !value.starts_with('['));
+                let keys = HashSet::<String>::from_iter(single.map(|(key, _)| fold(key)));
+                self.expected.iter().all(|name| keys.contains(name))
+            }
+    }
+
+    /// Appends the next array of cells, or else reads more text. Returns false at the end.
+    fn read_row(&mut self, decoder: &mut Decoder, out: &mut String) -> Result<bool, Problem> {
+        let Some(row) = self.splitter.next(self.written + 1)? else {
+            return self.read_text(decoder);
+        };
+        self.written += 1;
+        let cells: Vec<&RawValue> = serde_json::from_str(&row)
+            .map_err(|error| Problem::Json(self.written, error.to_string()))?;
+        self.write_values(cells.into_iter().map(RawValue::get), out)
+            .map(|()| true)
     }
 
     /// A key that the first record lacks goes after the one that it follows where it first appears.
@@ -176,9 +253,18 @@ impl Json {
                 None => {}
             }
         }
+        self.write_values(values.into_iter().map(|value| value.unwrap_or("null")), out)
+    }
+
+    fn write_values<'a>(
+        &mut self,
+        values: impl ExactSizeIterator<Item = &'a str>,
+        out: &mut String,
+    ) -> Result<(), Problem> {
+        let width = values.len();
         for value in values {
-            match value.unwrap_or("null") {
-                "null" if columns.len() == 1 => self.csv.text(""),
+            match value {
+                "null" if width == 1 => self.csv.text(""),
                 "null" => self.csv.blank(),
                 text if text.starts_with('"') => match serde_json::from_str::<String>(text) {
                     Ok(text) => self.csv.text(&text),
@@ -193,7 +279,7 @@ impl Json {
     }
 }
 
-/// One object around a table, as `{"data": [...]}` or pandas' `{"x": {"0": 1.5, ...}}`.
+/// One object with lists or numbered members, which is more likely a table of some unknown shape than a row.
 fn is_document(records: &[Record]) -> bool {
     let is_nested = |(key, value): &(String, String)| {
         value.starts_with('[')
@@ -204,20 +290,13 @@ fn is_document(records: &[Record]) -> bool {
     matches!(records, [only] if only.iter().any(is_nested))
 }
 
-fn not_records() -> Problem {
-    Problem::damaged(
-        "JSON",
-        "it must be an array of objects, or one object on each line",
-    )
-}
-
 fn flatten(
     object: &str,
     prefix: &str,
     depth: usize,
     record: &mut Record,
 ) -> serde_json::Result<()> {
-    for (key, value) in serde_json::Deserializer::from_str(object).deserialize_map(Members)? {
+    for (key, value) in members(object)? {
         // Each key repeats the prefix, so a long one could multiply the record's size.
         let (key, value) = (format!("{prefix}{key}"), value.get());
         if value.starts_with('{') && depth < MAX_DEPTH && excerpt(&key) == key {
@@ -227,88 +306,4 @@ fn flatten(
         }
     }
     Ok(())
-}
-
-/// Reads an object's members in their order, which a map would lose.
-struct Members;
-
-impl<'a> Visitor<'a> for Members {
-    type Value = Vec<(String, &'a RawValue)>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<Self::Value, M::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect()
-    }
-}
-
-/// Finds the ends of the outermost objects, in text that arrives in pieces.
-#[derive(Default)]
-struct Splitter {
-    text: String,
-    /// Where the current object starts, and how far the text has been scanned.
-    start: usize,
-    scanned: usize,
-    depth: usize,
-    in_string: bool,
-    in_comment: bool,
-    escaped: bool,
-    is_array: bool,
-    in_array: bool,
-    /// The places in the object of a bare N, as in the NaN that Python writes.
-    nans: Vec<usize>,
-}
-
-impl Splitter {
-    /// The next whole object, which is number `line`, with null for each NaN.
-    fn next(&mut self, line: u64) -> Result<Option<String>, Problem> {
-        while let Some(&byte) = self.text.as_bytes().get(self.scanned) {
-            if self.depth == 0 {
-                self.start = self.scanned;
-            } else if self.scanned - self.start > MAX_LINE_BYTES {
-                return Err(Problem::LongLine(line));
-            }
-            self.scanned += 1;
-            match byte {
-                _ if self.in_comment => self.in_comment = byte != b'\n',
-                _ if self.escaped => self.escaped = false,
-                b'\\' if self.in_string => self.escaped = true,
-                b'"' if self.depth > 0 => self.in_string = !self.in_string,
-                _ if self.in_string => {}
-                b'{' => self.depth += 1,
-                b'}' if self.depth > 1 => self.depth -= 1,
-                b'}' if self.depth == 1 => return Ok(Some(self.take_object())),
-                b'N' if self.depth > 0 => self.nans.push(self.scanned - 1 - self.start),
-                _ if self.depth > 0 => {}
-                b'[' if !self.in_array => (self.is_array, self.in_array) = (true, true),
-                b'#' | b'/' => self.in_comment = true,
-                b']' if self.in_array => self.in_array = false,
-                b',' | b' ' | b'\t' | b'\r' | b'\n' => {}
-                _ => return Err(not_records()),
-            }
-        }
-        let used = if self.depth == 0 {
-            self.scanned
-        } else {
-            self.start
-        };
-        self.text.drain(..used);
-        (self.start, self.scanned) = (0, self.scanned - used);
-        Ok(None)
-    }
-
-    fn take_object(&mut self) -> String {
-        self.depth = 0;
-        let (text, mut object, mut copied) =
-            (&self.text[self.start..self.scanned], String::new(), 0);
-        for at in self.nans.drain(..) {
-            if at >= copied && text[at..].starts_with("NaN") {
-                object.extend([&text[copied..at], "null"]);
-                copied = at + "NaN".len();
-            }
-        }
-        object + &text[copied..]
-    }
 }
