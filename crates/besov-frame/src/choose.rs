@@ -78,6 +78,11 @@ pub(crate) trait Table {
     /// Whether the column only numbers the rows.
     fn is_index(&self, column: usize) -> bool;
 
+    /// The first bad cell of each of these columns of values, to report beside other errors. It may use up the rows.
+    fn bad_cells(&mut self, _: &[usize]) -> Vec<Error> {
+        Vec::new()
+    }
+
     fn find_all<'a>(&self, names: impl IntoIterator<Item = &'a String>) -> Result<Vec<usize>> {
         Error::gather(names.into_iter().map(|name| self.find(name)))
     }
@@ -147,6 +152,13 @@ pub(crate) fn choose(table: &mut impl Table, plan: &Plan, notes: &mut Vec<Note>)
     let places = Vec::from_iter(inputs.iter().map(|input| input.0));
     check_places(&names, &places, target, &categories, &roles)?;
     check_roles(&roles, plan)?;
+    let all = inputs
+        .iter()
+        .map(|(at, content)| (at, content))
+        .chain([(&target, &outcome)]);
+    let valued = all
+        .filter(|(at, content)| matches!(content, Content::Values(_)) && !categories.contains(at));
+    let valued = Vec::from_iter(valued.map(|(&at, _)| at));
     let takes_categories = takes_categories(plan.preset());
     let input = |(at, content): (usize, Content)| {
         let column = names[at].to_owned();
@@ -182,7 +194,13 @@ pub(crate) fn choose(table: &mut impl Table, plan: &Plan, notes: &mut Vec<Note>)
         kind: Some(kind),
         order: Vec::new(),
     });
-    let variables = Error::gather(inputs.into_iter().map(input).chain([target]))?;
+    let variables = match Error::gather(inputs.into_iter().map(input).chain([target])) {
+        Ok(variables) => variables,
+        Err(error) => {
+            let errors = [error].into_iter().chain(table.bad_cells(&valued));
+            return Error::gather(errors.map(Err)).map(|variables| Choice { variables, roles });
+        }
+    };
     // A model finds its columns by name, so each must have its own.
     for chosen in &variables {
         table.find(names[chosen.at])?;

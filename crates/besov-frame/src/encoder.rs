@@ -115,6 +115,9 @@ impl Encoder {
 
     /// Selects a table's column to be read as `variable` was.
     pub(crate) fn select(&self, variable: &Variable, table: &mut Reader, at: usize) {
+        if self.is_new() {
+            table.survey(&[at]);
+        }
         let found = table.columns()[at].kind();
         // With no names for its levels, a category's numbers are its labels, unless it has been blank so far and now gets text.
         let gets_names = self.purpose == Purpose::Learn
@@ -140,6 +143,14 @@ impl Encoder {
             Kind::Number if found == Some(Kind::Binary) => table.select(at, None),
             kind => table.select(at, Some(kind)),
         }
+        if !self.is_new() {
+            table.recall(at, variable.convention.as_deref());
+        }
+    }
+
+    /// Whether the table is the model's first, and so sets the conventions of its columns.
+    pub(crate) fn is_new(&self) -> bool {
+        self.purpose == Purpose::Learn && self.is_named && !self.has_rows
     }
 
     /// A category's levels. Only a model that is learning takes new ones.

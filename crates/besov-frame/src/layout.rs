@@ -21,6 +21,9 @@ pub struct Layout {
 const CLOCK: &str = "clock";
 const PERCENT: &str = "percent";
 const ORDER: &str = "order";
+const CONVENTION: &str = "convention";
+/// Is set if the model keeps conventions, so that a column without one has the plainest.
+const HAS_CONVENTIONS: &str = "table.conventions";
 
 fn attribute(fact: &str, place: usize) -> String {
     format!("table.{fact}.{place}")
@@ -54,6 +57,9 @@ impl Layout {
             let levels = order.or(column.map(|column| column.levels().to_vec()));
             let mut variable = Variable::new(name, kind, levels.unwrap_or_default());
             variable.is_percent = kind == Kind::Number && kept(PERCENT).is_some();
+            variable.convention = kept(CONVENTION)
+                .or(model.attribute(HAS_CONVENTIONS))
+                .map(str::to_owned);
             variable
         };
         let role = |&role: &Role| {
@@ -89,7 +95,12 @@ impl Layout {
             column(self.target()),
         ))?;
         for (place, variable) in self.variables.iter().enumerate() {
+            if variable.convention.is_some() {
+                model.set_attribute(HAS_CONVENTIONS, "");
+            }
+            let convention = variable.convention.clone().filter(|text| !text.is_empty());
             let facts = [
+                convention.map(|text| (CONVENTION, text)),
                 (variable.kind == Kind::Clock).then(|| (CLOCK, String::new())),
                 variable.is_percent.then(|| (PERCENT, String::new())),
                 variable

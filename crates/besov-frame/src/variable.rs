@@ -18,6 +18,8 @@ pub struct Variable {
     pub(crate) is_unsettled: bool,
     /// It was fitted on percentages, which are read as hundredths.
     pub(crate) is_percent: bool,
+    /// How its first table wrote it, as [`besov_table::Reader::convention`] tells. Models of earlier releases do not say.
+    pub(crate) convention: Option<String>,
     /// The largest size of a bare number that can still be meant as a share.
     pub(crate) largest_share: f64,
     codes: OnceLock<HashMap<String, f64>>,
@@ -31,6 +33,7 @@ impl Variable {
             levels,
             is_unsettled: false,
             is_percent: false,
+            convention: Some(String::new()),
             largest_share: MAX_VALUE,
             codes: OnceLock::new(),
         }

@@ -205,7 +205,7 @@ fn every_bad_column_is_named_at_once() {
     assert!(
         matches!(
             error.each(),
-            [Error::Unread { .. }, Error::TextTarget { .. }]
+            [Error::Unread { .. }, Error::TextTarget { .. }, cells @ ..] if cells.len() == 3
         ),
         "{error}"
     );

@@ -245,6 +245,12 @@ impl<'a> Reading<'a> {
             }
             self.notes.push(Note::Table(note));
         }
+        let convention = Some(table.convention(0));
+        if self.encoder.is_new() && convention != variable.convention {
+            self.changed
+                .get_or_insert_with(|| variable.clone())
+                .convention = convention;
+        }
         if let Some(levels) = table.levels(0) {
             self.notes.extend(
                 levels

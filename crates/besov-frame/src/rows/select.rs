@@ -7,11 +7,14 @@ use besov_table::{Kind, Levels, Problem, Reader};
 use super::Rows;
 use crate::choose::{Content, Table, check_distinct, check_roles, choose};
 use crate::encoder::{Encoder, level_bytes};
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::note::Note;
 use crate::plan::Plan;
 use crate::role::Role;
 use crate::variable::Variable;
+
+/// How far a table that is refused anyway is searched for bad cells.
+const CHECKED_ROWS: usize = 100_000;
 
 impl Table for Reader {
     fn names(&self) -> Vec<&str> {
@@ -46,6 +49,20 @@ impl Table for Reader {
     fn is_index(&self, column: usize) -> bool {
         self.columns()[column].is_index()
     }
+
+    fn bad_cells(&mut self, columns: &[usize]) -> Vec<Error> {
+        columns.iter().for_each(|&at| self.select(at, None));
+        let rows = std::iter::from_fn(|| (!self.may_wait()).then(|| self.next_row()));
+        let last = rows.take(CHECKED_ROWS).find(|row| !matches!(row, Ok(true)));
+        let Some(Err(first)) = last else {
+            return Vec::new();
+        };
+        let others = self.other_bad_cells(&first);
+        let errors = [first].into_iter().chain(others);
+        errors
+            .map(|error| Error::of_reader(error, Place::Line))
+            .collect()
+    }
 }
 
 impl Rows {
@@ -75,6 +92,7 @@ impl Rows {
                 Vec::new(),
             );
             variable.is_unsettled = chosen.kind.is_none();
+            variable.convention = Some(table.convention(chosen.at));
             variables.push(variable);
         }
         let optional = if plan.takes_missing_inputs() {
