@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use crate::cell::Kind;
 use crate::error::{excerpt, list};
 use crate::options::{DateOrder, Encoding};
 
@@ -254,5 +253,8 @@ impl fmt::Display for Note {
 }
 
 fn digits(value: f64) -> String {
-    Kind::Number.format(value).trim_end_matches(".0").to_owned()
+    zmij::Buffer::new()
+        .format(value)
+        .trim_end_matches(".0")
+        .to_owned()
 }
