@@ -63,11 +63,16 @@ impl Input {
         purpose: Purpose,
         complete_rows: bool,
     ) -> Result<Self> {
-        let encoder = Encoder::new(model, purpose)?.complete_rows(complete_rows);
-        let options = encoder.options(&flags.options());
-        Self::open(path, &options, &encoder.names(), None, |table, _, notes| {
-            Ok(Rows::for_model(table, &encoder, notes)?)
-        })
+        let encoder = Encoder::new(model, purpose)?
+            .complete_rows(complete_rows)
+            .reading(flags.options());
+        Self::open(
+            path,
+            encoder.options(),
+            &encoder.names(),
+            None,
+            |table, _, notes| Ok(Rows::for_model(table, &encoder, notes)?),
+        )
     }
 
     /// Works on the rows, then tells their notes and explains any error.

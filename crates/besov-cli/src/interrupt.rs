@@ -33,7 +33,7 @@ impl Default for Interrupt {
 }
 
 impl Interrupt {
-    /// One whose readers pause at least this often while they wait.
+    /// An interrupt whose readers, on a silent source, return to their caller at least this often.
     pub fn pausing_within(period: Duration) -> Self {
         Self {
             raised: Arc::default(),
@@ -85,7 +85,7 @@ impl Interrupt {
 }
 
 /// Whether the command runs under `nohup`, and so is meant to outlive its terminal.
-/// Where the system does not tell, it shows in that `nohup` takes the output off the terminal.
+/// Where the system does not list ignored signals, output that is not a terminal is taken as the sign.
 #[cfg(unix)]
 fn ignores_hangup() -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();

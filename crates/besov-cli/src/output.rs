@@ -81,11 +81,11 @@ pub fn check(output: Option<&Path>, inputs: &[&Path]) -> Result<()> {
         !inputs.iter().any(|input| is_same_file(input, output)),
         "{shown} is also an input; choose another name for the output"
     );
-    rehearse(output).with_context(|| format!("cannot write {shown}"))
+    check_writable(output).with_context(|| format!("cannot write {shown}"))
 }
 
 /// Starts to write a file and gives up, which leaves no trace. Pipes and devices are not tried.
-fn rehearse(path: &Path) -> io::Result<()> {
+fn check_writable(path: &Path) -> io::Result<()> {
     if path.try_exists()? && !path.is_file() {
         return Ok(());
     }

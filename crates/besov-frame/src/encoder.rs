@@ -30,7 +30,7 @@ pub enum Purpose {
 pub struct Encoder {
     pub(crate) layout: Layout,
     pub(crate) purpose: Purpose,
-    pub(crate) kept: Options,
+    options: Options,
     takes_missing_inputs: bool,
     /// The model names its columns.
     pub(crate) is_named: bool,
@@ -57,6 +57,8 @@ impl Encoder {
                 input.largest_share = 2.0 * high.max(-low).max(1.0);
             }
         }
+        let mut options = Options::default();
+        options.fallback = Some(Box::new(kept_reading(model)?));
         let categories = layout
             .inputs()
             .iter()
@@ -65,7 +67,7 @@ impl Encoder {
         Ok(Self {
             layout,
             purpose,
-            kept: kept_reading(model)?,
+            options,
             takes_missing_inputs: model.settings().allows_missing_inputs(),
             is_named: model.schema().is_some(),
             has_rows: model.rows() > 0,
@@ -90,11 +92,27 @@ impl Encoder {
         self.variables().iter().map(Variable::name).collect()
     }
 
-    /// The `given` options, with those that the model keeps to fall back on.
-    pub fn options(&self, given: &Options) -> Options {
-        let mut options = given.clone();
-        options.fallback = Some(Box::new(self.kept.clone()));
-        options
+    /// Reads by these options. Those that the model keeps settle only what these and the cells leave in doubt.
+    #[must_use]
+    pub fn reading(mut self, mut options: Options) -> Self {
+        options.fallback = self.options.fallback;
+        self.options = options;
+        self
+    }
+
+    /// The options to read by, with the model's as their fallback.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The marks of a missing value that are numbers.
+    pub(crate) fn missing_numbers(&self) -> Vec<f64> {
+        let both = [&self.options]
+            .into_iter()
+            .chain(self.options.fallback.as_deref());
+        both.flat_map(|options| &options.missing)
+            .filter_map(|mark| mark.parse().ok())
+            .collect()
     }
 
     /// How many inputs a row may lack, as long as it has one.

@@ -71,7 +71,7 @@ impl Model {
             &choose_layout(frame, plan, Extent::Whole, &mut notes)?,
             plan,
         )?;
-        learn(&mut regressor, frame, &mut notes)?;
+        learn(&mut regressor, frame, &plan.reading, &mut notes)?;
         Self::new(regressor, notes)
     }
 
@@ -91,6 +91,14 @@ impl Model {
     /// As [`Regressor::load`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Regressor::load(path)?.try_into()
+    }
+
+    /// Says how the cells to predict are written, as the reading flags of `besov predict` do.
+    /// One row cannot show whether `03/04/2024` is in March or in April, so without this it is refused.
+    #[must_use]
+    pub fn reading(mut self, options: Options) -> Self {
+        self.encoder = self.encoder.reading(options);
+        self
     }
 
     /// Writes the model file. If that fails, a file already there stays whole.
@@ -162,9 +170,9 @@ impl Model {
     /// # Errors
     /// As [`predict`](Self::predict), and if the file cannot be read.
     pub fn predict_file(&self, path: impl AsRef<Path>) -> Result<Predictions> {
-        let options = self.encoder.options(&Options::default());
+        let options = self.encoder.options();
         let (table, mut notes) = (
-            Reader::new(Source::open(path)?, &options, &self.encoder.names())?,
+            Reader::new(Source::open(path)?, options, &self.encoder.names())?,
             Vec::new(),
         );
         let mut rows = Rows::for_model(table, &self.encoder, &mut notes)?;
@@ -232,8 +240,13 @@ fn new_regressor(layout: &Layout, plan: &Plan) -> Result<Regressor> {
     Ok(regressor)
 }
 
-fn learn(regressor: &mut Regressor, frame: &Frame, notes: &mut Vec<Note>) -> Result<()> {
-    let encoder = Encoder::new(regressor, Purpose::Learn)?;
+fn learn(
+    regressor: &mut Regressor,
+    frame: &Frame,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<()> {
+    let encoder = Encoder::new(regressor, Purpose::Learn)?.reading(options.clone());
     let (encoded, names) = (encode(frame, &encoder, notes)?, &encoder.layout.roles);
     let roles = Error::gather(
         names

@@ -3,8 +3,8 @@
 use std::time::{Duration, UNIX_EPOCH};
 
 use besov_frame::{
-    Cell, Column, Error, Fault, Frame, Kind, Model, Note, Place, Plan, Preset, Reason, Role,
-    Settings,
+    Cell, Column, DateOrder, DecimalMark, Error, Fault, Frame, Kind, Model, Note, Options, Place,
+    Plan, Preset, Reason, Role, Settings,
 };
 use tempfile::NamedTempFile;
 
@@ -119,6 +119,35 @@ fn typed_cells_mean_what_their_text_does() {
     assert_eq!(
         model.predict_row(typed).unwrap(),
         model.predict_row(text).unwrap()
+    );
+}
+
+#[test]
+fn an_ambiguous_cell_is_refused_until_options_settle_it() {
+    let model = Model::fit(&frame(&cells()), &plan()).unwrap();
+    let row = |day, share| {
+        [
+            ("day", day),
+            ("town", "Ayr"),
+            ("share", share),
+            ("open", "no"),
+        ]
+    };
+    let expected = model.predict_row(row("1970-01-02", "0.125")).unwrap();
+    for ambiguous in [row("02/01/1970", "0.125"), row("1970-01-02", "1,125")] {
+        assert!(matches!(
+            model.predict_row(ambiguous),
+            Err(Error::Cell { .. })
+        ));
+    }
+    let mut options = Options::default();
+    (options.dates, options.decimal) = (Some(DateOrder::Dmy), Some(DecimalMark::Comma));
+    assert_eq!(
+        model
+            .reading(options)
+            .predict_row(row("02/01/1970", "0,125"))
+            .unwrap(),
+        expected
     );
 }
 

@@ -89,17 +89,17 @@ pub fn run(mut args: Args) -> Result<ExitCode> {
         checkpoint,
     };
 
-    let played = output::write(args.output.as_deref(), |out| {
-        run.play(Writer::new(out), &interrupt)
+    let answered = output::write(args.output.as_deref(), |out| {
+        run.answer_all(Writer::new(out), &interrupt)
     });
     run.input.progress.clear();
     if let Some(model) = &mut run.model {
         args.training().update(model, &run.input)?;
-        if let (Err(_), Some(checkpoint)) = (&played, &mut run.checkpoint) {
+        if let (Err(_), Some(checkpoint)) = (&answered, &mut run.checkpoint) {
             checkpoint.rescue(model);
         }
     }
-    played?;
+    answered?;
     let interrupted = interrupt.is_raised();
     if interrupted && args.save.is_some() {
         note("interrupted: saving what was learnt");
@@ -163,7 +163,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     /// Answers every row, to the end of the table or to a bad row or until the `interrupt`.
-    fn play(&mut self, mut writer: Writer<impl Write>, interrupt: &Interrupt) -> Result<()> {
+    fn answer_all(&mut self, mut writer: Writer<impl Write>, interrupt: &Interrupt) -> Result<()> {
         let names =
             &["prediction", "lower", "upper"][..if self.args.interval.is_some() { 3 } else { 1 }];
         writer.extend_header(self.input.table(), names)?;

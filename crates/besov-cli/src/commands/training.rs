@@ -57,13 +57,10 @@ impl Training<'_> {
     }
 
     fn open_to_resume(&self, model: &Regressor, interrupt: Option<&Interrupt>) -> Result<Input> {
-        let encoder =
-            Encoder::new(model, Purpose::Learn)?.complete_rows(self.settings.complete_rows);
-        let (options, layout, kept) = (
-            encoder.options(&self.table.options()),
-            encoder.layout(),
-            model.settings(),
-        );
+        let encoder = Encoder::new(model, Purpose::Learn)?
+            .complete_rows(self.settings.complete_rows)
+            .reading(self.table.options());
+        let (options, layout, kept) = (encoder.options(), encoder.layout(), model.settings());
         let assumptions = &self.settings.assumptions;
         let assumed = assumptions.add_spans(
             assumptions.add_monotone(Plan::new(), |name| layout.find(name).is_ok()),
@@ -71,12 +68,12 @@ impl Training<'_> {
         )?;
         let asked = assumed.assume(self.settings.apply(kept.clone())?, layout)?;
         ensure!(
-            self.settings.apply_box(asked, layout, &options)? == *kept,
+            self.settings.apply_box(asked, layout, options)? == *kept,
             "a resumed model keeps its settings, and the flags ask for others: leave them out"
         );
         Input::open(
             self.data,
-            &options,
+            options,
             &encoder.names(),
             interrupt,
             |table, _, notes| {

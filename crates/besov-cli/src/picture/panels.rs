@@ -11,7 +11,7 @@ use crate::plot;
 
 const INTERVAL_LEVEL: f64 = 0.9;
 const BAND_LEVEL: f64 = 0.95;
-/// How far beside the bar of a level's interval that of its band stands.
+/// The horizontal offset of a level's band from its prediction interval.
 const BAR_GAP: f64 = 0.12;
 /// The rows over which the other inputs are averaged out of an effect.
 const BACKGROUND_ROWS: usize = 64;

@@ -106,6 +106,21 @@ impl Text {
         self.labels.get(self.codes[row]).map_or("", |label| label)
     }
 
+    /// The row in which each label first comes, in rising order.
+    pub fn first_rows(&self) -> Vec<usize> {
+        let mut is_new = vec![true; self.labels.len()];
+        let is_first = |&row: &usize| is_new.get_mut(self.codes[row]).is_some_and(std::mem::take);
+        (0..self.codes.len()).filter(is_first).collect()
+    }
+
+    /// A value for each row, from one for each label.
+    pub fn spread<T: Copy>(&self, values: &[T], blank: T) -> Vec<T> {
+        self.codes
+            .iter()
+            .map(|&code| values.get(code).copied().unwrap_or(blank))
+            .collect()
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         (0..self.codes.len()).map(|row| self.cell(row))
     }

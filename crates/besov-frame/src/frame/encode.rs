@@ -79,16 +79,16 @@ pub fn encode_role(
     let (column, mut values) = (find(frame, name)?, RoleValues::new(role));
     if role.holds_labels() {
         let text = column.text(usize::MAX);
-        let mut table = text::reader(name, text.labels.iter().map(String::as_str), &encoder.kept)?;
+        let mut table = text::reader(
+            name,
+            text.labels.iter().map(String::as_str),
+            encoder.options(),
+        )?;
         let mut hashes = Vec::new();
         while table.next_row()? {
             hashes.push(table.group_label(0));
         }
-        values.labels = text
-            .codes
-            .iter()
-            .map(|&code| hashes.get(code).copied().unwrap_or(0))
-            .collect();
+        values.labels = text.spread(&hashes, 0);
     } else {
         let variable = Variable::new(name, Kind::Number, Vec::new());
         values.amounts = Reading::new(&variable, encoder, notes)
@@ -143,11 +143,7 @@ impl<'a> Reading<'a> {
                 self.labels(&column.text(usize::MAX))?.into()
             }
             Cells::Values(kind, values) => self.values(*kind, values)?,
-            Cells::Text(text) => {
-                let mut table = text::reader(&variable.name, text.cells(), &self.encoder.kept)?;
-                self.encoder.select(variable, &mut table, 0);
-                self.read(table, text)?.into()
-            }
+            Cells::Text(text) => self.spelt_values(text)?.into(),
         };
         Ok((
             values,
@@ -165,14 +161,8 @@ impl<'a> Reading<'a> {
                 found,
             });
         }
-        let marks = self
-            .encoder
-            .kept
-            .missing
-            .iter()
-            .filter(|_| found == Kind::Number);
-        let marks: Vec<f64> = marks.filter_map(|mark| mark.parse().ok()).collect();
-        let values: Cow<[f64]> = match marks.is_empty() {
+        let marks = self.encoder.missing_numbers();
+        let values: Cow<[f64]> = match marks.is_empty() || found != Kind::Number {
             true => values.into(),
             false => values
                 .iter()
@@ -185,10 +175,30 @@ impl<'a> Reading<'a> {
                 })
                 .collect(),
         };
-        self.check(&values, |row| spell(found, values[row]).unwrap_or_default())?;
+        self.check(&values, |row| {
+            (row, spell(found, values[row]).unwrap_or_default())
+        })?;
         Ok(values)
     }
 
+    /// Each different cell is read once, since a date takes far longer to parse than to look up.
+    fn spelt_values(&mut self, text: &Text) -> Result<Vec<f64>> {
+        let rows = text.first_rows();
+        let cells = rows.iter().map(|&row| text.cell(row));
+        let mut table = text::reader(&self.variable.name, cells, self.encoder.options())?;
+        self.encoder.select(self.variable, &mut table, 0);
+        let mut values = vec![f64::NAN; text.labels.len()];
+        for (value, &row) in self
+            .read(table, text, |index| rows[index])?
+            .into_iter()
+            .zip(&rows)
+        {
+            values[text.codes[row]] = value;
+        }
+        Ok(text.spread(&values, f64::NAN))
+    }
+
+    /// Every row is read, since the notes and the memory cap count a level's rows.
     fn labels(&mut self, text: &Text) -> Result<Vec<f64>> {
         // Building the reader's levels takes time for each of them, which a row of known ones need not spend.
         if let Some(codes) = text
@@ -197,18 +207,14 @@ impl<'a> Reading<'a> {
             .map(|label| self.variable.code(label))
             .collect::<Option<Vec<f64>>>()
         {
-            return Ok(text
-                .codes
-                .iter()
-                .map(|&code| codes.get(code).copied().unwrap_or(f64::NAN))
-                .collect());
+            return Ok(text.spread(&codes, f64::NAN));
         }
-        let mut table = text::reader(&self.variable.name, text.cells(), &self.encoder.kept)?;
+        let mut table = text::reader(&self.variable.name, text.cells(), self.encoder.options())?;
         match self.variable.is_ordered() {
             true => table.select_levels(0, Levels::closed(&self.variable.levels)),
             false => table.select_levels(0, self.encoder.levels(self.variable)),
         }
-        let mut codes = self.read(table, text)?;
+        let mut codes = self.read(table, text, |row| row)?;
         if self.variable.levels.is_empty() && self.encoder.purpose != Purpose::Learn {
             // The code of an unseen level would be 0, which may be one of the numbers that are labels.
             codes.iter_mut().for_each(|code| *code -= 1.0);
@@ -216,15 +222,21 @@ impl<'a> Reading<'a> {
         Ok(codes)
     }
 
-    fn read(&mut self, mut table: Reader, text: &Text) -> Result<Vec<f64>> {
-        let (variable, mut values) = (self.variable, Vec::with_capacity(text.codes.len()));
+    /// The values of a reader of some of the rows. `row_of` gives the row of each.
+    fn read(
+        &mut self,
+        mut table: Reader,
+        text: &Text,
+        row_of: impl Fn(usize) -> usize,
+    ) -> Result<Vec<f64>> {
+        let (variable, mut values) = (self.variable, Vec::new());
         let column = || variable.name.clone();
         let mut is_noted = vec![false; text.labels.len()];
         while table
             .next_row()
-            .map_err(|error| self.error(error, values.len()))?
+            .map_err(|error| self.error(error, row_of(values.len())))?
         {
-            let (row, value) = (values.len(), table.values()[0]);
+            let (row, value) = (row_of(values.len()), table.values()[0]);
             if value.is_nan()
                 && !text.cell(row).trim().is_empty()
                 && !std::mem::replace(&mut is_noted[text.codes[row]], true)
@@ -236,7 +248,9 @@ impl<'a> Reading<'a> {
             }
             values.push(value);
         }
-        self.check(&values, |row| text.cell(row).to_owned())?;
+        self.check(&values, |index| {
+            (row_of(index), text.cell(row_of(index)).to_owned())
+        })?;
         for note in table.take_typed_notes() {
             if matches!(note, besov_table::Note::Percentages { .. }) && !variable.is_percent {
                 self.changed
@@ -281,14 +295,15 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn check(&self, values: &[f64], cell: impl Fn(usize) -> String) -> Result<()> {
+    /// `locate` gives the row and the text of a value.
+    fn check(&self, values: &[f64], locate: impl Fn(usize) -> (usize, String)) -> Result<()> {
         let limit = self.variable.limit();
-        for (row, &value) in values
+        for (index, &value) in values
             .iter()
             .enumerate()
             .filter(|(_, value)| value.abs() > limit)
         {
-            let cell = cell(row);
+            let (row, cell) = locate(index);
             if let Some(fault) = self.variable.fault(value, &cell) {
                 return Err(Error::Cell {
                     place: Place::Row(row),

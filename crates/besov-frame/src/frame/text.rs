@@ -1,25 +1,27 @@
 //! Text in memory goes through the reader of files, so that the two cannot disagree.
 
-use besov_table::{DecimalMark, Options, Reader, Source};
+use besov_table::{Options, Reader, Source};
 
 use crate::error::Result;
 
-/// A reader of one column. Of the `kept` options, those about cells hold, and those about files do not.
+/// A reader of one column.
 pub(super) fn reader<'a>(
     name: &str,
     cells: impl Iterator<Item = &'a str>,
-    kept: &Options,
+    options: &Options,
 ) -> Result<Reader> {
-    let (mut options, mut fallback) = (Options::default(), Options::default());
-    (fallback.decimal, fallback.dates, fallback.first_year) =
-        (kept.decimal, kept.dates, kept.first_year);
-    fallback.missing.clone_from(&kept.missing);
-    // Left to be detected, the mark could differ between the rows fitted and those predicted.
-    options.decimal = (kept.decimal != Some(DecimalMark::Comma)).then_some(DecimalMark::Point);
-    options.fallback = Some(Box::new(fallback));
     Ok(Reader::new(
         Source::from_columns("frame", [(name, cells)])?,
-        &options,
+        &about_cells(options),
         &[],
     )?)
+}
+
+/// The options without those about files, such as the delimiter and the header.
+fn about_cells(all: &Options) -> Options {
+    let mut options = Options::default();
+    (options.decimal, options.dates, options.first_year) = (all.decimal, all.dates, all.first_year);
+    options.missing.clone_from(&all.missing);
+    options.fallback = all.fallback.as_deref().map(about_cells).map(Box::new);
+    options
 }

@@ -8,9 +8,9 @@ use super::forecasts::Forecasts;
 use super::settings::{Run, Settings};
 use crate::report::{Report, rounded};
 
-/// Longer names push their own line out of the columns, and not everyone's.
+/// The name column is at most this wide. A longer name misaligns only its own line.
 const NAME_WIDTH: usize = 32;
-/// The lines of further glitches are left to the JSON form.
+/// The most lines with a glitch that the text lists. The JSON form has them all.
 const GLITCHES_SHOWN: usize = 5;
 
 pub struct Summary<'a> {
@@ -187,7 +187,7 @@ impl Summary<'_> {
         lines
     }
 
-    /// One object, which for several quantiles holds a list of those of the runs.
+    /// One object. For several quantiles, it holds a list with an object for each.
     pub fn to_json(&self) -> Value {
         match self.runs {
             [run] => self.run_to_json(run),

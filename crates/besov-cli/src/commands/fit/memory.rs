@@ -1,4 +1,4 @@
-//! Sees a lack of memory coming, since a failed allocation aborts the process without a word of advice.
+//! Checks for enough memory before a fit, since a failed allocation aborts the process with no advice.
 
 use std::fs;
 use std::hint::black_box;

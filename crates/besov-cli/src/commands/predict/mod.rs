@@ -138,15 +138,11 @@ fn list_grid(
     predictor: &mut Predictor,
     mut writer: Writer<impl Write>,
 ) -> Result<()> {
-    let encoder = Encoder::new(model, Purpose::Predict)?;
+    let encoder = Encoder::new(model, Purpose::Predict)?.reading(args.table.options());
     let inputs = encoder.layout().inputs();
     let mut ranges = model.summary()?.input_box().to_vec();
     if !args.grid_box.is_empty() {
-        ranges = flags::input_box(
-            &args.grid_box,
-            inputs,
-            &encoder.options(&args.table.options()),
-        )?;
+        ranges = flags::input_box(&args.grid_box, inputs, encoder.options())?;
     }
     let grid = Grid::new(inputs, &ranges, &args.grid)?;
     let mut progress = Progress::rows(grid.points);
