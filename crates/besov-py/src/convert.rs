@@ -1,24 +1,16 @@
-//! Settings, columns and errors, between their Rust and their Python forms.
+//! Settings and errors, between their Rust and their Python forms.
 
 use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
-use besov_reg::{Column, Error, Family, Kind, Regressor, Schema, Settings};
+use besov_frame::parts::{Encoder, Purpose};
+use besov_frame::{DecimalMark, Layout, Plan};
+use besov_reg::{Error, Family, Regressor, Settings};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-/// The name, kind and levels of each input, and then of the target.
-pub type Columns = Vec<(String, String, Vec<String>)>;
-
-const KINDS: [(&str, Kind); 4] = [
-    ("number", Kind::Number),
-    ("time", Kind::Time),
-    ("category", Kind::Category),
-    ("yes/no", Kind::Binary),
-];
-
-/// The [`Settings`] that Python offers.
+/// An estimator's parameters, with each column given by its name and each span as text.
 #[derive(Debug, FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Options {
@@ -27,15 +19,19 @@ pub struct Options {
     input_box: Option<Vec<(f64, f64)>>,
     expected_rows: Option<u64>,
     memory_cap: Option<u64>,
-    missing_inputs: bool,
-    categories: Vec<usize>,
-    times: Vec<usize>,
-    assumptions: Assumptions,
+    complete_rows: bool,
+    categories: Vec<String>,
+    correlated_noise: bool,
+    /// A span with no name is for the first input.
+    min_scale: Vec<(Option<String>, String)>,
+    quantile: Option<f64>,
+    increasing: Vec<String>,
+    decreasing: Vec<String>,
+    cyclic: Vec<(String, String)>,
 }
 
 /// The [`Settings`] that say what is known beforehand, each under its parameter's name.
-#[derive(Debug, FromPyObject, IntoPyObject)]
-#[pyo3(from_item_all)]
+#[derive(Debug, IntoPyObject)]
 pub struct Assumptions {
     correlated_noise: bool,
     min_scale: BTreeMap<usize, f64>,
@@ -66,79 +62,78 @@ impl Assumptions {
             cyclic: spans(Settings::period_of),
         }
     }
-
-    fn apply(self, mut settings: Settings) -> Settings {
-        for (input, span) in self.min_scale {
-            settings = settings.min_scale(input, span);
-        }
-        for (input, period) in self.cyclic {
-            settings = settings.cyclic(input, period);
-        }
-        if let Some(level) = self.quantile {
-            settings = settings.quantile(level);
-        }
-        settings
-            .correlated_noise(self.correlated_noise)
-            .increasing(self.increasing)
-            .decreasing(self.decreasing)
-    }
 }
 
 impl Options {
-    pub fn settings(self) -> Result<Settings, Error> {
+    /// Which input is the first shows only in the `layout`, once that is chosen.
+    pub fn plan(self, layout: Option<&Layout>) -> PyResult<Plan> {
         let mut settings = Settings::new()
-            .preset(self.preset.parse()?)
+            .preset(self.preset.parse().map_err(raise)?)
             .seed(self.seed)
-            .missing_inputs(self.missing_inputs)
+            .correlated_noise(self.correlated_noise);
+        settings = self
+            .input_box
+            .into_iter()
+            .fold(settings, Settings::input_box);
+        settings = self
+            .expected_rows
+            .into_iter()
+            .fold(settings, Settings::expected_rows);
+        settings = self
+            .memory_cap
+            .into_iter()
+            .fold(settings, Settings::memory_cap);
+        settings = self.quantile.into_iter().fold(settings, Settings::quantile);
+        let mut plan = Plan::new()
+            .settings(settings)
+            .reading(with_decimal_point())
+            .complete_rows(self.complete_rows)
             .categories(self.categories)
-            .times(self.times);
-        if let Some(ranges) = self.input_box {
-            settings = settings.input_box(ranges);
+            .increasing(self.increasing)
+            .decreasing(self.decreasing);
+        for (name, span) in &self.min_scale {
+            if let Some(name) = name
+                .as_deref()
+                .or(layout.map(|layout| layout.inputs()[0].name()))
+            {
+                plan = plan.min_scale(name, &**span);
+            }
         }
-        if let Some(rows) = self.expected_rows {
-            settings = settings.expected_rows(rows);
-        }
-        if let Some(bytes) = self.memory_cap {
-            settings = settings.memory_cap(bytes);
-        }
-        Ok(self.assumptions.apply(settings))
+        Ok(self
+            .cyclic
+            .iter()
+            .fold(plan, |plan, (name, period)| plan.cyclic(name, &**period)))
     }
 }
 
-/// Whether a preset takes missing inputs, categories, and the calendar of a time.
+/// Left to be detected, the mark could differ between the rows fitted and those predicted.
+fn with_decimal_point() -> besov_frame::Options {
+    let mut options = besov_frame::Options::default();
+    options.decimal = Some(DecimalMark::Point);
+    options
+}
+
+/// Text has decimal points, unless the command was told that the model's tables have commas.
+pub fn encoder(regressor: &Regressor, purpose: Purpose) -> Result<Encoder, besov_frame::Error> {
+    let encoder = Encoder::new(regressor, purpose)?;
+    Ok(
+        match encoder
+            .options()
+            .fallback
+            .as_ref()
+            .and_then(|kept| kept.decimal)
+        {
+            Some(DecimalMark::Comma) => encoder,
+            _ => encoder.reading(with_decimal_point()),
+        },
+    )
+}
+
 #[pyfunction]
-pub fn supports(preset: &str) -> PyResult<(bool, bool, bool)> {
-    let plain = Settings::new().preset(preset.parse().map_err(raise)?);
-    let takes = |settings| !matches!(Regressor::new(1, settings), Err(Error::Unsupported { .. }));
-    Ok((
-        takes(plain.clone().missing_inputs(true)),
-        takes(plain.clone().categories([0])),
-        takes(plain.times([0])),
+pub fn takes_missing_inputs(preset: &str) -> PyResult<bool> {
+    Ok(besov_frame::parts::takes_missing_inputs(
+        preset.parse().map_err(raise)?,
     ))
-}
-
-pub fn schema(columns: Columns) -> PyResult<Schema> {
-    let column = |(name, kind, levels): (String, String, Vec<String>)| {
-        let (_, kind) = KINDS.iter().find(|known| known.0 == kind)?;
-        Some(Column::new(name, *kind).with_levels(levels))
-    };
-    let columns: Option<Vec<_>> = columns.into_iter().map(column).collect();
-    columns
-        .and_then(|mut inputs| inputs.pop().map(|target| Schema::new(inputs, target)))
-        .ok_or_else(|| PyValueError::new_err("the columns lack a target or a known kind"))
-}
-
-pub fn columns(schema: &Schema) -> Columns {
-    let fields = |column: &Column| {
-        let kind = KINDS.iter().find(|known| known.1 == column.kind());
-        (
-            column.name().to_owned(),
-            kind.unwrap_or(&KINDS[0]).0.to_owned(),
-            column.levels().to_vec(),
-        )
-    };
-    let all = schema.inputs().iter().chain([schema.target()]);
-    all.map(fields).collect()
 }
 
 pub fn family_name(family: Family) -> &'static str {

@@ -38,6 +38,11 @@ impl<T: Clone + Send + Sync> Shared<T> {
         self.locked(py, |value| Arc::clone(value))
     }
 
+    /// The value as it is now, which changes to this one will not reach.
+    pub fn detached(&self, py: Python<'_>) -> Self {
+        Self(Mutex::new(self.snapshot(py)))
+    }
+
     /// Changes the value in place, or a copy of it if a snapshot is in use.
     pub fn change<R: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut T) -> R + Send) -> R {
         self.locked(py, |value| work(Arc::make_mut(value)))

@@ -87,3 +87,8 @@ def test_groups_need_the_default_preset_and_a_quantile_needs_a_regressor():
         BesovRegressor(preset="online").fit(FRAME, Y, groups=PATIENTS)
     with pytest.raises(ValueError, match="quantile"):
         BesovClassifier(quantile=0.5).fit(FRAME, Y > 2)
+
+
+def test_a_failed_merge_names_the_quantiles():
+    with pytest.raises(ValueError, match=r"quantile: 0\.9 and none \(the mean\)"):
+        BesovRegressor(quantile=0.9).partial_fit(FRAME, Y).merge(BesovRegressor().partial_fit(FRAME, Y))

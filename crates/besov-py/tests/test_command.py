@@ -1,6 +1,7 @@
 """The package beside the `besov` command."""
 
 import io
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,23 @@ def test_categories_and_blanks_give_one_model_either_way(command, shops, tmp_pat
     loaded = BesovRegressor.load(tmp_path / "theirs.besov")
     assert_array_equal(loaded.predict(X), expected["prediction"])
     pd.testing.assert_frame_equal(pd.DataFrame(loaded.predict_terms(X)), expected.filter(like="term_"))
+
+
+def test_the_same_columns_are_left_out(command, shops, tmp_path):
+    X, y = (part[:60] for part in shops)
+    shares = [f"{row % 7}%" for row in X.index]
+    X.assign(id=[f"s{row}" for row in X.index], spare=None, share=shares, sales=y).to_csv(tmp_path / "rows.csv")
+    command("fit", tmp_path / "rows.csv", "-o", tmp_path / "theirs.besov")
+    X = pd.read_csv(tmp_path / "rows.csv").drop(columns="sales")
+    expected = table(command("predict", tmp_path / "theirs.besov", tmp_path / "rows.csv"))["prediction"]
+    with pytest.warns(besov.InputWarning):
+        model = pickle.loads(pickle.dumps(BesovRegressor().fit(X, y)))
+        assert_array_equal(model.predict(X), expected)
+    assert [model.kinds_[name] for name in ["Unnamed: 0", "id", "spare"]] == ["identifier", "identifier", "empty"]
+    with pytest.raises(ValueError, match="row 0, column 'share' of X: '20' has no % sign"):
+        model.predict(X.assign(share=20))
+    with pytest.warns(besov.InputWarning, match="'spare' of X has values now, but stays left out"):
+        model.partial_fit(X.assign(spare=1, share=0.05), y)
 
 
 def test_classifiers_pass_either_way(command, shops, tmp_path):

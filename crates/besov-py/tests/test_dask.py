@@ -125,6 +125,16 @@ def test_targets_stay_with_their_rows_after_a_shuffle():
         besov.dask.fit(frame[["a"]], frame["y"].to_dask_array())
 
 
+def test_an_empty_partition_is_predicted(shops):
+    X, y = (part[:60] for part in shops)
+    frame = dd.from_pandas(X.assign(row=range(60)), npartitions=3)
+    kept, model = frame[frame["row"] >= 20][list(X)], BesovRegressor().fit(X, y)
+    predicted = kept.map_partitions(lambda rows: pd.Series(model.predict(rows), rows.index), meta=(None, float))
+    assert_array_equal(predicted.compute(), model.predict(X[20:]))
+    assert np.shape(model.predict_interval(X[:0])) == (2, 0)
+    assert BesovClassifier().fit(np.eye(4), [0, 1, 0, 1]).predict(np.empty((0, 4))).shape == (0,)
+
+
 def test_targets_with_another_index():
     X, y = pd.DataFrame({"a": np.arange(9.0)}), pd.Series(np.arange(9.0))
     frame = dd.from_pandas(X, npartitions=1)

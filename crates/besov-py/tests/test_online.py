@@ -1,6 +1,7 @@
 import copy
 import datetime
 import pickle
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -72,6 +73,31 @@ def test_text_dates_and_gaps_are_learnt():
     truth = 2.0 * (shops == "south") + np.where(prices < 0.2, 3, prices) + np.arange(2000) / 2000
     errors = play(OnlineRegressor(), rows, truth + 0.1 * random.standard_normal(2000)) - truth
     assert np.mean(errors[1000:] ** 2) < 0.005
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        Decimal,
+        lambda seconds: datetime.timedelta(seconds=seconds),
+        lambda seconds: np.timedelta64(seconds * 1000, "ms"),
+        lambda seconds: datetime.time(0, *divmod(seconds, 60)),
+    ],
+)
+def test_river_reads_times_as_seconds_in_features_and_targets(convert):
+    seconds = [row * 37 % 100 for row in range(50)]
+    found = play(OnlineRegressor(), [{"a": convert(value)} for value in seconds], list(map(convert, seconds)))
+    assert found.tolist() == play(OnlineRegressor(), [{"a": value} for value in seconds], seconds).tolist()
+
+
+def test_river_learns_a_frame_as_it_does_its_rows():
+    X, y, weights, _ = shops(100)
+    many, one = OnlineRegressor(), OnlineRegressor()
+    many.learn_many(X, pd.Series(y), pd.Series(weights))
+    for row in range(100):
+        one.learn_one(dict(X.iloc[row]), y[row], weights[row])
+    assert many.predict_many(X[50:]).to_dict() == {row: one.predict_one(dict(X.iloc[row])) for row in range(50, 100)}
+    assert play(OnlineRegressor(seed=None), [{"a": 1}] * 3, [2, 2, 2])[-1] == pytest.approx(2)
 
 
 def test_a_feature_that_appears_late_is_taken_up_with_no_relapse():

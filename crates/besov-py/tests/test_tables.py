@@ -172,6 +172,22 @@ def test_chunks_and_shards_may_bring_levels_of_their_own(shops):
     assert_allclose(merged.predict(X), whole)
 
 
+def test_shards_with_an_empty_column_merge_as_the_error_advises():
+    X = pd.DataFrame({"a": Y, "b": [np.nan] * 20 + list(range(20))})
+    with pytest.warns(InputWarning, match="'b' of X.*is empty"):
+        fitted, begun = BesovRegressor().fit(X[:20], Y[:20]), BesovRegressor().partial_fit(X[:20], Y[:20])
+    rest = BesovRegressor().fit(X[20:], Y[20:])
+    with pytest.raises(ValueError, match=r"'b' was empty in one fit.*partial_fit"):
+        fitted.merge(rest)
+    assert_allclose(begun.merge(rest).predict(X), BesovRegressor().fit(X, Y).predict(X))
+
+
+def test_every_bad_column_is_named():
+    bad = [*range(20), "unknown", *range(19)]
+    with pytest.raises(ValueError, match=r"column 'a' of X.*\n.*column 'b' of X"):
+        BesovRegressor().fit(column(bad).assign(b=bad), Y)
+
+
 def test_complete_rows(shops, tmp_path):
     X, y = shops
     complete = X.notna().all(axis=1)

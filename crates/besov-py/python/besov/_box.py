@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._cells import read_cells
-from ._columns import Layout
+from ._columns import LEFT_OUT, Layout
 
 Bound: TypeAlias = float | str | datetime.date | np.datetime64 | datetime.timedelta | np.timedelta64
 Range: TypeAlias = tuple[Bound, Bound] | None
@@ -16,10 +16,10 @@ MAX_VALUE = 1e150
 
 
 def read_box(box: Any, layout: Layout) -> list[tuple[float, float]]:
-    """Reads a (low, high) pair for each column of X. That of a category or an identifier is not used."""
+    """Reads a (low, high) pair for each column of X. That of labels, or of a column left out, is not used."""
 
     def read(pair: Any, kind: str) -> tuple[float, float]:
-        if kind in ("category", "identifier"):
+        if kind in ("category", "ordered", *LEFT_OUT):
             return -MAX_VALUE, MAX_VALUE
         low, high = pair
         return _bound(low, kind == "time"), _bound(high, kind == "time")
@@ -40,7 +40,7 @@ def show_box(box: list[tuple[float, float]], layout: Layout) -> list[Range]:
     for place, (low, high) in zip(layout.places, box, strict=True):
         if layout.columns[place].kind == "time":
             shown[place] = np.datetime64(round(low * 1e6), "us"), np.datetime64(round(high * 1e6), "us")
-        elif layout.columns[place].kind != "category":
+        elif layout.columns[place].kind not in ("category", "ordered"):
             shown[place] = low, high
         elif numbers := layout.numbers_of(layout.columns[place]):
             shown[place] = min(numbers), max(numbers)

@@ -2,6 +2,7 @@
 
 import datetime
 import sys
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from types import NoneType, UnionType
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 Values: TypeAlias = NDArray[np.float64]
 
 SECOND = np.timedelta64(1, "s")
-# As in the command, a column is judged by this many rows.
+# `besov-frame` judges a column by this many rows, so no more need travel across a cluster.
 SURVEY_ROWS = 100_000
 # From here on, a float no longer holds every integer.
 EXACT_INTEGERS = 2**53
@@ -36,10 +37,16 @@ class Cells:
     values: np.ndarray
     labels: Sequence[str] = ()
     is_categorical: bool = False
+    # The levels of an ordered categorical type, lowest first.
+    order: Sequence[str] = ()
 
     @property
     def numbers(self) -> Values:
         return np.require(self.values, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
+
+    @property
+    def native_values(self) -> np.ndarray:
+        return np.ascontiguousarray(self.values, np.intp) if self.form == "text" else self.numbers
 
     @property
     def filled(self) -> NDArray[np.bool_]:
@@ -88,39 +95,79 @@ def join(pieces: Sequence[Cells]) -> Cells:
     return replace(first, form="text", values=np.concatenate(parts), labels=list(places))
 
 
-def read_cells(data: Any, what: str) -> Cells:
-    """Reads a series or an array of one dimension."""
+def read_cells(data: Any, what: str, are_labels: bool = False) -> Cells:
+    """Reads a series or an array of one dimension. If its cells `are_labels`, they may be objects of any type."""
     try:
-        array, is_categorical = unwrap(data)
+        array, is_categorical, order = unwrap(data)
         if array.dtype.kind in "OSUT":
-            return replace(_from_objects(array.tolist(), what, is_categorical), is_categorical=is_categorical)
-        return replace(_from_array(array, what), is_categorical=is_categorical)
+            cells = _from_objects(array.tolist(), what, is_categorical or are_labels)
+        else:
+            cells = _from_array(array, what)
+        return replace(cells, is_categorical=is_categorical, order=[_spell(level) for level in order])
     except (TypeError, ValueError, OverflowError) as error:
         raise WrongTypeError(f"{what} must hold numbers, dates or text: {error}") from error
 
 
-def unwrap(data: Any) -> tuple[np.ndarray, bool]:
-    """A series as an array, and whether its type says that its values are only labels."""
+def unwrap(data: Any) -> tuple[np.ndarray, bool, list[Any]]:
+    """A series as an array, whether its type says that its values are only labels, and their order if it has one."""
     pandas, polars, arrow = (sys.modules.get(name) for name in ["pandas", "polars", "pyarrow"])
+    if pandas and isinstance(data, pandas.Index | pandas.api.extensions.ExtensionArray):
+        data = pandas.Series(data)
     if pandas and isinstance(data, pandas.Series):
         if isinstance(data.dtype, pandas.CategoricalDtype):
-            return np.asarray(data), not (data.dtype.ordered and data.dtype.categories.dtype.kind in "iuf")
+            levels = data.dtype.categories
+            if data.dtype.ordered and levels.dtype.kind in "iuf":
+                return np.asarray(data), False, []
+            return np.asarray(data), True, levels.tolist() if data.dtype.ordered else []
         if isinstance(data.dtype, pandas.ArrowDtype):
-            return unwrap(sys.modules["pyarrow"].chunked_array(data))
+            return _unwrap_arrow(sys.modules["pyarrow"].array(data.array))
         if isinstance(data.dtype, pandas.PeriodDtype):
             data = data.dt.start_time
         if isinstance(data.dtype, pandas.DatetimeTZDtype):
             data = data.dt.tz_convert(None)
         if data.dtype.kind in "iuf" and data.hasnans and not isinstance(data.dtype, np.dtype):
-            return data.to_numpy(np.float64, na_value=np.nan), False
+            return data.to_numpy(np.float64, na_value=np.nan), False, []
     elif polars and isinstance(data, polars.Series):
         if data.dtype.is_nested():
             raise TypeError(f"its type is {data.dtype}")
-        return data.to_numpy(), isinstance(data.dtype, polars.Categorical | polars.Enum)
-    elif arrow and isinstance(data, arrow.Array | arrow.ChunkedArray) and arrow.types.is_dictionary(data.type):
-        array = np.asarray(data.cast(data.type.value_type))
-        return array, not (data.type.ordered and array.dtype.kind in "iuf")
-    return as_array(data), False
+        order = data.dtype.categories.to_list() if isinstance(data.dtype, polars.Enum) else []
+        return data.to_numpy(), isinstance(data.dtype, polars.Categorical | polars.Enum), order
+    elif arrow and isinstance(data, arrow.Array | arrow.ChunkedArray):
+        return _unwrap_arrow(data)
+    return as_array(data), False, []
+
+
+def _unwrap_arrow(data: Any) -> tuple[np.ndarray, bool, list[Any]]:
+    arrow, kind = sys.modules["pyarrow"], data.type
+    if getattr(kind, "extension_name", None) == "arrow.uuid":
+        return np.array(data.to_pylist(), object), False, []
+    if not arrow.types.is_dictionary(kind):
+        return np.asarray(data), False, []
+    # Arrow cannot decode a dictionary of string views, which is what polars makes.
+    values = arrow.large_string() if str(kind.value_type) == "string_view" else kind.value_type
+    array = np.asarray(data.cast(arrow.dictionary(kind.index_type, values, kind.ordered)).cast(values))
+    if not kind.ordered or array.dtype.kind in "iuf":
+        return array, not kind.ordered, []
+    levels = (level for chunk in getattr(data, "chunks", [data]) for level in chunk.dictionary.to_pylist())
+    return array, True, list(dict.fromkeys(levels))
+
+
+def seconds_of(cell: Any) -> float | None:
+    """A date, a period, a time of day or a duration in seconds, or None if the cell is none of those."""
+    if isinstance(cell, datetime.timedelta | np.timedelta64):
+        return _duration(cell)
+    if isinstance(cell, datetime.time):
+        return 3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6
+    if isinstance(cell, datetime.datetime):
+        return (cell if cell.tzinfo else cell.replace(tzinfo=datetime.UTC)).timestamp()
+    if isinstance(cell, _date_types()):
+        return float((_instant(cell) - np.datetime64(0, "s")) / SECOND)
+    return None
+
+
+def _date_types() -> tuple[type, ...]:
+    pandas = sys.modules.get("pandas")
+    return datetime.date, np.datetime64, *([pandas.Period] if pandas else [])
 
 
 def as_array(data: Any) -> np.ndarray:
@@ -155,17 +202,17 @@ def _from_array(array: np.ndarray, what: str) -> Cells:
 def _from_objects(cells: list[Any], what: str, is_categorical: bool) -> Cells:
     types = set(map(type, cells))
 
-    def holds(kind: type | UnionType) -> bool:
+    def holds(kind: type | UnionType | tuple[type, ...]) -> bool:
         return any(issubclass(found, kind) for found in types)
 
-    if holds(str | bytes | datetime.time):
+    if holds(str | bytes | datetime.time | uuid.UUID):
         return _from_text(cells, what)
     if types - {float, int}:
         cells = [None if is_blank(cell) else cell for cell in cells]
         types = set(map(type, cells)) - {NoneType}
     if not types:
         return _from_text(cells, what)
-    if holds(datetime.date | np.datetime64):
+    if holds(_date_types()):
         return _from_array(np.array([_instant(cell) for cell in cells]), what)
     if holds(datetime.timedelta | np.timedelta64):
         return Cells(what, "numbers", np.array([_duration(cell) for cell in cells]))
@@ -180,8 +227,12 @@ def _from_text(cells: list[Any], what: str) -> Cells:
     codes = dict.fromkeys(cells, -1)
     for cell in codes:
         if not is_blank(cell):
-            codes[cell] = places.setdefault(cell.decode() if isinstance(cell, bytes) else str(cell), len(places))
+            codes[cell] = places.setdefault(_spell(cell), len(places))
     return Cells(what, "text", np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells)), list(places))
+
+
+def _spell(cell: Any) -> str:
+    return cell.decode() if isinstance(cell, bytes) else str(cell)
 
 
 def _factorize(values: np.ndarray, filled: np.ndarray) -> tuple[NDArray[np.intp], np.ndarray]:
@@ -196,8 +247,9 @@ def _factorize(values: np.ndarray, filled: np.ndarray) -> tuple[NDArray[np.intp]
 def _instant(cell: Any) -> np.datetime64:
     if cell is None:
         return np.datetime64("NaT", "us")
-    if not isinstance(cell, datetime.date | np.datetime64):
+    if not isinstance(cell, _date_types()):
         raise TypeError(f"{cell!r} is not a date")
+    cell = getattr(cell, "start_time", cell)  # Of a period.
     if isinstance(cell, datetime.datetime) and cell.tzinfo is not None:
         cell = cell.astimezone(datetime.UTC).replace(tzinfo=None)
     return np.datetime64(cell)

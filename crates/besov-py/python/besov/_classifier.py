@@ -164,7 +164,5 @@ def read_labelled(
 
 
 def keep_classes(classes: np.ndarray, model: Model) -> None:
-    layout = Layout.of(model)
-    levels = [str(label) for label in classes.tolist()]
-    replace(layout, target=replace(layout.target, kind="yes/no", levels=levels)).keep_in(model)
+    Layout.of(model).with_classes([str(label) for label in classes.tolist()]).keep_in(model)
     model.describe(None, {CLASSES: json.dumps(classes.tolist())})

@@ -13,15 +13,14 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from . import _arguments
-from ._assumptions import NAMES, UNITS, Keys, Span, find_inputs, read_assumptions, show_assumptions
+from ._assumptions import NAMES, Keys, Span, find_names, find_ordered, read_assumptions, show_assumptions
 from ._batch import check_inputs, prepare
 from ._box import Range, read_box, show_box
 from ._cells import Values
 from ._columns import HELD, UNNAMED, Layout
 from ._fitted import Fitted
-from ._kinds import guess_layout
 from ._locks import lock_of
-from ._native import Model, supports
+from ._native import Model, takes_missing_inputs
 from ._notes import Notes, warn
 from ._table import Frame, Rows, only_numbers, read_frame
 
@@ -88,11 +87,17 @@ class Estimator(Fitted):
             raise ValueError("an estimator cannot be merged with itself: its rows would count twice")
         with lock_of(self):
             ours, theirs = self._layout.inputs, other._layout.inputs
+            for mine, found in zip(self._layout.columns, other._layout.columns, strict=False):
+                if (mine.kind == "empty") != (found.kind == "empty"):
+                    raise ValueError(
+                        f"column {mine.name!r} was empty in one fit, which left it out: "
+                        "learn each shard with partial_fit, which keeps it"
+                    )
             for mine, found in zip(ours, theirs, strict=True) if len(ours) == len(theirs) else ():
                 if (mine.kind == "time") != (found.kind == "time"):
                     raise ValueError(
-                        f"column {mine.name!r} held {HELD[mine.kind]} in fitting, "
-                        f"and holds {HELD[found.kind]} in the other estimator"
+                        f"column {mine.name!r} held {HELD.get(mine.kind, 'numbers')} in fitting, "
+                        f"and holds {HELD.get(found.kind, 'numbers')} in the other estimator"
                     )
             numbers = [_as_numbers(self._layout, other._layout), _as_numbers(other._layout, self._layout)]
             self._model.merge(other._model, numbers, self._threads)
@@ -115,9 +120,9 @@ class Estimator(Fitted):
         It is per day for dates, and per hour for times of day. A classifier gives that of `classes_[1]`.
         """
         layout = self._layout
-        (at,) = find_inputs("column", [column], layout)
+        at = find_ordered("column", column, layout)
         slopes: Values = self._answer(X, lambda model, x, threads: model.predict_slopes(x, at, threads), 1)[0]
-        return slopes * {"time": UNITS["d"], "clock": UNITS["h"]}.get(layout.inputs[at].kind, 1)
+        return slopes * layout.native.slope_unit(at)
 
     def predict_terms(self, X: ArrayLike) -> dict[str, Values]:
         """The parts of each prediction: "term_a" for an input, "term_a:b" for a pair, and then "term_rest".
@@ -162,7 +167,7 @@ class Estimator(Fitted):
         keys: Sequence[str | int] = [column.name for column in layout.columns] if layout.is_named else range(len(kinds))
         estimator = cls()
         estimator.categories = [key for key, kind in zip(keys, kinds, strict=True) if kind == "category"] or None
-        estimator.complete_rows = supports(preset)[0] and not (model.allows_missing_inputs() or is_format_1)
+        estimator.complete_rows = takes_missing_inputs(preset) and not (model.allows_missing_inputs() or is_format_1)
         estimator.set_params(
             preset=preset,
             input_box=settings["input_box"] and show_box(settings["input_box"], layout),
@@ -190,7 +195,7 @@ class Estimator(Fitted):
         super().__setstate__(state)
         if "_model" in state and "_made_with" not in state:  # A pickle of release 0.1.
             self._made_with = self._kept_parameters()
-            if "feature_names_in_" not in state and self._model.columns():
+            if "feature_names_in_" not in state and self._model.has_names():
                 self._model.describe(None, {UNNAMED: ""})
 
     def _check_partner(self, other: object) -> None:
@@ -229,10 +234,11 @@ class Estimator(Fitted):
 
     def _answer(self, X: ArrayLike, ask: Callable[[Model, Values, int], Values], count: int) -> Values:
         """So many arrays of answers to the rows of X. Under `complete_rows`, an incomplete row gets NaN."""
-        model, frame, notes = self._fitted, read_frame(X), Notes()
+        # Another thread may be giving new levels the codes that unseen ones get here.
+        model, frame, notes = self._fitted.snapshot(), read_frame(X, may_be_empty=True), Notes()
         layout = Layout.of(model)
         self._check_columns(X, frame, layout)
-        x, _ = layout.encode(frame, notes, learning=False)
+        x = layout.encode(model, frame, notes, self._threads)
         blanks = check_inputs(model, layout, x, self._skips_incomplete)
         warn(notes)
         if blanks is None or not self._skips_incomplete:
@@ -243,23 +249,20 @@ class Estimator(Fitted):
 
     def _new_model(self, rows: Rows, is_whole: bool, notes: Notes) -> Model:
         """An empty model for rows like these."""
-        preset = str(self.preset)
-        takes_missing, _, takes_times = supports(preset)
-        given = {name: getattr(self, name) for name in KEPT}
-        layout = guess_layout(rows, given, preset, is_whole, notes)
-        kinds = [column.kind for column in layout.inputs]
         options: dict[str, Any] = {
-            "preset": preset,
+            "preset": str(self.preset),
             "seed": _arguments.seed(self.random_state),
-            "input_box": None if self.input_box is None else read_box(self.input_box, layout),
-            "missing_inputs": takes_missing and not self._skips_incomplete,
-            "categories": [at for at, kind in enumerate(kinds) if kind == "category"],
-            "times": [at for at, kind in enumerate(kinds) if kind == "time" and takes_times],
-            "assumptions": read_assumptions(given, layout),
+            "input_box": None,
+            "complete_rows": self._skips_incomplete,
+            "categories": find_names("categories", self.categories, rows.frame),
+            **read_assumptions({name: getattr(self, name) for name in NAMES}, rows.frame),
         }
         for name, value in {"expected_rows": self.expected_rows, "memory_cap": self.memory_cap}.items():
             options[name] = None if value is None else _arguments.count(name, value)
-        model = Model(len(kinds), options)
+        layout = Layout.choose(rows, options, is_whole, notes)
+        if self.input_box is not None:
+            options["input_box"] = read_box(self.input_box, layout)
+        model = Model(layout.native, options)
         layout.keep_in(model)
         return model
 

@@ -10,7 +10,7 @@ from . import _arguments
 from ._box import Range, show_box
 from ._cells import Values
 from ._columns import Layout
-from ._native import Model, is_yes_no
+from ._native import Model
 
 if TYPE_CHECKING:
     from ._native import Summary
@@ -24,17 +24,17 @@ class Fitted(BaseEstimator):
 
     @property
     def kinds_(self) -> dict[str, str]:
-        """How each column of X is read: as a number, time, clock, category or yes/no, or not at all as an identifier.
+        """How each column of X is read: as a number, time, clock, category, ordered or yes/no.
 
-        The columns of an unnamed array are x1, x2, ...
+        One that is left out is an identifier, or empty. The columns of an unnamed array are x1, x2, ...
         """
-        columns = self._layout.columns
-        return {column.name: "yes/no" if is_yes_no(column.levels) else column.kind for column in columns}
+        return {column.name: column.shown_kind for column in self._layout.columns}
 
     @property
     def levels_(self) -> dict[str, list[str]]:
-        """The levels of each category, as text, in the order in which they came."""
-        return {column.name: list(column.levels) for column in self._layout.columns if column.kind == "category"}
+        """The levels of each category, as text, in the order in which they came. Ordered ones are lowest first."""
+        columns = self._layout.columns
+        return {column.name: list(column.levels) for column in columns if column.kind in ("category", "ordered")}
 
     @property
     def feature_importances_(self) -> Values:

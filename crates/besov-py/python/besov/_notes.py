@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections import Counter
+from collections.abc import Iterable
 from typing import TypeAlias
 
 # Each note, with the number of rows that it concerns, or 0 if it counts none.
@@ -11,6 +12,11 @@ Notes: TypeAlias = Counter[str]
 
 class InputWarning(UserWarning):
     """The input was read, but by a guess or with a loss that may not be wanted."""
+
+
+def add(notes: Notes, found: Iterable[tuple[str, int]]) -> None:
+    for note, rows in found:
+        notes[note] += rows
 
 
 def warn(notes: Notes) -> None:

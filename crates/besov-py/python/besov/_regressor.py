@@ -2,14 +2,16 @@
 
 from typing import Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
+from sklearn.metrics import r2_score
 
 from . import _arguments
 from ._cells import Values
 from ._estimator import Estimator
 from ._native import Model
-from ._table import read_rows
+from ._table import read_rows, read_series
 
 
 class BesovRegressor(RegressorMixin, Estimator):
@@ -98,6 +100,12 @@ class BesovRegressor(RegressorMixin, Estimator):
         level = _arguments.number("level", level)
         lower, upper = self._answer(X, lambda model, x, threads: model.predict_interval(x, level, threads), 2)
         return lower, upper
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """The coefficient of determination, R², with `y` read as in `fit`: a duration as seconds, and yes as 1."""
+        predictions = self.predict(X)
+        cells = read_series(np.ravel(y) if np.shape(y)[1:] == (1,) else y, "y", len(predictions))
+        return float(r2_score(self._fitted.encode_target(cells), predictions, sample_weight=sample_weight))
 
     def risk_bound(self, low: float, high: float, confidence: float = 0.95) -> float:
         """An upper bound on the mean squared error on a fresh row, for the "averaged" and "paper" presets.

@@ -70,15 +70,20 @@ def join_rows(pieces: Sequence[Rows]) -> Rows:
     return Rows(Frame(columns, first.frame.names), target, first.target_name, weights, groups)
 
 
-def read_frame(data: Any, what: str = "X") -> Frame:
+def read_frame(data: Any, what: str = "X", may_be_empty: bool = False) -> Frame:
     """Reads a frame of pandas, polars or Arrow, or a two-dimensional array."""
     if hasattr(type(data), "collect"):
         raise WrongTypeError(f"{what} is a lazy frame: pass {what}.collect()")
     if labels := _column_labels(data):
-        return _read_named(data, labels, what)
+        frame = _read_named(data, labels, what)
+        if len(frame) == 0 and not may_be_empty:
+            raise ValueError(f"{what} has no rows")
+        return frame
     try:
         data = as_array(data) if isinstance(data, list | tuple | np.ma.MaskedArray) else data
-        array = check_array(data, dtype=None, ensure_all_finite=False, input_name=what)
+        array = check_array(
+            data, dtype=None, ensure_all_finite=False, ensure_min_samples=int(not may_be_empty), input_name=what
+        )
     except TypeError as error:
         raise WrongTypeError(f"{what}: {error}") from error
     columns = [read_cells(column, f"column {place} of {what}") for place, column in enumerate(array.T)]
@@ -89,9 +94,9 @@ def read_rows(X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Rows:
     frame = read_frame(X)
     if np.isscalar(sample_weight):
         sample_weight = np.full(len(frame), sample_weight)
-    weights = None if sample_weight is None else _read_series(sample_weight, "sample_weight", len(frame))
-    labels = None if groups is None else _read_series(groups, "groups", len(frame))
-    return Rows(frame, _read_series(y, "y", len(frame)), name_of(y), weights, labels)
+    weights = None if sample_weight is None else read_series(sample_weight, "sample_weight", len(frame))
+    labels = None if groups is None else read_series(groups, "groups", len(frame), are_labels=True)
+    return Rows(frame, read_series(y, "y", len(frame)), name_of(y), weights, labels)
 
 
 def read_table(data: Any, what: str = "X") -> Table:
@@ -103,7 +108,7 @@ def read_table(data: Any, what: str = "X") -> Table:
 
 def read_target(data: Any, rows: int) -> tuple[Values, str | None]:
     """Reads one number for each row, and their name if they have one."""
-    return only_numbers(_read_series(data, "y", rows)), name_of(data)
+    return only_numbers(read_series(data, "y", rows)), name_of(data)
 
 
 def only_numbers(cells: Cells, dates: bool = False) -> Values:
@@ -138,8 +143,8 @@ def _column_labels(data: Any) -> list[Any]:
     return list(getattr(data, "column_names" if hasattr(type(data), "column_names") else "columns", ()))
 
 
-def _read_series(data: Any, what: str, rows: int) -> Cells:
-    cells = read_cells(flatten(data, what), what)
+def read_series(data: Any, what: str, rows: int, are_labels: bool = False) -> Cells:
+    cells = read_cells(flatten(data, what), what, are_labels)
     if len(cells.values) != rows:
         raise ValueError(f"there are {rows} rows, and {what} has {len(cells.values)} values")
     return cells
@@ -152,7 +157,4 @@ def _read_named(frame: Any, labels: list[Any], what: str) -> Frame:
     names = [str(label) for label in labels if isinstance(label, str)]
     if 0 < len(names) < len(labels):
         raise WrongTypeError(f"the column names of {what} must all be strings, or none of them: {labels}")
-    found = Frame([read_cells(frame[label], f"column {label!r} of {what}") for label in labels], names or None)
-    if len(found) == 0:
-        raise ValueError(f"{what} has no rows")
-    return found
+    return Frame([read_cells(frame[label], f"column {label!r} of {what}") for label in labels], names or None)

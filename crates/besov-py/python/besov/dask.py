@@ -25,7 +25,6 @@ from ._cells import SURVEY_ROWS, Cells
 from ._classifier import BesovClassifier
 from ._columns import Layout
 from ._estimator import Estimator
-from ._kinds import is_settled
 from ._native import Model
 from ._notes import Notes, warn
 from ._partitions import pair, separate
@@ -139,7 +138,7 @@ def _learn_in_turn(parts: list[Delayed], empty: Delayed, settings: Estimator) ->
 
     So the rows are shuffled across the cluster, and one model visits each partition in turn.
     """
-    pieces = dask.bag.from_delayed([delayed(_deal)(part, empty, settings, len(parts)) for part in parts])
+    pieces = dask.bag.from_delayed([delayed(_scatter_rows)(part, empty, settings, len(parts)) for part in parts])
     state: Delayed = delayed((empty, None))
     for groups in pieces.groupby(itemgetter(0), shuffle="tasks").to_delayed():
         state = delayed(_learn_more)(state, groups, settings)
@@ -199,13 +198,19 @@ def _plan(head: Rows | None, settings: Estimator, classes: np.ndarray | None, is
     if head is None:
         return None
     is_long = all(len(cells.values) >= SURVEY_ROWS and cells.filled.any() for cells in head.frame.columns)
-    if not (is_whole or is_long or is_settled(head)):
+    if not (is_whole or is_long or _is_settled(head)):
         return None
     notes = Notes()
     model = settings._new_model(head, True, notes)
     if classes is not None:
         _classifier.keep_classes(classes, model)
     return model.to_bytes(), notes
+
+
+def _is_settled(rows: Rows) -> bool:
+    """Whether more rows would leave every kind as it is."""
+    columns = [*rows.frame.columns, rows.target]
+    return all(cells.form != "text" and not cells.is_categorical and cells.filled.any() for cells in columns)
 
 
 def _check(model: Model, part: _Part, settings: Estimator, notes: Notes) -> Batch:
@@ -233,7 +238,7 @@ def _learn_next(state: _State, part: _Part | None, settings: Estimator) -> _Stat
     return model, notes
 
 
-def _deal(part: _Part | None, empty: bytes, settings: Estimator, count: int) -> list[tuple[int, _Part]]:
+def _scatter_rows(part: _Part | None, empty: bytes, settings: Estimator, count: int) -> list[tuple[int, _Part]]:
     """Sends each row to one of `count` groups at random."""
     if part is None:
         return []
@@ -241,9 +246,9 @@ def _deal(part: _Part | None, empty: bytes, settings: Estimator, count: int) -> 
     random = np.random.default_rng([_arguments.seed(settings.random_state), part.place])
     total = len(part.rows.frame)
     ends = random.multinomial(total, np.full(count, 1 / count)).cumsum()
-    hands = enumerate(np.split(random.permutation(total), ends[:-1]))
+    shares = enumerate(np.split(random.permutation(total), ends[:-1]))
     return [
-        (group, replace(part, rows=part.rows.map(methodcaller("take", hand)))) for group, hand in hands if len(hand)
+        (group, replace(part, rows=part.rows.map(methodcaller("take", share)))) for group, share in shares if len(share)
     ]
 
 

@@ -1,10 +1,10 @@
 """The online preset as a River regressor."""
 
-import datetime
 import math
 from collections.abc import Collection, Hashable, Mapping
+from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,11 @@ except ImportError as error:
     raise ImportError("besov.river needs River: install besov with its extra, besov[river]") from error
 
 from . import _arguments
+from ._cells import seconds_of
 from ._native import Learner
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["OnlineRegressor"]
 
@@ -28,11 +32,12 @@ MAX_VALUE = 1e150
 HANDOVER_ROWS = 200
 
 
-class OnlineRegressor(base.Regressor):
+class OnlineRegressor(base.MiniBatchRegressor):
     """Learns a function of up to 32 features row by row, follows drift, and needs no tuning or scaling.
 
-    A feature is a number, a date or text, which is a category. It may be absent, None or NaN. When a
-    new feature appears, a second learner starts with it, and takes over once it has caught up.
+    A feature is a number, text, which is a category, or a date, time of day or duration, which counts in seconds.
+    It may be absent, None or NaN. When a new feature appears,
+    a second learner starts with it, and takes over once it has caught up.
 
     Parameters
     ----------
@@ -42,7 +47,7 @@ class OnlineRegressor(base.Regressor):
         The most bytes that a learner may hold: at least 1 MiB, and 512 MiB by default. The names of
         the levels are kept beside it.
     seed
-        The seed that places the shifted trees.
+        The seed that places the shifted trees, or None for a random one.
 
     Examples
     --------
@@ -53,7 +58,7 @@ class OnlineRegressor(base.Regressor):
     """
 
     def __init__(
-        self, categories: Collection[Hashable] | None = None, memory_cap: int | None = None, seed: int = 0
+        self, categories: Collection[Hashable] | None = None, memory_cap: int | None = None, seed: int | None = 0
     ) -> None:
         if isinstance(categories, str):
             raise ValueError(f"categories must be a list of names, not the one string {categories!r}")
@@ -68,6 +73,8 @@ class OnlineRegressor(base.Regressor):
 
     def learn_one(self, x: Row, y: float, w: float = 1.0) -> None:
         """Learns a row. `w` is its precision, as of a mean of that many readings."""
+        if type(y) is not float:
+            y = _number("the target", y)
         newest = self._successor or self._current
         if not x.keys() <= newest.features.keys() and (found := self._new_features(x, newest.features)):
             newest = self._new_model(newest.features | found)
@@ -87,6 +94,19 @@ class OnlineRegressor(base.Regressor):
         has_little = self._current.learner.rows() < HANDOVER_ROWS // 10
         if has_little or (rows >= HANDOVER_ROWS // 10 and self._lead >= 0):
             self._current, self._successor = newest, None
+
+    def learn_many(self, X: "pd.DataFrame", y: "pd.Series", w: "float | pd.Series" = 1.0) -> None:
+        """Learns the rows of a frame in their order. If one is refused, those before it stay learnt."""
+        if len(X) != len(y):
+            raise ValueError(f"there are {len(X)} rows, and y has {len(y)} values")
+        for x, target, weight in zip(_rows(X), y, np.broadcast_to(w, len(y)).tolist(), strict=True):
+            self.learn_one(x, target, weight)
+
+    def predict_many(self, X: "pd.DataFrame") -> "pd.Series":
+        """The prediction for each row of a frame, were it the next."""
+        import pandas as pd
+
+        return pd.Series([self.predict_one(x) for x in _rows(X)], index=X.index, dtype=float)
 
     def predict_one(self, x: Row) -> float:
         """The prediction for the next row. It is 0 before any row has been learnt."""
@@ -116,7 +136,9 @@ class OnlineRegressor(base.Regressor):
 
     def _new_model(self, features: Features) -> "_Model":
         cap = None if self.memory_cap is None else _arguments.count("memory_cap", self.memory_cap)
-        return _Model(features, _arguments.count("seed", self.seed), cap)
+        return _Model(
+            features, _arguments.seed(None) if self.seed is None else _arguments.count("seed", self.seed), cap
+        )
 
 
 class _Model:
@@ -137,7 +159,7 @@ class _Model:
             elif type(value) is float and -MAX_VALUE <= value <= MAX_VALUE:
                 row.append(value)
             else:
-                row.append(_number(name, value))
+                row.append(_number(f"feature {name!r}", value))
         return row or [math.nan]
 
     def learn(self, x: Row, row: list[float], y: float, w: float) -> float | None:
@@ -162,14 +184,16 @@ def _is_missing(value: Any) -> bool:
         return True
 
 
-def _number(name: Hashable, value: Any) -> float:
+def _rows(frame: "pd.DataFrame") -> list[Row]:
+    return list(frame.to_dict("records"))
+
+
+def _number(what: str, value: Any) -> float:
     """A date counts in seconds, and is in UTC unless it has a zone."""
     if _is_missing(value):
         return math.nan
-    if isinstance(value, datetime.datetime):
-        return (value if value.tzinfo else value.replace(tzinfo=datetime.UTC)).timestamp()
-    if isinstance(value, datetime.date | np.datetime64):
-        return float((np.datetime64(value) - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
-    if isinstance(value, Real | np.bool_) and abs(number := float(value)) <= MAX_VALUE:
+    if (seconds := seconds_of(value)) is not None:
+        return seconds
+    if isinstance(value, Real | Decimal | np.bool_) and abs(number := float(value)) <= MAX_VALUE:
         return number
-    raise ValueError(f"feature {name!r} is {value!r}, and must be a date or a number within ±{MAX_VALUE}")
+    raise ValueError(f"{what} is {value!r}, and must be a date, a time or a number within ±{MAX_VALUE}")

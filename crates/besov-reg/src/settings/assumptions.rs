@@ -102,7 +102,16 @@ impl Assumptions {
             other.correlated_noise,
         )?;
         same("minimum scales", &self.min_scales, &other.min_scales)?;
-        same("quantile", self.quantile, other.quantile)?;
+        if self.quantile != other.quantile {
+            let show = |level: Option<f64>| {
+                level.map_or("none (the mean)".into(), |level| level.to_string())
+            };
+            return Err(Error::Mismatch {
+                what: "quantile",
+                ours: show(self.quantile),
+                theirs: show(other.quantile),
+            });
+        }
         same("increasing inputs", &self.increasing, &other.increasing)?;
         same("decreasing inputs", &self.decreasing, &other.decreasing)?;
         same("periods of cyclic inputs", &self.periods, &other.periods)

@@ -1,33 +1,29 @@
-//! [`Regressor`] as a Python class.
+//! What Python can ask of a [`Model`].
 
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use besov_reg::{Error, Preset, Regressor, Rows, Schema};
+use besov_frame::Role;
+use besov_frame::parts::{self, Purpose, RoleValues};
+use besov_reg::{Error, Preset, Regressor, Rows};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 use rayon::prelude::*;
 
-use crate::convert::{self, Assumptions, Columns, Options, raise, raise_for_file};
+use super::{Model, Values};
+use crate::columns::{self, Cells, Layout};
+use crate::convert::{self, Assumptions, Options, raise, raise_for_file};
 use crate::shared::Shared;
-use crate::threads;
+use crate::wording::{self, Notes};
 
-type Values<'py> = Bound<'py, PyArray1<f64>>;
 type Array<'py, T = f64> = PyReadonlyArray1<'py, T>;
-type Arrays<'py> = (
-    Array<'py>,
-    Array<'py>,
-    Option<Array<'py>>,
-    Option<Array<'py, u64>>,
-);
+/// The inputs, the targets, and the values of each role by its name.
+type Arrays<'py> = (Array<'py>, Array<'py>, BTreeMap<String, Bound<'py, PyAny>>);
 
-/// Signals are checked after each thread has predicted from this many input values.
-const VALUES_PER_STEP: usize = 1 << 16;
 /// Fewer rows than this are learnt before anyone could interrupt.
 const MANY_ROWS: usize = 1024;
 /// Copying this many rows costs less than learning one of them does, row by row.
@@ -35,128 +31,158 @@ const COPIES_PER_ROW: u64 = 64;
 /// How a model file of the first format starts.
 const FORMAT_1: &[u8] = b"\x89BESOV\r\n\x01\0\0\0";
 
-/// A regressor that Python threads can share. The Python half lets one of them change it at a time.
-#[derive(Debug)]
-#[pyclass(frozen, module = "besov._native")]
-pub struct Model(Shared<Regressor>);
-
-impl Model {
-    /// For work that may have to make the fit first.
-    fn read<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        threads: usize,
-        work: impl FnOnce(Arc<Regressor>) -> Result<T, Error> + Send + 'static,
-    ) -> PyResult<T> {
-        let regressor = self.0.snapshot(py);
-        threads::run_interruptibly(py, threads, move || work(regressor))?.map_err(raise)
-    }
-
-    /// For a short change.
-    fn write(
-        &self,
-        py: Python<'_>,
-        threads: usize,
-        work: impl FnOnce(&mut Regressor) -> Result<(), Error> + Send,
-    ) -> PyResult<()> {
-        let run = |regressor: &mut Regressor| threads::run(threads, || work(regressor));
-        self.0.change(py, run)?.map_err(raise)
-    }
-
-    /// For a long change. It is made to a copy, so an interruption leaves the model as it was.
-    fn rewrite(
-        &self,
-        py: Python<'_>,
-        threads: usize,
-        work: impl FnOnce(&mut Regressor) -> Result<(), Error> + Send + 'static,
-    ) -> PyResult<()> {
-        let changed = self.read(py, threads, |regressor| {
-            let mut copy = Regressor::clone(&regressor);
-            work(&mut copy).map(|()| copy)
-        })?;
-        self.0.replace(py, changed);
-        Ok(())
-    }
-
-    /// Joins the answers to the rows of `x`, some at a time. `prepare` does all the slow work beforehand.
-    fn answer<'py>(
-        &self,
-        py: Python<'py>,
-        x: &[f64],
-        threads: usize,
-        prepare: fn(&Regressor) -> Result<(), Error>,
-        work: impl Fn(&Regressor, &[f64]) -> Result<Vec<f64>, Error> + Sync,
-    ) -> PyResult<Values<'py>> {
-        let regressor = self.read(py, threads, move |regressor| {
-            prepare(&regressor).map(|()| regressor)
-        })?;
-        let inputs = regressor.inputs();
-        let mut answers = Vec::new();
-        for rows in x.chunks(VALUES_PER_STEP.next_multiple_of(inputs) * threads.max(1)) {
-            py.check_signals()?;
-            let step = py.detach(|| threads::run(threads, || work(&regressor, rows)));
-            answers.extend(step?.map_err(raise)?);
-        }
-        Ok(PyArray1::from_vec(py, answers))
-    }
-}
-
 #[pymethods]
 impl Model {
     #[new]
-    fn new(inputs: usize, options: Options) -> PyResult<Self> {
-        let regressor = Regressor::new(inputs, options.settings().map_err(raise)?);
-        Ok(Self(Shared::new(regressor.map_err(raise)?)))
+    fn new(layout: &Layout, options: Options) -> PyResult<Self> {
+        let settings = options
+            .plan(Some(&layout.0))?
+            .settings_for(&layout.0)
+            .map_err(wording::raise)?;
+        Ok(Self(Shared::new(
+            Regressor::new(layout.0.inputs().len(), settings).map_err(raise)?,
+        )))
+    }
+
+    /// The model as it is now, which no other thread will change.
+    fn snapshot(&self, py: Python<'_>) -> Self {
+        Self(self.0.detached(py))
     }
 
     fn describe(
         &self,
         py: Python<'_>,
-        columns: Option<Columns>,
+        layout: Option<&Layout>,
         attributes: BTreeMap<String, String>,
     ) -> PyResult<()> {
-        let schema = columns.map(convert::schema).transpose()?;
         let describe = |regressor: &mut Regressor| {
-            set_schema(regressor, schema)?;
+            layout.map_or(Ok(()), |layout| layout.0.keep_in(regressor))?;
             for (name, value) in attributes {
                 regressor.set_attribute(name, value);
             }
-            Ok(())
+            Ok::<_, besov_frame::Error>(())
         };
-        self.0.change(py, describe).map_err(raise)
+        self.0.change(py, describe).map_err(wording::raise)
     }
 
-    /// `rows` are the inputs, the targets, and any weights and groups. `columns` come with them if they bring new levels.
+    /// The inputs of rows to predict.
+    fn encode<'py>(
+        &self,
+        py: Python<'py>,
+        columns: Vec<(String, Cells<'_>)>,
+        threads: usize,
+    ) -> PyResult<(Values<'py>, Notes)> {
+        let (frame, wording) = columns::frame(columns)?;
+        let (encoded, notes) = self.read(py, threads, move |regressor| {
+            let (encoder, mut notes) = (convert::encoder(&regressor, Purpose::Predict), Vec::new());
+            Ok((
+                encoder.and_then(|encoder| parts::encode(&frame, &encoder, &mut notes)),
+                notes,
+            ))
+        })?;
+        let x = encoded.map_err(|error| wording.raise(error))?.x;
+        Ok((PyArray1::from_vec(py, x), wording.notes(&notes)))
+    }
+
+    /// The inputs and the targets of rows to learn, and the model's columns from then on if those change.
+    fn encode_rows<'py>(
+        &self,
+        py: Python<'py>,
+        columns: Vec<(String, Cells<'_>)>,
+    ) -> PyResult<(Values<'py>, Values<'py>, Option<Layout>, Notes)> {
+        let ((frame, wording), regressor, mut notes) =
+            (columns::frame(columns)?, self.0.snapshot(py), Vec::new());
+        let encoded = py.detach(|| {
+            parts::encode(
+                &frame,
+                &convert::encoder(&regressor, Purpose::Learn)?,
+                &mut notes,
+            )
+        });
+        let encoded = encoded.map_err(|error| wording.raise(error))?;
+        let [x, y] = [encoded.x, encoded.y].map(|values| PyArray1::from_vec(py, values));
+        Ok((x, y, encoded.layout.map(Layout), wording.notes(&notes)))
+    }
+
+    fn encode_target<'py>(&self, py: Python<'py>, cells: Cells<'_>) -> PyResult<Values<'py>> {
+        let (regressor, name) = (
+            self.0.snapshot(py),
+            self.layout(py).0.target().name().to_owned(),
+        );
+        let (frame, wording) = columns::frame(vec![(name, cells)])?;
+        let encode = || {
+            parts::encode_target(
+                &frame,
+                &convert::encoder(&regressor, Purpose::Evaluate)?,
+                &mut Vec::new(),
+            )
+        };
+        Ok(PyArray1::from_vec(
+            py,
+            py.detach(encode).map_err(|error| wording.raise(error))?,
+        ))
+    }
+
+    /// The hash by which the command knows each row's group.
+    fn group_labels<'py>(
+        &self,
+        py: Python<'py>,
+        cells: Cells<'_>,
+    ) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        let (role, regressor) = (Role::Group, self.0.snapshot(py));
+        let (frame, wording) = columns::frame(vec![(role.name().to_owned(), cells)])?;
+        let encode = || {
+            parts::encode_role(
+                &frame,
+                role,
+                role.name(),
+                &convert::encoder(&regressor, Purpose::Learn)?,
+                &mut Vec::new(),
+            )
+        };
+        Ok(PyArray1::from_vec(
+            py,
+            py.detach(encode)
+                .map_err(|error| wording.raise(error))?
+                .labels,
+        ))
+    }
+
+    /// Whether arrays of numbers are already its inputs and its targets.
+    fn takes_plain_numbers(&self, py: Python<'_>) -> bool {
+        parts::takes_plain_numbers(&self.0.snapshot(py))
+    }
+
+    /// A `layout` comes with the rows if they change it.
     fn learn(
         &self,
         py: Python<'_>,
         rows: Arrays<'_>,
-        columns: Option<Columns>,
+        layout: Option<&Layout>,
         in_order: bool,
         threads: usize,
     ) -> PyResult<()> {
-        let (x, y) = (rows.0.as_slice()?, rows.1.as_slice()?);
-        let weights = rows.2.as_ref().map(|all| all.as_slice()).transpose()?;
-        let groups = rows.3.as_ref().map(|all| all.as_slice()).transpose()?;
-        let groups = groups.map(<[u64]>::to_vec);
-        let schema = columns.map(convert::schema).transpose()?;
-        let learn = move |regressor: &mut Regressor, x: &[_], y: &[_], weights: Option<&[_]>| {
-            let rows = Rows::new(x, y);
-            let rows = weights.map_or(rows, |weights| rows.weights(weights));
-            let rows = groups.as_ref().map_or(rows, |labels| rows.groups(labels));
+        let (x, y, roles) = (
+            rows.0.as_slice()?,
+            rows.1.as_slice()?,
+            role_values(&rows.2)?,
+        );
+        let layout = layout.map(|layout| layout.0.clone());
+        let learn = move |regressor: &mut Regressor, x: &[_], y: &[_]| {
+            let rows = roles
+                .iter()
+                .fold(Rows::new(x, y), |rows, values| values.attach(rows));
             regressor.learn(if in_order { rows } else { rows.unordered() })?;
-            set_schema(regressor, schema)
+            layout.map_or(Ok(()), |layout| layout.keep_in(regressor))
         };
         let is_long = y.len() >= MANY_ROWS
             && y.len() as u64 >= self.rows(py) / COPIES_PER_ROW
             && !only_records(&self.0.snapshot(py));
         if !is_long {
-            return self.write(py, threads, |regressor| learn(regressor, x, y, weights));
+            return self.write(py, threads, |regressor| learn(regressor, x, y));
         }
-        let (x, y, weights) = (x.to_vec(), y.to_vec(), weights.map(<[f64]>::to_vec));
-        self.rewrite(py, threads, move |regressor| {
-            learn(regressor, &x, &y, weights.as_deref())
-        })
+        let (x, y) = (x.to_vec(), y.to_vec());
+        self.rewrite(py, threads, move |regressor| learn(regressor, &x, &y))
     }
 
     /// `numbers` holds, for this model and the other, the categories that first become numbers, with their levels' values.
@@ -167,6 +193,10 @@ impl Model {
         numbers: [BTreeMap<usize, Vec<f64>>; 2],
         threads: usize,
     ) -> PyResult<()> {
+        self.layout(py)
+            .0
+            .check_merge(&other.layout(py).0)
+            .map_err(wording::raise)?;
         let other = other.0.snapshot(py);
         if numbers.iter().any(|inputs| !inputs.is_empty()) {
             self.rewrite(py, threads, move |regressor| {
@@ -176,12 +206,12 @@ impl Model {
                         side.category_to_number(input, &values)?;
                     }
                 }
-                regressor.merge(&other)
+                Ok(regressor.merge(&other)?)
             })
         } else if only_records(&other) {
-            self.write(py, threads, |regressor| regressor.merge(&other))
+            self.write(py, threads, |regressor| Ok(regressor.merge(&other)?))
         } else {
-            self.rewrite(py, threads, move |regressor| regressor.merge(&other))
+            self.rewrite(py, threads, move |regressor| Ok(regressor.merge(&other)?))
         }
     }
 
@@ -323,28 +353,22 @@ impl Model {
         Ok(Self(Shared::new(stripped)))
     }
 
-    fn inputs(&self, py: Python<'_>) -> usize {
-        self.0.snapshot(py).inputs()
-    }
-
     fn rows(&self, py: Python<'_>) -> u64 {
         self.0.snapshot(py).rows()
     }
 
-    fn columns(&self, py: Python<'_>) -> Option<Columns> {
-        self.0.snapshot(py).schema().map(convert::columns)
+    fn layout(&self, py: Python<'_>) -> Layout {
+        Layout(besov_frame::Layout::of(&self.0.snapshot(py)))
+    }
+
+    fn has_names(&self, py: Python<'_>) -> bool {
+        self.0.snapshot(py).schema().is_some()
     }
 
     fn attributes(&self, py: Python<'_>, names: Vec<String>) -> Vec<Option<String>> {
         let regressor = self.0.snapshot(py);
         let value = |name: &String| regressor.attribute(name).map(str::to_owned);
         names.iter().map(value).collect()
-    }
-
-    fn categories(&self, py: Python<'_>) -> Vec<usize> {
-        let regressor = self.0.snapshot(py);
-        let is_category = |&input: &usize| regressor.settings().is_category(input);
-        (0..regressor.inputs()).filter(is_category).collect()
     }
 
     fn assumptions(&self, py: Python<'_>) -> Assumptions {
@@ -403,6 +427,18 @@ fn only_records(regressor: &Regressor) -> bool {
     regressor.preset() == Preset::Default
 }
 
-fn set_schema(regressor: &mut Regressor, schema: Option<Schema>) -> Result<(), Error> {
-    schema.map_or(Ok(()), |schema| regressor.set_schema(schema))
+fn role_values(arrays: &BTreeMap<String, Bound<'_, PyAny>>) -> PyResult<Vec<RoleValues>> {
+    let read = |(role, array): (Role, &Bound<'_, PyAny>)| {
+        let mut values = RoleValues::new(role);
+        match role.holds_labels() {
+            true => values.labels = array.extract::<Array<u64>>()?.as_slice()?.to_vec(),
+            false => values.amounts = array.extract::<Array>()?.as_slice()?.to_vec(),
+        }
+        Ok(values)
+    };
+    Role::ALL
+        .iter()
+        .filter_map(|&role| Some((role, arrays.get(role.name())?)))
+        .map(read)
+        .collect()
 }
