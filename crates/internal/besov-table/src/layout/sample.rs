@@ -142,7 +142,8 @@ fn trim_footer(lines: &mut Vec<Line>, notation: &Notation) {
     };
     let usual = values(middle);
     let is_prose = |line: &&Line| {
-        let is_misshapen = line.written != middle.written || line.cells.len() == 1;
+        let is_misshapen = line.written != middle.written
+            || line.cells.iter().filter(|cell| !cell.is_empty()).count() == 1;
         is_misshapen && !notation.is_value(line.cell(0)) && 2 * values(line) <= usual
     };
     if usual > 0 && !middle.is_comment {

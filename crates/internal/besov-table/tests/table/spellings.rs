@@ -297,6 +297,10 @@ fn a_footer_is_passed_over_and_a_bad_row_is_not() {
             &["line 12"],
         );
     }
+    assert_eq!(
+        read(format!("{rows},Source: an office,\n,Some notes,\n"), ""),
+        read(rows, "")
+    );
     assert!(read("site,y\na,1\na,2\nNew York,\n", "").ends_with("|New York,NaN"));
 }
 
