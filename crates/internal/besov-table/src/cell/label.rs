@@ -32,7 +32,7 @@ pub fn is_formula(text: &str) -> bool {
 }
 
 /// Takes off the apostrophe that keeps a spreadsheet from running a text.
-pub fn unguard(text: &str) -> &str {
+pub fn unescape_formula(text: &str) -> &str {
     text.strip_prefix('\'')
         .filter(|rest| is_formula(rest))
         .unwrap_or(text)

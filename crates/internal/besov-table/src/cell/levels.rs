@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::budget::Budget;
-use super::label::{truth, unguard};
+use super::label::{truth, unescape_formula};
 use super::number::decimal;
 use crate::error::{Fault, MAX_LEVEL_BYTES};
 use crate::note::Note;
@@ -33,7 +33,7 @@ pub struct Levels {
     budget: Option<Budget>,
     unseen_rows: u64,
     unseen: Vec<String>,
-    /// The first two spellings that were kept apart, and the first two that were not.
+    /// For the notes: the first two similar spellings that are separate levels, and the first two that are one level.
     apart: Option<[String; 2]>,
     joined: Option<[String; 2]>,
 }
@@ -101,7 +101,7 @@ impl Levels {
 
     /// The code of a cell that is not missing.
     pub(crate) fn code(&mut self, cell: &str) -> Result<f64, Fault> {
-        let name = unguard(cell.trim());
+        let name = unescape_formula(cell.trim());
         let as_truth = || match name {
             _ if !(self.is_stored && self.is_yes_no()) => None,
             "1" => self.keys.get("yes"),
@@ -152,7 +152,7 @@ impl Levels {
                     return Err(Fault::ManyLevels);
                 }
                 let code = self.push(name.to_owned());
-                // Only the spelling at hand has been met.
+                // `push` recorded the trimmed name as a spelling, though only `cell` has been seen.
                 self.spellings.remove(name);
                 code
             }
@@ -170,7 +170,7 @@ impl Levels {
         }
     }
 
-    /// What a user should hear of a column, once it has been read.
+    /// The notes on a column, once it has been read.
     pub(crate) fn notes(&self, column: &str) -> Vec<Note> {
         let apart = self.apart.iter().map(|pair| Note::LevelsApart {
             column: column.to_owned(),
@@ -192,7 +192,7 @@ impl Levels {
 /// What the spellings of one level share. Programs differ in how they write the same value:
 /// TRUE and true, é in one character or two, a space that breaks or not, or 7 and, in a column with blanks, 7.0.
 fn key(cell: &str) -> String {
-    let name = unguard(cell.trim());
+    let name = unescape_formula(cell.trim());
     // Earlier releases gave Parquet's decimal 1.50 as 150e-2.
     if let Some((digits, scale)) = name.split_once("e-")
         && let (Ok(value), Ok(scale @ 1..=38)) = (digits.parse(), scale.parse())

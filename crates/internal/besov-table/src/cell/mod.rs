@@ -18,7 +18,7 @@ mod unit;
 use std::ops::Range;
 
 pub use group::group_label;
-pub use label::{fold, is_formula, truth, unguard};
+pub use label::{fold, is_formula, truth, unescape_formula};
 pub use levels::Levels;
 pub use notation::{Kind, Notation, Shape};
 #[cfg(feature = "parquet")]

@@ -13,7 +13,7 @@ use crate::time::to_seconds;
 pub struct Numeral(&'static str, Option<DateOrder>);
 
 impl Numeral {
-    /// Other numbers of eight digits hardly ever look so, row after row.
+    /// The one form that needs no flag: a column of other eight-digit numbers hardly ever fits it.
     pub const BASIC: Self = Self("YYYYMMDD", None);
 
     /// The likeliest first.
@@ -49,8 +49,8 @@ impl Numeral {
             .unwrap_or(if self.0.starts_with('Y') { Ymd } else { Dmy })
     }
 
-    /// Whether many other numbers look so too.
-    pub fn is_weak(self) -> bool {
+    /// Whether many columns of ordinary numbers fit this form too.
+    pub fn is_easily_confused(self) -> bool {
         !self.0.contains("YYYY") || self.0 == "MMYYYY"
     }
 

@@ -10,7 +10,7 @@ pub enum Spelling {
     /// north, A12, 18-24
     Label,
     /// <5, 2 rooms, 1.2k: labels if there are few of them, and measurements if there are many.
-    Doubtful,
+    NumberLike,
     /// 3/4, 13h30, 5-Jan, 2024-13-01, 1.5D+03
     Value,
 }
@@ -61,7 +61,7 @@ impl Spelling {
             _ => before != "#",
         };
         if is_one_number && is_measure {
-            Self::Doubtful
+            Self::NumberLike
         } else {
             Self::Label
         }

@@ -13,11 +13,11 @@ const MEASURES: &str = "% ‰ ° °C °F nm µm um mm cm m km in ft mi m2 m² m3
     ms s sec min h hr Hz kHz MHz GHz Pa hPa kPa MPa bar mbar psi mV V mA W kW MW Wh kWh MWh kJ kcal hp \
     ppm ppb dB rpm mph km/h m/s kB KB MB GB TB px";
 
-/// These are as often the names of columns.
+/// Units of time. They do not mark a row of units, since columns are as often named so.
 const PERIODS: &str = "second minute hour day week month year yr";
 
-/// What else a row of units holds, or the row that tells how a logger sampled.
-const LEGENDS: &str = "deg degc degf degt degrees c f k mb kt knots nmi meters metres volts percent ts rn smp avg tot yr mo dy mn";
+/// Other words in a row of units, or in the row that gives a logger's method of sampling.
+const LOGGER_TERMS: &str = "deg degc degf degt degrees c f k mb kt knots nmi meters metres volts percent ts rn smp avg tot yr mo dy mn";
 
 /// The number in a cell, with its sign, and the unit beside it.
 pub fn split(cell: &str) -> (Cow<'_, str>, Unit) {
@@ -78,7 +78,7 @@ pub fn is_listed(unit: &str) -> bool {
 pub fn names_a_unit(word: &str) -> bool {
     let squeezed = word.replace(' ', "").to_lowercase();
     let is_known = |word: &str| {
-        [CURRENCIES, MEASURES, LEGENDS]
+        [CURRENCIES, MEASURES, LOGGER_TERMS]
             .iter()
             .flat_map(|units| units.split(' '))
             .any(|unit| unit.to_lowercase() == word)

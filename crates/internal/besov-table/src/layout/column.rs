@@ -11,10 +11,10 @@ use crate::error::excerpt;
 use crate::options::DateOrder;
 use crate::source::Declared;
 
-/// The different cells that it takes to read a column of numbers as dates unasked, or in a weak form.
-const LEAST_DATES: usize = 3;
-/// The different cells that it takes to suggest a weak form.
-const LEAST_SUGGESTED_DATES: usize = 10;
+/// The fewest cells for numbers to be read as dates without a flag, or in a form that is easily confused.
+const MIN_DATES: usize = 3;
+/// The fewest distinct cells for a note to suggest a form that is easily confused.
+const MIN_SUGGESTED_DATES: usize = 10;
 
 /// A column, as the rows seen so far show it.
 #[derive(Clone, Debug)]
@@ -36,8 +36,8 @@ pub struct Column {
     pub(crate) is_empty: bool,
     is_index: bool,
     is_identifier: bool,
-    /// The first rows showed what counting cells cannot.
-    is_judged: bool,
+    /// A rule about the whole column settled its kind, so a survey must not change it.
+    is_kind_final: bool,
 }
 
 impl Column {
@@ -72,7 +72,7 @@ impl Column {
     }
 
     pub(crate) fn judge(&mut self, profile: &Profile) {
-        if self.is_judged {
+        if self.is_kind_final {
             return;
         }
         let has_suffixes;
@@ -85,8 +85,8 @@ impl Column {
         };
     }
 
-    /// Finds whether numbers are dates. Weak forms count only in a table that has no other dates.
-    fn find_numeral(&mut self, cells: &[&str], notation: &Notation, allows_weak: bool) {
+    /// Finds whether numbers are dates. Forms that are easily confused count only in a table that has no other dates.
+    fn find_numeral(&mut self, cells: &[&str], notation: &Notation, allows_confusable: bool) {
         let distinct = cells.iter().collect::<HashSet<_>>().len();
         let count = |form: Numeral| {
             cells
@@ -96,7 +96,7 @@ impl Column {
         };
         // A few cells may be impossible dates, which should be errors and not turn the rest to numbers.
         let fits = |form: &Numeral| {
-            !form.is_weak() || (allows_weak && cells.iter().any(|cell| form.is_full_length(cell)))
+            !form.is_easily_confused() || (allows_confusable && cells.iter().any(|cell| form.is_full_length(cell)))
         } && 10 * count(*form) >= 9 * cells.len();
         let forms: Vec<Numeral> = Numeral::ALL.into_iter().filter(fits).collect();
         self.numeral = forms
@@ -104,19 +104,19 @@ impl Column {
             .copied()
             .find(|form| form.suits(notation.order));
         let is_date = self.numeral.is_some_and(|form| match notation.order {
-            Some(_) => !form.is_weak() || distinct >= LEAST_DATES,
+            Some(_) => !form.is_easily_confused() || distinct >= MIN_DATES,
             None => {
-                form == Numeral::BASIC && cells.len() >= LEAST_DATES && count(form) == cells.len()
+                form == Numeral::BASIC && cells.len() >= MIN_DATES && count(form) == cells.len()
             }
         });
         if is_date {
-            (self.kind, self.is_index, self.is_judged) = (Some(Kind::Time), false, true);
+            (self.kind, self.is_index, self.is_kind_final) = (Some(Kind::Time), false, true);
         } else {
             let least = |form: &Numeral| {
-                if form.is_weak() {
-                    LEAST_SUGGESTED_DATES
+                if form.is_easily_confused() {
+                    MIN_SUGGESTED_DATES
                 } else {
-                    LEAST_DATES
+                    MIN_DATES
                 }
             };
             self.suggested = forms.into_iter().find(|form| distinct >= least(form));
@@ -141,7 +141,7 @@ pub fn from_sample(
         let unnamed_first = at == 0 && has_header && name.is_empty();
         let declared = declared.get(at).copied().unwrap_or_default();
         let mut column = Column {
-            is_index: unnamed_first || declared.is_index || is_old_index(&name),
+            is_index: unnamed_first || declared.is_index || is_generated_index_name(&name),
             name: match name.is_empty() {
                 true if unnamed_first => "index".to_owned(),
                 true => format!("column{}", at + 1),
@@ -157,14 +157,14 @@ pub fn from_sample(
             suggested: None,
             is_empty: false,
             is_identifier: false,
-            is_judged: false,
+            is_kind_final: false,
         };
         let mut profile = Profile::default();
         rows.iter()
             .for_each(|row| profile.add(row.cell(at), notation));
         column.judge(&profile);
         let cells = filled(at);
-        // R labels a repeated row 7.1, beside 7. pandas writes no float without its point.
+        // An index has some whole numbers. R adds 7.1 beside 7 for a repeated row, but a column of pandas' floats has none.
         column.is_index &= cells.is_empty()
             || column.text.is_some()
             || cells.iter().any(|cell| cell.parse::<u64>().is_ok());
@@ -175,16 +175,17 @@ pub fn from_sample(
             _ => false,
         };
         if is_misleading {
-            (column.kind, column.text, column.is_judged) = (None, Some(excerpt(cells[0])), true);
+            (column.kind, column.text, column.is_kind_final) =
+                (None, Some(excerpt(cells[0])), true);
         }
         column
     };
     let mut columns: Vec<Column> = names.into_iter().enumerate().map(column).collect();
     let mut has_dates = columns.iter().any(|column| column.kind == Some(Kind::Time));
-    for allows_weak in [false, true] {
+    for allows_confusable in [false, true] {
         for (at, column) in columns.iter_mut().enumerate() {
-            if column.kind == Some(Kind::Number) && !(allows_weak && has_dates) {
-                column.find_numeral(&filled(at), notation, allows_weak);
+            if column.kind == Some(Kind::Number) && !(allows_confusable && has_dates) {
+                column.find_numeral(&filled(at), notation, allows_confusable);
                 has_dates |= column.kind == Some(Kind::Time);
             }
         }
@@ -193,7 +194,7 @@ pub fn from_sample(
 }
 
 /// What pandas calls an index that it saved and read back, once or more, and what Arrow and Dask call one.
-fn is_old_index(name: &str) -> bool {
+fn is_generated_index_name(name: &str) -> bool {
     name.split('.').next() == Some("Unnamed: 0")
         || name == "__null_dask_index__"
         || name.starts_with("__index_level_")
@@ -214,7 +215,7 @@ fn are_dates_with_colons(cells: &[&str], notation: &Notation) -> bool {
     cells.len() > 2 && cells.iter().all(is_date)
 }
 
-/// Jan-05 is a month to Excel, but not among Jan-06, Jan-07, ..., Feb-01.
+/// Excel writes January 2005 as Jan-05. Where the month seldom changes, as in Jan-05, Jan-06, ..., the number is a day.
 fn are_days_without_years(cells: &[&str]) -> bool {
     let split = |cell: &&str| {
         let (month, day) = cell.split_once('-')?;

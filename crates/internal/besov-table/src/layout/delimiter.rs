@@ -18,7 +18,7 @@ pub fn detect(
         .as_ref()
         .and_then(|earlier| earlier.delimiter);
     let mut best: Option<((bool, usize, bool), u8)> = None;
-    // With one column, any separator will do that neither numbers nor its cells hold.
+    // A table of one column gets a separator that occurs neither in numbers nor in its cells.
     let mut absent = b';';
     for delimiter in earlier
         .filter(|&byte| byte.is_ascii_punctuation())

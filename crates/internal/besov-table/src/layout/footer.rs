@@ -9,7 +9,7 @@ const MAX_BYTES: usize = 256 << 10;
 /// Tells a footer from rows of data by the columns that hold values.
 pub struct Footer<'a> {
     pub width: usize,
-    pub valued: &'a [usize],
+    pub value_columns: &'a [usize],
     pub notation: &'a Notation,
 }
 
@@ -23,7 +23,7 @@ impl Footer<'_> {
                 .starts_with(|c: char| c.is_ascii_digit() || c == '-')
         };
         if self.width == 1
-            || (record.width() == self.width && self.valued.iter().any(starts_a_number))
+            || (record.width() == self.width && self.value_columns.iter().any(starts_a_number))
         {
             return false;
         }
@@ -54,7 +54,7 @@ impl Footer<'_> {
 
     fn values(&self, record: &Records) -> usize {
         let is_value = |&&at: &&usize| self.notation.is_value(suffix::bare(record.cell(at).trim()));
-        self.valued.iter().filter(is_value).count()
+        self.value_columns.iter().filter(is_value).count()
     }
 
     /// Words or a ruled line where values belong. A separator may split a year off a sentence.
@@ -63,11 +63,13 @@ impl Footer<'_> {
             let cell = record.cell(at).trim();
             self.notation.is_text(cell) || (self.notation.is_missing(cell) && cell.len() > 5)
         };
-        self.valued.iter().any(|&at| is_words(at))
+        self.value_columns.iter().any(|&at| is_words(at))
             && match self.values(record) {
                 0 => true,
                 values => {
-                    record.width() != self.width && is_words(0) && 2 * values <= self.valued.len()
+                    record.width() != self.width
+                        && is_words(0)
+                        && 2 * values <= self.value_columns.len()
                 }
             }
     }

@@ -25,7 +25,7 @@ pub enum Row {
 pub struct Grid {
     pub width: usize,
     /// The columns of numbers, dates and times.
-    valued: Vec<usize>,
+    value_columns: Vec<usize>,
     notation: Notation,
     /// Set where runs of spaces separate the cells.
     alignment: Option<Alignment>,
@@ -49,7 +49,7 @@ impl Grid {
         };
         Self {
             width: columns.len(),
-            valued: (0..columns.len()).filter(is_valued).collect(),
+            value_columns: (0..columns.len()).filter(is_valued).collect(),
             notation: notation.clone(),
             alignment,
             is_all_data: form.is_named(),
@@ -78,10 +78,10 @@ impl Grid {
         {
             return Ok(Row::Data);
         }
-        self.fit_odd(record)
+        self.fit_irregular(record)
     }
 
-    fn fit_odd(&self, record: &mut Records) -> Result<Row, Problem> {
+    fn fit_irregular(&self, record: &mut Records) -> Result<Row, Problem> {
         let (line, found, expected) = (record.line(), record.width(), self.width);
         let is_blank = |cell: &str| cell.chars().all(|c| c.is_whitespace() || c == '\x1a');
         if record.cells().all(is_blank) {
@@ -102,7 +102,7 @@ impl Grid {
         }
         let footer = Footer {
             width: expected,
-            valued: &self.valued,
+            value_columns: &self.value_columns,
             notation: &self.notation,
         };
         if footer.starts_at(record) {
@@ -137,7 +137,7 @@ impl Grid {
                 || (self.notation.is_text(cell) && !cell.contains(|c: char| c.is_ascii_digit()))
         };
         self.width > 1
-            && self.valued.last() == Some(&(self.width - 1))
+            && self.value_columns.last() == Some(&(self.width - 1))
             && !self
                 .notation
                 .is_text(suffix::bare(record.cell(self.width - 1).trim()))

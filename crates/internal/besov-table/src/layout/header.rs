@@ -64,7 +64,7 @@ pub fn find(
     }
     let units = lines[header + 1..]
         .iter()
-        .take_while(|line| body.is_under_names(line));
+        .take_while(|line| body.is_subheader(line));
     let units: Vec<&Line> = Some(units.collect::<Vec<_>>())
         .filter(|units| units.len() <= MAX_UNIT_ROWS)
         .unwrap_or_default();
@@ -84,7 +84,7 @@ struct Body<'a> {
     /// The median width, which one broken row cannot move.
     usual: usize,
     /// The columns that hold values, each with the shapes of those.
-    valued: Vec<(usize, Vec<Shape>)>,
+    value_columns: Vec<(usize, Vec<Shape>)>,
 }
 
 impl<'a> Body<'a> {
@@ -104,20 +104,20 @@ impl<'a> Body<'a> {
                 (if is_pure { &mut pure } else { &mut mixed }).push((at, shapes));
             }
         }
-        let valued = if pure.is_empty() { mixed } else { pure };
+        let value_columns = if pure.is_empty() { mixed } else { pure };
         Self {
             rows,
             notation,
             width,
             usual,
-            valued,
+            value_columns,
         }
     }
 
     /// How many of a line's cells are like the values below them, and how many are not.
     fn compare(&self, line: &Line) -> (usize, usize) {
         let filled = self
-            .valued
+            .value_columns
             .iter()
             .filter(|(at, _)| !self.notation.is_missing(line.cell(*at)));
         filled.fold((0, 0), |(like, unlike), (at, shapes)| {
@@ -142,7 +142,7 @@ impl<'a> Body<'a> {
     }
 
     /// Whether a line below the header still describes the columns.
-    fn is_under_names(&self, line: &Line) -> bool {
+    fn is_subheader(&self, line: &Line) -> bool {
         is_ruled_or_bracketed(line, self.notation)
             || match self.compare(line) {
                 (0, 1) => is_units(line) && (line.cells.len() > 1 || self.width == 1),
@@ -151,11 +151,11 @@ impl<'a> Body<'a> {
             }
     }
 
-    /// Whether a line that could be data has years, or an even scale, over columns that do not.
-    fn is_scale(&self, line: &Line) -> bool {
+    /// Whether a line of numbers is a header: sorted years or even steps, which no other row has.
+    fn is_numeric_header(&self, line: &Line) -> bool {
         let numbers = |line: &Line| -> Option<Vec<i64>> {
             let filled = self
-                .valued
+                .value_columns
                 .iter()
                 .filter(|(_, shapes)| shapes[0].0 == Kind::Number);
             filled
@@ -171,9 +171,9 @@ impl<'a> Body<'a> {
                 .all(|three| three[0] + three[2] == 2 * three[1])
         };
         let has_words = |line: &Line| line.cells.iter().any(|cell| self.notation.is_text(cell));
-        let looks_so = |line: &Line| {
+        let is_years_or_steps = |line: &Line| {
             numbers(line).is_some_and(|steps| {
-                // Four in even steps are rarely chance.
+                // Four numbers in even steps rarely occur by chance.
                 is_strict(&steps)
                     && (steps.iter().all(is_year)
                         && steps.len() + usize::from(has_words(line)) >= 2
@@ -183,13 +183,13 @@ impl<'a> Body<'a> {
         };
         let others = || self.rows.iter().filter(|row| row.number != line.number);
         let holds_year = |row: &&Line| {
-            self.valued
+            self.value_columns
                 .iter()
                 .all(|(at, _)| row.cell(*at).parse().is_ok_and(|year| is_year(&year)))
         };
-        looks_so(line)
+        is_years_or_steps(line)
             && others().next().is_some()
-            && !others().any(|row| looks_so(row) || holds_year(row))
+            && !others().any(|row| is_years_or_steps(row) || holds_year(row))
     }
 }
 
@@ -241,18 +241,18 @@ fn guess(lines: &[Line], body: &Body, notes: &mut Vec<Note>) -> Result<Option<us
     fn names(line: &Line) -> impl Iterator<Item = &String> {
         line.cells.iter().filter(|cell| !cell.is_empty())
     }
-    // Between spaces, any sentence may have as many words as there are columns. Names come last.
-    let says_more = |line: &&Line| {
+    // Between spaces, a sentence may have as many words as there are columns, so prefer the last line of words.
+    let may_be_names = |line: &&Line| {
         line.raw.contains(char::is_alphabetic)
             && !is_units(line)
             && !is_ruled_or_bracketed(line, notation)
     };
-    let last_words = lines[..start]
+    let last_names = lines[..start]
         .iter()
-        .rfind(says_more)
+        .rfind(may_be_names)
         .map_or(0, |line| line.number);
     let is_prose = |line: &Line| {
-        line.cells.len().abs_diff(width) > 1 || (line.is_comment && line.number < last_words)
+        line.cells.len().abs_diff(width) > 1 || (line.is_comment && line.number < last_names)
     };
     let is_candidate = |line: &Line| {
         (line.cells.iter().any(|cell| notation.is_text(cell)) || body.compare(line).1 > 0)
@@ -260,7 +260,7 @@ fn guess(lines: &[Line], body: &Body, notes: &mut Vec<Note>) -> Result<Option<us
             && (!line.is_comment || [width, usual].contains(&line.cells.len()))
             && (line.delimiter != b' ' || !is_prose(line))
     };
-    // The fullest and most word-like first, then the lowest.
+    // Prefer a line that fills every column with distinct words. Of equals, take the one nearest the data.
     let rank = |line: &Line| {
         let is_as_wide = line.written == usual || line.cells.len() == width;
         (
@@ -278,7 +278,8 @@ fn guess(lines: &[Line], body: &Body, notes: &mut Vec<Note>) -> Result<Option<us
         .filter(|&index| is_candidate(&lines[index]))
         .max_by_key(|&index| rank(&lines[index]));
     let first = &lines[start];
-    if best.is_none_or(|index| lines[index].cells.len() < first.cells.len()) && body.is_scale(first)
+    if best.is_none_or(|index| lines[index].cells.len() < first.cells.len())
+        && body.is_numeric_header(first)
     {
         notes.push(Note::NumericHeader { line: first.number });
         return Ok(Some(start));

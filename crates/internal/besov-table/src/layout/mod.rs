@@ -13,7 +13,7 @@ mod suffixes;
 
 use std::collections::HashSet;
 
-use crate::cell::{Notation, unguard};
+use crate::cell::{Notation, unescape_formula};
 use crate::error::Problem;
 use crate::note::Note;
 use crate::options::{DateOrder, DecimalMark, Options};
@@ -85,9 +85,9 @@ pub fn detect(
     }
     let header = header.map(|index| &lines[index]);
     let names = match header {
-        Some(header) if form.is_named() => {
-            Vec::from_iter((0..header.written).map(|at| unguard(header.cell(at)).to_owned()))
-        }
+        Some(header) if form.is_named() => Vec::from_iter(
+            (0..header.written).map(|at| unescape_formula(header.cell(at)).to_owned()),
+        ),
         _ => names(header, &rows, notation, options, &mut notes)?,
     };
     let alignment = (records.delimiter == b' ').then(|| align(header, &mut rows, names.len()));
@@ -140,7 +140,7 @@ fn names(
     let mut names: Vec<String> = header
         .cells
         .iter()
-        .map(|name| unguard(name).to_owned())
+        .map(|name| unescape_formula(name).to_owned())
         .collect();
     if header.is_comment {
         names[0] = header.first_word().to_owned();
@@ -161,7 +161,7 @@ fn names(
         }
         names.insert(0, String::new());
     }
-    // Beyond the header's own cells, a value means a broken row, not one more column.
+    // A value beyond the header's last cell is an error in its row, so it adds no column.
     names.resize(widest.min(header.written).max(names.len()), String::new());
     Ok(names)
 }
@@ -174,20 +174,20 @@ fn start_with_names(rows: &[Line], notation: &Notation) -> bool {
         .iter()
         .zip(1..)
         .all(|(row, n): (_, usize)| row.cell(0) == n.to_string());
-    // What a separator leaves of 100,000 or of 20,05.
-    let is_remnant =
+    // A number that was split at its comma, as 100,000 or 20,05, leaves a cell with a leading zero or of three digits.
+    let has_leading_zero =
         |cell: &String| cell.len() > 1 && cell.starts_with('0') && cell.parse::<u32>().is_ok();
     let is_group = |cell: &String| cell.len() == 3 && cell.parse::<u32>().is_ok();
     let last_cells = || rows.iter().filter_map(|row| row.cells.last());
-    let is_split_number =
-        last_cells().any(is_remnant) || (rows[0].delimiter == b',' && last_cells().all(is_group));
+    let is_split_number = last_cells().any(has_leading_zero)
+        || (rows[0].delimiter == b',' && last_cells().all(is_group));
     rows.iter().all(|row| seen.insert(row.cell(0)))
         && (rows.iter().all(|row| row.starts_with_quotes_alone)
             || (!is_split_number
                 && (counts || rows.iter().all(|row| notation.is_text(row.cell(0))))))
 }
 
-/// Lines the columns up, under the header if that agrees, and puts the cells of short rows in theirs.
+/// Finds the characters that each column spans, with the header if it lines up, and moves the cells of short rows to their columns.
 fn align(header: Option<&Line>, rows: &mut [Line], width: usize) -> Alignment {
     let header = header.map(|line| match line.is_comment {
         true => line.raw.replacen(['#', '%'], " ", 1),

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::suffixes::{Census, Suffixes};
+use super::suffixes::{SuffixCounts, Suffixes};
 use crate::cell::{Kind, Notation, Spelling, UNCOMPUTED, Unit, plain, truth};
 use crate::error::excerpt;
 use crate::options::DateOrder;
 
-/// More different numbers than this are measurements, whatever words stand among them.
+/// A column with more distinct values than this holds measurements, even if some cells are words.
 const MANY_VALUES: usize = 20;
-/// Different values are told apart only up to this many.
+/// The most distinct values that are stored. Later ones are only counted.
 const COUNTED_VALUES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +29,7 @@ pub enum Verdict {
     Values(Kind),
     /// Values in a spelling that is not read, such as this one.
     Unread(String),
-    /// Text, such as this, of a kind, and whether it differs in every row.
+    /// Text: an example, its kind, and whether it differs in every row.
     Text(String, Kind, bool),
 }
 
@@ -42,7 +42,7 @@ pub struct Profile {
     values: [usize; 3],
     distinct_values: usize,
     words: usize,
-    /// That of the first number to have one.
+    /// The first unit that a number had.
     unit: Unit,
     /// Some value is not also a time of day or a duration, as 10.05.10 and "3 days" are.
     has_no_clock: bool,
@@ -90,7 +90,7 @@ impl Profile {
                     || (kind == Kind::Clock && !notation.is_date(cell, DateOrder::Ymd));
                 Class::Value(kind)
             }
-            Some(_) => Class::Word(Spelling::Doubtful),
+            Some(_) => Class::Word(Spelling::NumberLike),
             None if notation.is_missing(cell) => Class::None,
             None if cell.parse::<f64>().is_ok() || cell == UNCOMPUTED => Class::Value(Kind::Number),
             None => Class::Word(Spelling::of(cell)),
@@ -119,10 +119,10 @@ impl Profile {
 
     /// How the column's numbers are written, and whether that shows its words to be numbers.
     pub fn suffixes(&self) -> (Suffixes, bool) {
-        let (mut census, mut distinct) = (Census::default(), self.distinct_values);
+        let (mut counts, mut distinct) = (SuffixCounts::default(), self.distinct_values);
         for (cell, &(class, count, _)) in &self.cells {
-            if matches!(class, Class::Word(Spelling::Label | Spelling::Doubtful)) {
-                census.add(cell, count);
+            if matches!(class, Class::Word(Spelling::Label | Spelling::NumberLike)) {
+                counts.add(cell, count);
                 distinct += 1;
             }
         }
@@ -132,7 +132,7 @@ impl Profile {
             has_magnitudes: false,
         };
         let others = self.words + clocks + times;
-        match census.verdict(others, numbers, distinct > MANY_VALUES) {
+        match counts.verdict(others, numbers, distinct > MANY_VALUES) {
             Some((found, fits)) if self.unit.is_empty() => (found, fits && distinct > 1),
             Some((found, fits))
                 if found.unit == self.unit || (found.unit.is_empty() && !found.has_magnitudes) =>
@@ -196,10 +196,11 @@ impl Profile {
         }
         let (_, distinct_labels, label) = self.words(Spelling::Label);
         let (unread, distinct_unread, first_unread) = self.words(Spelling::Value);
-        let (doubtful, distinct_doubtful, first_doubtful) = self.words(Spelling::Doubtful);
+        let (number_like, distinct_number_like, first_number_like) =
+            self.words(Spelling::NumberLike);
         let (measures, distinct) = (
-            values + unread + doubtful,
-            self.distinct_values + distinct_unread + distinct_doubtful,
+            values + unread + number_like,
+            self.distinct_values + distinct_unread + distinct_number_like,
         );
         // Many different values beside a few words are measurements and remarks, as 41, 37, unknown.
         let are_measurements = (distinct > MANY_VALUES && distinct >= 10 * distinct_labels)
@@ -211,8 +212,8 @@ impl Profile {
         if is_nine_in_ten(values + unread)
             || (are_measurements && self.word_among_times().is_none())
         {
-            return match unread + doubtful > values {
-                true => Verdict::Unread(example(first_unread.or(first_doubtful))),
+            return match unread + number_like > values {
+                true => Verdict::Unread(example(first_unread.or(first_number_like))),
                 false => Verdict::Values(kind),
             };
         }
@@ -226,13 +227,13 @@ impl Profile {
         } else {
             Kind::Category
         };
-        // A few scattered remarks differ too, but do not name the rows.
+        // A mostly blank column of comments has distinct cells too, but is no identifier.
         let is_identifier = kind == Kind::Category
             && filled > 1
             && 2 * filled > self.rows
             && words().all(|(_, &(_, count, _))| count == 1);
         Verdict::Text(
-            example(label.or(first_doubtful).or(first_unread)),
+            example(label.or(first_number_like).or(first_unread)),
             kind,
             is_identifier,
         )

@@ -1,15 +1,15 @@
 //! The first rows of a table.
 
-use crate::cell::{Notation, fold, suffix, unguard};
+use crate::cell::{Notation, fold, suffix, unescape_formula};
 use crate::error::Problem;
 use crate::text::{Look, Records, is_comment};
 
 /// The sample ends after this many rows that hold a digit, so that a long preamble cannot fill it.
 const SAMPLE_ROWS: usize = 100;
-/// A row without a digit counts for this share of one.
+/// A row without a digit counts as this fraction of a row.
 const TEXT_ROW_SHARE: f64 = 0.1;
-/// A live stream that pauses is judged by this many.
-const LEAST_ROWS: usize = 10;
+/// The sample of a live stream that pauses may end after this many rows.
+const MIN_LIVE_ROWS: usize = 10;
 const SAMPLE_BYTES: usize = 256 << 10;
 
 /// A row that is not blank, with its cells trimmed and without empty ones at its end.
@@ -73,7 +73,7 @@ impl Line {
         if names.is_empty() {
             return false;
         }
-        let cells = self.cells.iter().map(|cell| unguard(cell));
+        let cells = self.cells.iter().map(|cell| unescape_formula(cell));
         let written = Vec::from_iter(cells.chain([self.first_word()]).map(fold));
         let is_implied = |name: &str| match name.strip_prefix("column").map(str::parse::<usize>) {
             Some(Ok(number @ 2..)) => number <= self.written && self.cell(number - 1).is_empty(),
@@ -88,7 +88,7 @@ impl Line {
     }
 }
 
-/// The coming rows. One that cannot be read ends the sample, and is reported when its turn comes.
+/// The coming rows. One that cannot be read ends the sample, and its error is returned when the reader reaches it.
 pub fn take(records: &mut Records, notation: &Notation) -> Result<Vec<Line>, Problem> {
     let (mut lines, mut rows) = (Vec::new(), 0.0);
     let hurry = records.hurry;
@@ -107,13 +107,13 @@ pub fn take(records: &mut Records, notation: &Notation) -> Result<Vec<Line>, Pro
         }
         match rows as usize {
             // A line alone may be a header whose names hold digits.
-            1..LEAST_ROWS
+            1..MIN_LIVE_ROWS
                 if hurry && (lines.len() > 1 || !lines[0].raw.contains(char::is_alphabetic)) =>
             {
                 Look::IfReady
             }
-            ..LEAST_ROWS => Look::Wait,
-            LEAST_ROWS..SAMPLE_ROWS => Look::IfReady,
+            ..MIN_LIVE_ROWS => Look::Wait,
+            MIN_LIVE_ROWS..SAMPLE_ROWS => Look::IfReady,
             _ => Look::Stop,
         }
     });

@@ -15,7 +15,7 @@ pub struct Suffixes {
 
 /// Counts the suffixes of the cells that are not values by themselves.
 #[derive(Default)]
-pub struct Census<'a> {
+pub struct SuffixCounts<'a> {
     /// For the stem of each suffix, its shortest spelling and the cells that have it.
     units: BTreeMap<&'a str, (&'a str, usize)>,
     flagged: usize,
@@ -28,7 +28,7 @@ pub struct Census<'a> {
     has_measurement: bool,
 }
 
-impl<'a> Census<'a> {
+impl<'a> SuffixCounts<'a> {
     pub fn add(&mut self, cell: &'a str, count: usize) {
         let unflagged = suffix::without_flag(cell);
         let has_fraction = |number: &str| number.contains(['.', ',']);

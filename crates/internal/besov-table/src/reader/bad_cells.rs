@@ -31,7 +31,7 @@ impl Reader {
             });
             if places.is_empty()
                 || self.may_wait()
-                || !matches!(self.cursor.advance(&mut self.remarks), Ok(true))
+                || !matches!(self.cursor.advance(&mut self.observations), Ok(true))
             {
                 break;
             }

@@ -11,12 +11,12 @@ const BLOCK_BYTES: usize = 1 << 15;
 /// More threads than this would wait for the one that reads.
 const MAX_THREADS: usize = 8;
 
-/// Whether this separator ends a number, and stands once between two.
+/// Whether this separator can be no part of a number. Spaces do not suit, since they may be repeated.
 pub fn suits(delimiter: u8) -> bool {
     !matches!(delimiter, b' ' | b'.' | b'+' | b'-') && !delimiter.is_ascii_alphanumeric()
 }
 
-/// The lines that need no thought.
+/// The lines that this path can parse: a plain number in every cell.
 pub struct Format<'a> {
     pub delimiter: u8,
     /// Whether a point is known to be a decimal point.
@@ -36,7 +36,7 @@ impl Format<'_> {
         mut visit: impl FnMut(&[f64]) -> Result<(), E>,
     ) -> Result<usize, E> {
         let (mut blocks, mut count, mut text) = (Vec::<Vec<f64>>::new(), 0, String::new());
-        // A small first piece wastes little where odd lines are common.
+        // A small first piece wastes little where other lines are common.
         let (mut size, threads) = (BLOCK_BYTES, rayon::current_num_threads());
         loop {
             let (last, mut bytes) = (std::mem::take(&mut blocks), 0);
@@ -151,7 +151,7 @@ mod tests {
     }
 
     #[test]
-    fn it_stops_before_the_first_line_that_needs_thought() {
+    fn it_stops_before_the_first_line_that_is_not_plain_numbers() {
         let plain: String = (0..9000)
             .map(|i| format!("{i},-{i}.5e-3{}\n", ["", "\r"][i % 2]))
             .collect();

@@ -1,6 +1,6 @@
 //! Moves through a table's rows of data.
 
-use super::remarks::Remarks;
+use super::observations::Observations;
 use crate::error::Problem;
 use crate::layout::{Grid, Row};
 use crate::text::{Look, Records};
@@ -8,7 +8,7 @@ use crate::text::{Look, Records};
 pub struct Cursor {
     pub records: Records,
     grid: Grid,
-    /// Empty rows count only if a full one follows, so the record at hand waits behind this many.
+    /// The empty rows still to be yielded before the current record. Those at the end of a table are dropped.
     empty_rows: u64,
     /// The current row is one of those empty ones.
     pub is_empty: bool,
@@ -36,7 +36,7 @@ impl Cursor {
 
     /// Moves to the next row. Returns false at the end.
     #[inline]
-    pub fn advance(&mut self, remarks: &mut Remarks) -> Result<bool, Problem> {
+    pub fn advance(&mut self, observations: &mut Observations) -> Result<bool, Problem> {
         while !self.is_empty {
             if !self.records.advance()? {
                 return Ok(false);
@@ -44,15 +44,15 @@ impl Cursor {
             match self.grid.fit(&mut self.records)? {
                 Row::Data => break,
                 Row::DataAndWords => {
-                    remarks.add_trailing_words(&self.records, self.grid.width);
+                    observations.add_trailing_words(&self.records, self.grid.width);
                     break;
                 }
                 Row::Footer => {
-                    remarks.footer = Some(self.records.line());
+                    observations.footer = Some(self.records.line());
                     while self.records.advance()? {}
                 }
                 Row::Empty => self.empty_rows += 1,
-                Row::Comment => remarks.comments += 1,
+                Row::Comment => observations.comments += 1,
                 Row::Blank => {}
             }
         }
@@ -61,7 +61,7 @@ impl Cursor {
         Ok(true)
     }
 
-    /// Shows `visit` the coming rows of data, as far as it asks or a broken one.
+    /// Shows `visit` the coming rows of data, until it returns false or a row is malformed.
     /// Tells whether the end of the table was reached.
     pub fn look_ahead(
         &mut self,
@@ -81,7 +81,7 @@ impl Cursor {
                 Ok(_) => look,
                 Err(_) => Look::Stop,
             });
-        // What ended the search is reported when its turn comes.
+        // An error that ended the search is returned later, when `advance` reaches its row.
         has_footer || reached.unwrap_or(false)
     }
 }

@@ -90,7 +90,7 @@ fn word_of_digits(bytes: [u8; 8]) -> (u64, usize) {
 }
 
 /// `digits / 10^places` by a product with the reciprocal, as in Eisel and Lemire's method.
-/// The truncated product is less than 2 below the true one, so where both ends round alike, it is exact.
+/// The true product lies in `[low, low + 2)`, so the result is exact if both ends round to the same float.
 #[inline]
 fn divide(digits: u64, places: usize) -> Option<f64> {
     let (shift, (_, exponent, reciprocal)) = (digits.leading_zeros(), POWERS[places]);

@@ -3,8 +3,8 @@
 use crate::cell::EPOCH_MILLIS;
 
 /// A value must come so often, beside so many different ones, to stand apart from them.
-const LEAST_REPEATS: u64 = 3;
-const LEAST_DISTINCT: u32 = 8;
+const MIN_REPEATS: u64 = 3;
+const MIN_DISTINCT: u32 = 8;
 const LARGE: f64 = 50.0;
 
 /// The lowest of some numbers, how often it came, and the next lowest.
@@ -77,11 +77,11 @@ impl Extremes {
             -self.high.value,
             -self.high.next,
         );
-        let is_varied = self.hashes.count_ones() >= LEAST_DISTINCT;
+        let is_varied = self.hashes.count_ones() >= MIN_DISTINCT;
         let is_suspect = |end: End, value: f64| {
             let is_round =
                 value.fract() == 0.0 || (value.abs() >= LARGE && (10.0 * value).fract() == 0.0);
-            is_code(value) || (is_varied && is_round && end.count >= LEAST_REPEATS)
+            is_code(value) || (is_varied && is_round && end.count >= MIN_REPEATS)
         };
         // A small number that recurs is often a true one, such as a dose of 0, so it must lie further out.
         let ranges = |value: f64| {

@@ -2,7 +2,7 @@
 
 use super::decimal;
 use super::extremes::Extremes;
-use super::remarks::Remarks;
+use super::observations::Observations;
 use crate::cell::{Kind, Levels, Notation, PERCENT, UNCOMPUTED, currency, plain, suffix};
 use crate::error::{Fault, excerpt};
 use crate::layout::Column;
@@ -45,10 +45,10 @@ impl Field {
         }
     }
 
-    /// The fast path: a number that needs no thought, or a level that was met before.
+    /// The fast path: a plain number, or a level that was seen before.
     /// `onward` is the text from the start of the cell on.
     #[inline]
-    pub fn read_plainly(
+    pub fn read_fast(
         &mut self,
         cell: &str,
         onward: &[u8],
@@ -82,7 +82,7 @@ impl Field {
         written: &str,
         column: &mut Column,
         notation: &mut Notation,
-        remarks: &mut Remarks,
+        observations: &mut Observations,
     ) -> Result<f64, Fault> {
         let cell = written.trim();
         if cell == UNCOMPUTED && !notation.is_missing_label(cell) {
@@ -108,8 +108,8 @@ impl Field {
                 let year_first = || notation.date(cell, DateOrder::Ymd);
                 let settled = numeral.or_else(|| column.is_year_first.then(year_first)?);
                 let time = settled.map_or_else(|| notation.time(cell), Ok)?;
-                remarks.zones[usize::from(time.zoned)] = true;
-                remarks.short_years |= time.short_year;
+                observations.zones[usize::from(time.zoned)] = true;
+                observations.short_years |= time.short_year;
                 Ok(time.seconds)
             }
             _ if self.reads_seconds => Notation::clock(cell).or(Err(Fault::NotNumber)),
@@ -179,7 +179,7 @@ impl Field {
             .ok_or(Fault::NotFinite)
     }
 
-    /// What a user should hear of this column, once it has been read.
+    /// The notes on this column, once it has been read.
     pub fn notes(&self, read: &Column) -> Vec<Note> {
         let mut notes = self.levels.notes(&read.name);
         let name = || read.name.clone();

@@ -1,30 +1,30 @@
 //! Reads the chosen columns of a table as numbers, a row at a time.
 
+mod ambiguity;
 mod bad_cells;
 mod bulk;
 mod convention;
 mod cursor;
 mod decimal;
-mod evidence;
 mod extremes;
 mod field;
+mod observations;
 mod parts;
-mod remarks;
 mod survey;
 
 use std::fmt;
 
-use crate::cell::{Kind, Levels, Notation, fold, group_label, unguard};
+use crate::cell::{Kind, Levels, Notation, fold, group_label, unescape_formula};
 use crate::error::{Error, Fault, Problem, excerpt, list};
 use crate::layout::{self, Column};
 use crate::note::Note;
 use crate::options::{DecimalMark, Options};
 use crate::source::Source;
 use crate::text::Records;
+use ambiguity::Ambiguity;
 use cursor::Cursor;
-use evidence::Doubt;
 use field::Field;
-use remarks::Remarks;
+use observations::Observations;
 
 /// A table being read: open it, [`select`](Self::select) columns, then call
 /// [`next_row`](Self::next_row) until it returns false. The crate's first page has an example.
@@ -41,7 +41,7 @@ pub struct Reader {
     fields: Vec<Field>,
     values: Vec<f64>,
     finished: bool,
-    remarks: Remarks,
+    observations: Observations,
     notes: Vec<Note>,
 }
 
@@ -81,7 +81,7 @@ impl Reader {
             fields: Vec::new(),
             values: Vec::new(),
             finished: false,
-            remarks: Remarks::default(),
+            observations: Observations::default(),
             notes: layout.notes,
         })
     }
@@ -109,7 +109,7 @@ impl Reader {
                 .collect();
             Some(found).filter(|found| !found.is_empty())
         };
-        let folded = fold(unguard(name));
+        let folded = fold(unescape_formula(name));
         let found = matching(&|column| column.name == name)
             .or_else(|| matching(&|column| fold(&column.name) == folded))
             .or_else(|| {
@@ -293,12 +293,12 @@ impl Reader {
 
     #[inline]
     fn read_row(&mut self) -> Result<bool, Problem> {
-        if !self.cursor.advance(&mut self.remarks)? {
+        if !self.cursor.advance(&mut self.observations)? {
             self.finish();
             return Ok(false);
         }
         if !self.cursor.is_empty {
-            self.remarks
+            self.observations
                 .check_quotes(&self.cursor.records, self.columns.len());
         }
         for place in 0..self.selected.len() {
@@ -308,9 +308,9 @@ impl Reader {
             {
                 self.cursor.records.replace_cell(at, stored);
             }
-            let plain = self.fields[place].read_plainly(
+            let plain = self.fields[place].read_fast(
                 self.cursor.cell(at),
-                self.cursor.records.cell_onward(at),
+                self.cursor.records.bytes_from_cell(at),
                 &self.columns[at],
                 &self.notation,
             );
@@ -330,12 +330,12 @@ impl Reader {
                 this.cursor.cell(at),
                 &mut this.columns[at],
                 &mut this.notation,
-                &mut this.remarks,
+                &mut this.observations,
             )
         };
         let mut result = read(self);
         if let Err(fault @ (Fault::AmbiguousMark | Fault::AmbiguousOrder)) = result {
-            let doubt = Doubt {
+            let ambiguity = Ambiguity {
                 fault,
                 column: at,
                 columns: &self.columns,
@@ -343,7 +343,7 @@ impl Reader {
                 earlier_mark: self.earlier_mark,
             };
             self.notes
-                .extend(doubt.settle(&mut self.cursor, &mut self.notation));
+                .extend(ambiguity.settle(&mut self.cursor, &mut self.notation));
             result = read(self);
         }
         result.map_err(|fault| Problem::Cell {
@@ -358,7 +358,7 @@ impl Reader {
     fn finish(&mut self) {
         if !std::mem::replace(&mut self.finished, true) {
             self.notes
-                .extend(self.remarks.notes(self.notation.first_year));
+                .extend(self.observations.notes(self.notation.first_year));
             for (field, &at) in self.fields.iter().zip(&self.selected) {
                 self.notes.extend(field.notes(&self.columns[at]));
             }

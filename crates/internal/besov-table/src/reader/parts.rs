@@ -69,11 +69,13 @@ fn open(part: &Part, options: &Options, expected: &[&str]) -> Result<Option<Read
     let table = Source::open(&part.path).and_then(|source| Reader::new(source, options, expected));
     match table.map_err(Error::into_problem) {
         Err(Problem::Empty) => Ok(None),
-        other => other.map(Some).map_err(|problem| blame(part, problem)),
+        other => other
+            .map(Some)
+            .map_err(|problem| name_source(part, problem)),
     }
 }
 
-fn blame(part: &Part, problem: Problem) -> Problem {
+fn name_source(part: &Part, problem: Problem) -> Problem {
     Problem::Part(part.name.clone(), Box::new(problem))
 }
 
@@ -198,8 +200,11 @@ impl Joiner {
     ) -> Result<(), Problem> {
         let origins = self
             .origins(part, &table)
-            .map_err(|problem| blame(part, problem))?;
-        while table.read_row().map_err(|problem| blame(part, problem))? {
+            .map_err(|problem| name_source(part, problem))?;
+        while table
+            .read_row()
+            .map_err(|problem| name_source(part, problem))?
+        {
             for origin in &origins {
                 self.csv.cell(match *origin {
                     Origin::Cell(at) => table.cell(at),

@@ -14,11 +14,11 @@ const WORKBOOK_PARTS: [&str; 2] = ["[Content_Types].xml", "META-INF/manifest.xml
 
 pub fn gzip(bytes: Bytes) -> Bytes {
     let member = GzDecoder::new(BufReader::with_capacity(1 << 16, bytes));
-    Box::new(Blamed("gzip", Members(Some(member))))
+    Box::new(NamedDecoder("gzip", Members(Some(member))))
 }
 
 pub fn zstd(bytes: Bytes) -> io::Result<Bytes> {
-    Ok(Box::new(Blamed("zstd", zstd::Decoder::new(bytes)?)))
+    Ok(Box::new(NamedDecoder("zstd", zstd::Decoder::new(bytes)?)))
 }
 
 /// The members of a gzip file. Zeros may follow one, as where a tape or a block was filled.
@@ -42,17 +42,17 @@ impl Read for Members {
     }
 }
 
-/// Says that the compressed data are at fault, where a decoder's own errors do not.
-struct Blamed<R>(&'static str, R);
+/// A decoder whose errors name the compression format, and say that the data are damaged.
+struct NamedDecoder<R>(&'static str, R);
 
-impl<R: Read> Read for Blamed<R> {
+impl<R: Read> Read for NamedDecoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         use io::ErrorKind::{InvalidData, InvalidInput, Other, UnexpectedEof};
-        let blame = |fault| io::Error::other(format!("the {} data are {fault}", self.0));
+        let name_source = |fault| io::Error::other(format!("the {} data are {fault}", self.0));
         self.1.read(buffer).map_err(|error| match error.kind() {
-            UnexpectedEof => blame("truncated".to_owned()),
+            UnexpectedEof => name_source("truncated".to_owned()),
             InvalidInput | InvalidData | Other if !CutOff::caused(&error) => {
-                blame(format!("damaged ({error})"))
+                name_source(format!("damaged ({error})"))
             }
             _ => error,
         })
@@ -113,7 +113,7 @@ pub fn zip(file: File) -> Result<Zip, Problem> {
     };
     Ok(Zip::File(pipe::from_writer("zip archive", move |out| {
         io::copy(
-            &mut Blamed("zip", archive.by_index(index).map_err(damaged)?),
+            &mut NamedDecoder("zip", archive.by_index(index).map_err(damaged)?),
             out,
         )?;
         Ok(())
@@ -132,7 +132,7 @@ fn unpack_within_limit(
 ) -> Result<(), Problem> {
     let mut room = MAX_WORKBOOK_BYTES;
     for index in 0..archive.len() {
-        let part = Blamed("zip", archive.by_index(index).map_err(damaged)?);
+        let part = NamedDecoder("zip", archive.by_index(index).map_err(damaged)?);
         let size = io::copy(&mut part.take(room + 1), out)?;
         room = room.checked_sub(size).ok_or(Problem::LargeWorkbook)?;
     }

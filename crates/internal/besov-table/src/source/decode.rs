@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::pipe::{Bytes, Patient};
+use super::pipe::{Blocking, Bytes};
 use crate::error::Problem;
 use crate::note::Note;
 use crate::options::{self, Options};
@@ -17,7 +17,7 @@ pub struct Decoder {
     decoder: Option<encoding_rs::Decoder>,
     /// The encoding of text that turns out not to be UTF-8.
     legacy: &'static Encoding,
-    /// Tells that the text is read in the legacy encoding, for want of a better idea.
+    /// Set if the text was not UTF-8, and the legacy encoding was assumed.
     pub note: Option<Note>,
     finished: bool,
 }
@@ -80,7 +80,7 @@ impl Decoder {
     /// Decides by the first character outside ASCII, wherever in the file that comes.
     fn choose_encoding(&mut self, text: &mut String) -> Result<(), Problem> {
         let mut first = Vec::new();
-        Patient(&mut self.bytes).take(4).read_to_end(&mut first)?;
+        Blocking(&mut self.bytes).take(4).read_to_end(&mut first)?;
         let mut encoding = UTF_8;
         if Encoding::utf8_valid_up_to(&first) == 0 {
             encoding = self.legacy;

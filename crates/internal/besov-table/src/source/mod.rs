@@ -30,7 +30,7 @@ use decode::Decoder;
 pub use folder::{Folder, Part};
 use json::Json;
 pub use pipe::from_writer;
-use pipe::{Bytes, Patient};
+use pipe::{Blocking, Bytes};
 
 /// Archives inside archives, as a `.csv.gz` in a `.zip`. A limit stops one that holds itself.
 const MAX_LAYERS: usize = 4;
@@ -384,7 +384,7 @@ impl Text {
 /// The first bytes, and a reader that still yields them.
 fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
     let mut start = Vec::new();
-    Patient(&mut bytes).take(7).read_to_end(&mut start)?;
+    Blocking(&mut bytes).take(7).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
 }
 
@@ -393,7 +393,7 @@ fn seekable(bytes: Bytes, path: Option<PathBuf>) -> Result<File, Problem> {
         return Ok(File::open(path)?);
     }
     let mut copy = tempfile::tempfile()?;
-    if io::copy(&mut Patient(bytes).take(MAX_COPIED_BYTES + 1), &mut copy)? > MAX_COPIED_BYTES {
+    if io::copy(&mut Blocking(bytes).take(MAX_COPIED_BYTES + 1), &mut copy)? > MAX_COPIED_BYTES {
         return Err(Problem::LargeCopy);
     }
     copy.rewind()?;

@@ -7,10 +7,10 @@ use crate::error::Problem;
 
 pub type Bytes = Box<dyn Read + Send>;
 
-/// Reads on through the pauses of a live stream.
-pub struct Patient<R>(pub R);
+/// Retries a read that would block, and so ignores the pauses of a live stream.
+pub struct Blocking<R>(pub R);
 
-impl<R: Read> Read for Patient<R> {
+impl<R: Read> Read for Blocking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.0.read(buffer) {

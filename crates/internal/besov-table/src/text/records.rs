@@ -49,18 +49,18 @@ pub struct Records {
     /// While set, text already read is kept, so that positions stay valid.
     looking: Option<Look>,
     paused: bool,
-    /// Whether one row is sample enough, once the stream has paused.
+    /// Whether the sample may end after one row, if the stream pauses.
     pub hurry: bool,
     ended: bool,
     /// The input was cut off, so a last line without an ending may be half a row.
     interrupted: bool,
-    /// What lies beyond the text at hand, kept until the records before it have been read.
+    /// An error in reading past the buffered text, kept until the records before it have been read.
     failure: Option<Problem>,
 }
 
 impl Records {
     pub fn new(source: Text) -> Self {
-        // A header that the file did not have takes no number from its rows.
+        // A header that was made from a format's names is line 0, so that rows count from 1.
         let line = u64::from(!source.form.is_named());
         Self {
             delimiter: source.delimiter,
@@ -106,7 +106,7 @@ impl Records {
 
     /// A cell of the current record and whatever text follows it, which lets a parser read a word at a time.
     #[inline]
-    pub fn cell_onward(&self, index: usize) -> &[u8] {
+    pub fn bytes_from_cell(&self, index: usize) -> &[u8] {
         let record = &self.current;
         let text = if record.copied {
             &record.unquoted
@@ -119,7 +119,7 @@ impl Records {
             .map_or(&[], |range| &text.as_bytes()[range.start..])
     }
 
-    /// Some cells of the current record with the commas between them, if they were written just so.
+    /// Some cells of the current record with the commas between them, if the file has them as plain CSV.
     #[inline]
     pub fn run_of_cells(&self, cells: Range<usize>) -> Option<&str> {
         let record = &self.current;
@@ -188,7 +188,7 @@ impl Records {
         result
     }
 
-    /// Fails now with what would otherwise wait for its turn.
+    /// Returns any deferred error now.
     pub fn check(&mut self) -> Result<(), Problem> {
         self.failure.take().map_or(Ok(()), Err)
     }

@@ -44,7 +44,7 @@ pub fn read(
         sheets: names,
     });
     let strays = sheet_chosen
-        .uses
+        .summaries
         .values()
         .filter(|column| !column.is_uncomputed());
     let stray = strays
@@ -72,12 +72,12 @@ struct Sheet {
     has_expected_names: bool,
     /// The first row with a number or a date. Those above it are titles and names.
     first_values: u32,
-    uses: HashMap<u32, Use>,
+    summaries: HashMap<u32, ColumnSummary>,
 }
 
 /// What a column holds.
 #[derive(Clone, Copy, Default)]
-struct Use {
+struct ColumnSummary {
     serials: Serials,
     values: usize,
     /// The formulas with no result, or with the 0 that some writers put in its place.
@@ -86,7 +86,7 @@ struct Use {
     first_without_result: Option<u32>,
 }
 
-impl Use {
+impl ColumnSummary {
     /// A row of totals that was never computed does not spoil the values above it.
     fn is_uncomputed(&self) -> bool {
         !self.has_result && self.placeholders > self.values
@@ -127,7 +127,10 @@ fn choose(book: &mut Book, wanted: Option<&str>, expected: &[&str]) -> Result<Sh
 fn look_at(book: &mut Book, name: &str, expected: &[&str]) -> Result<Option<Sheet>, Problem> {
     let mut unseen: Vec<String> = expected.iter().map(|name| fold(name)).collect();
     let (mut top, mut left, mut right, mut first_values) = (None, u32::MAX, 0, u32::MAX);
-    let (mut uses, has_placeholders) = (HashMap::<u32, Use>::new(), book.mentions.recalculation);
+    let (mut summaries, has_placeholders) = (
+        HashMap::<u32, ColumnSummary>::new(),
+        book.mentions.recalculation,
+    );
     book.visit_cells(name, &mut |(row, column), value, is_formula| {
         if row.saturating_sub(*top.get_or_insert(row)) >= FIRST_ROWS {
             return Ok(ControlFlow::Break(()));
@@ -137,24 +140,24 @@ fn look_at(book: &mut Book, name: &str, expected: &[&str]) -> Result<Option<Shee
             let text = fold(&value.to_string());
             unseen.retain(|name| *name != text);
         }
-        let used = uses.entry(column).or_default();
+        let summary = summaries.entry(column).or_default();
         match value {
             Data::Empty => {
-                used.placeholders += 1;
-                used.first_without_result.get_or_insert(row);
+                summary.placeholders += 1;
+                summary.first_without_result.get_or_insert(row);
             }
-            Data::Float(0.0) if is_formula && has_placeholders => used.placeholders += 1,
-            _ if is_formula => used.has_result = true,
+            Data::Float(0.0) if is_formula && has_placeholders => summary.placeholders += 1,
+            _ if is_formula => summary.has_result = true,
             Data::String(text) if row > first_values || !is_number(text) => {
-                used.values += usize::from(row > first_values)
+                summary.values += usize::from(row > first_values)
             }
-            _ => (used.values, first_values) = (used.values + 1, first_values.min(row)),
+            _ => (summary.values, first_values) = (summary.values + 1, first_values.min(row)),
         }
         if is_formula {
             first_values = first_values.min(row);
         }
         if let Data::DateTime(time) = value {
-            used.serials.add(time);
+            summary.serials.add(time);
         }
         Ok(ControlFlow::Continue(()))
     })?;
@@ -163,7 +166,7 @@ fn look_at(book: &mut Book, name: &str, expected: &[&str]) -> Result<Option<Shee
         columns: left..right.saturating_add(1),
         has_expected_names: unseen.is_empty(),
         first_values,
-        uses,
+        summaries,
     }))
 }
 
@@ -218,8 +221,12 @@ impl Rows<'_> {
             return Ok(());
         };
         let is_placeholder = is_formula && matches!(value, Data::Empty | Data::Float(0.0));
-        let is_uncomputed =
-            is_placeholder && self.sheet.uses.get(&column).is_some_and(Use::is_uncomputed);
+        let is_uncomputed = is_placeholder
+            && self
+                .sheet
+                .summaries
+                .get(&column)
+                .is_some_and(ColumnSummary::is_uncomputed);
         if row < self.row || place < self.csv.cells() {
             return Err(damaged("its cells are out of order"));
         } else if place >= MAX_COLUMNS {
@@ -275,7 +282,7 @@ impl Rows<'_> {
             Data::Int(number) => csv.plain(number),
             Data::Bool(truth) => csv.plain(truth),
             Data::DateTime(time) => {
-                let serials = &mut self.sheet.uses.entry(column).or_default().serials;
+                let serials = &mut self.sheet.summaries.entry(column).or_default().serials;
                 serials.add(time);
                 csv.plain(serials.text(time, self.is_1904));
             }

@@ -1,4 +1,4 @@
-//! Settles a cell that can be read in two ways, by one that cannot.
+//! Finds the decimal mark or the order of dates for an ambiguous cell, from a later cell that is unambiguous.
 
 use super::cursor::Cursor;
 use crate::cell::{Kind, Notation, suffix};
@@ -9,12 +9,12 @@ use crate::options::{DateOrder, DecimalMark};
 use crate::text::{Look, Records};
 
 /// How far ahead to search.
-const EVIDENCE_BYTES: usize = 64 << 20;
-/// The same where a custom all but settles the cell.
-const QUICK_EVIDENCE_BYTES: usize = 16 << 10;
+const SEARCH_BYTES: usize = 64 << 20;
+/// How far to search if there is a default that is nearly always right.
+const SHORT_SEARCH_BYTES: usize = 16 << 10;
 
 /// The ambiguous cell at hand, and the columns that may hold evidence.
-pub struct Doubt<'a> {
+pub struct Ambiguity<'a> {
     pub fault: Fault,
     pub column: usize,
     pub columns: &'a [Column],
@@ -23,9 +23,9 @@ pub struct Doubt<'a> {
     pub earlier_mark: Option<DecimalMark>,
 }
 
-impl Doubt<'_> {
-    /// Searches the rest of this row and the coming ones, and then falls back on custom.
-    /// Returns a note, if the custom may well be wrong.
+impl Ambiguity<'_> {
+    /// Searches the rest of this row and the coming ones, and then falls back on a default.
+    /// Returns a note, if the default may well be wrong.
     pub fn settle(&self, cursor: &mut Cursor, notation: &mut Notation) -> Option<Note> {
         let (cell, delimiter) = (cursor.cell(self.column).trim(), cursor.records.delimiter);
         let example = excerpt(cell);
@@ -38,23 +38,24 @@ impl Doubt<'_> {
         let earlier = self
             .earlier_mark
             .filter(|_| !(is_order || (has_point && delimiter == b',')));
-        // Outside files with semicolons, 1.234 is rarely a thousand; $1,234 is; 01.02.2024 is never January.
-        let has_custom = earlier.is_some()
+        // The defaults: 1.234 has a decimal point except between semicolons, $1,234 groups thousands,
+        // and 01.02.2024 has its day first.
+        let has_default = earlier.is_some()
             || cell.trim_start_matches(['-', '(']).starts_with(['$', '£'])
             || (has_point && (is_order || delimiter != b';' || self.columns.len() == 1));
         let mut is_open = self.learn_from(&cursor.records, notation);
         if is_open {
-            let (reach, look) = if has_custom {
-                (QUICK_EVIDENCE_BYTES, Look::IfReady)
+            let (reach, look) = if has_default {
+                (SHORT_SEARCH_BYTES, Look::IfReady)
             } else {
-                (EVIDENCE_BYTES, Look::Wait)
+                (SEARCH_BYTES, Look::Wait)
             };
             cursor.look_ahead(reach, look, |record| {
                 is_open = self.learn_from(record, notation);
                 is_open
             });
         }
-        if !(is_open && has_custom) {
+        if !(is_open && has_default) {
             return None;
         } else if is_order {
             notation.order = Some(DateOrder::Dmy);
@@ -69,7 +70,7 @@ impl Doubt<'_> {
         }
     }
 
-    /// Reads a row for what it shows of the notation. Tells whether the doubt remains.
+    /// Reads a row for what it shows of the notation. Tells whether the cell is still ambiguous.
     fn learn_from(&self, record: &Records, notation: &mut Notation) -> bool {
         for &at in self.selected {
             let cell = record.cell(at).trim();

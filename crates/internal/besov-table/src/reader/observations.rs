@@ -1,12 +1,11 @@
-//! What a user should hear of rows that were read without an error.
+//! What was skipped or assumed in rows that were read without an error, counted for the notes.
 
 use crate::error::excerpt;
 use crate::note::Note;
 use crate::text::Records;
 
-/// What was noticed along the way.
 #[derive(Default)]
-pub struct Remarks {
+pub struct Observations {
     /// Whether times without and with a zone were seen.
     pub zones: [bool; 2],
     pub short_years: bool,
@@ -15,12 +14,12 @@ pub struct Remarks {
     pub footer: Option<u64>,
     trailing_words: Option<Note>,
     /// The lines of the first few quoted cells that seem to hold rows, and the number of such cells.
-    swallowed: Vec<(u64, u64)>,
-    swallowing_cells: usize,
+    quoted_rows: Vec<(u64, u64)>,
+    cells_with_rows: usize,
 }
 
-impl Remarks {
-    /// Stray quotes, as ditto marks or inches, make one cell of all the rows between them.
+impl Observations {
+    /// Records a quoted cell that holds whole rows, as happens between two stray quotes such as ditto or inch marks.
     #[inline]
     pub fn check_quotes(&mut self, record: &Records, width: usize) {
         let (first, last) = (record.line(), record.last_line());
@@ -45,9 +44,9 @@ impl Remarks {
                 .filter(|cell| cell.contains(['\n', '\r']))
                 .any(holds_rows)
         {
-            self.swallowing_cells += 1;
-            if self.swallowed.len() < 5 {
-                self.swallowed.push((first, last));
+            self.cells_with_rows += 1;
+            if self.quoted_rows.len() < 5 {
+                self.quoted_rows.push((first, last));
             }
         }
     }
@@ -66,9 +65,9 @@ impl Remarks {
     }
 
     pub fn notes(&self, first_year: i16) -> impl Iterator<Item = Note> {
-        let quotes = (!self.swallowed.is_empty()).then(|| Note::StrayQuotes {
-            lines: self.swallowed.clone(),
-            more: self.swallowing_cells - self.swallowed.len(),
+        let quotes = (!self.quoted_rows.is_empty()).then(|| Note::StrayQuotes {
+            lines: self.quoted_rows.clone(),
+            more: self.cells_with_rows - self.quoted_rows.len(),
         });
         let count = self.comments;
         [
