@@ -49,6 +49,11 @@ fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == decimal) {
         return None;
     }
+    if mark == DecimalMark::Point
+        && let Some(value) = plain(unsigned)
+    {
+        return Some(if negative.is_some() { -value } else { value });
+    }
     let (whole, rest) =
         unsigned.split_at(unsigned.find([decimal, 'e', 'E']).unwrap_or(unsigned.len()));
     let separators = [

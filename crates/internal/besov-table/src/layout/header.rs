@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::sample::{self, Line};
-use crate::cell::{Kind, Notation, Shape, names_a_unit};
+use crate::cell::{Kind, Notation, Shape, names_a_unit, suffix};
 use crate::error::Problem;
 use crate::note::Note;
 use crate::options::Options;
@@ -121,7 +121,7 @@ impl<'a> Body<'a> {
             .iter()
             .filter(|(at, _)| !self.notation.is_missing(line.cell(*at)));
         filled.fold((0, 0), |(like, unlike), (at, shapes)| {
-            match self.notation.shape(line.cell(*at)) {
+            match self.notation.shape(suffix::without_flag(line.cell(*at))) {
                 // A bare number may stand among amounts, as 0 among $5 and $7.
                 Some((kind, unit))
                     if shapes
@@ -133,6 +133,13 @@ impl<'a> Body<'a> {
                 _ => (like, unlike + 1),
             }
         })
+    }
+
+    /// Whether a line has a number with a suffix, as 1405 CC, above others that have one.
+    fn has_amount(&self, line: &Line) -> bool {
+        let is_amount = |line: &Line, at| suffix::split(line.cell(at)).is_some();
+        (0..line.cells.len())
+            .any(|at| is_amount(line, at) && self.rows.iter().all(|row| is_amount(row, at)))
     }
 
     fn is_data(&self, line: &Line) -> bool {
@@ -268,7 +275,7 @@ fn guess(lines: &[Line], body: &Body, notes: &mut Vec<Note>) -> Result<Option<us
             !line.is_comment,
             line.cells.len() >= narrowest,
             body.compare(line).1 > 0,
-            !line.cells.iter().any(|cell| notation.is_value(cell)),
+            !line.cells.iter().any(|cell| notation.is_value(cell)) && !body.has_amount(line),
             is_as_wide,
             !is_units(line),
             names(line).collect::<HashSet<_>>().len().min(width),

@@ -50,7 +50,10 @@ impl Csv {
         // A long shared string may stand in thousands of cells, and the record is refused anyway.
         if self.record.len() <= MAX_LINE_BYTES {
             self.record.push('"');
-            self.record.push_str(&text.replace('"', "\"\""));
+            match text.contains('"') {
+                true => self.record.push_str(&text.replace('"', "\"\"")),
+                false => self.record.push_str(text),
+            }
             self.record.push('"');
         }
     }

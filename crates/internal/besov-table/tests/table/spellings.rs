@@ -208,7 +208,7 @@ fn two_digit_years_are_found_by_the_spacing_of_the_rows() {
         ("weekdays", weekdays.collect()),
         (
             "events",
-            series(&|row| (row * 700 + row * row % 600).minutes(), 200),
+            series(&|row| (row * 30 + row * row % 29).minutes(), 1500),
         ),
     ];
     for (name, times) in all {
@@ -330,5 +330,16 @@ fn a_column_without_a_name_can_be_asked_for() {
     assert_eq!(
         table.columns()[table.find("index").unwrap()].kind(),
         Some(Kind::Number)
+    );
+}
+
+#[test]
+fn a_first_row_with_suffixes_is_neither_names_nor_units() {
+    assert_eq!(read("x,y\n1.5*,2*\n3,4\n5,6\n", ""), "x,y|1.5,2|3,4|5,6");
+    let rows: String = (1..20).map(|row| format!("{row} CC,{row}\n")).collect();
+    assert_refused(
+        format!("x,y\n5 CC,about 5\n{rows}"),
+        "",
+        &["line 2", "about 5"],
     );
 }
