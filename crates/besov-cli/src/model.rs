@@ -45,19 +45,8 @@ pub fn check_output(path: &Path, inputs: &[&Path]) -> Result<()> {
         path.display()
     );
     output::check(Some(path), inputs)?;
-    let name = path.to_string_lossy().to_lowercase();
-    let is_table = [
-        ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".jsonl", ".ndjson",
-    ]
-    .iter()
-    .any(|ending| {
-        name.trim_end_matches(".gz")
-            .trim_end_matches(".zst")
-            .trim_end_matches(".zip")
-            .ends_with(ending)
-    });
     ensure!(
-        !(is_table && path.exists()),
+        !(output::is_named_as_table(path) && path.exists()),
         "{} is a table, which the model would replace",
         path.display()
     );

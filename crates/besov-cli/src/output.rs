@@ -1,7 +1,7 @@
 //! Where results go, and the guard that keeps them off the inputs.
 
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, is_separator};
+use std::path::{Path, absolute, is_separator};
 
 use anyhow::{Context, Result, ensure};
 use same_file::Handle;
@@ -81,7 +81,34 @@ pub fn check(output: Option<&Path>, inputs: &[&Path]) -> Result<()> {
         !inputs.iter().any(|input| is_same_file(input, output)),
         "{shown} is also an input; choose another name for the output"
     );
+    let is_part = |input: &&Path| is_inside(output, input) && is_named_as_table(output);
+    ensure!(
+        !inputs.iter().any(is_part),
+        "{shown} would be a part of the folder that is read; choose a place outside it"
+    );
     check_writable(output).with_context(|| format!("cannot write {shown}"))
+}
+
+pub fn is_named_as_table(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    [
+        ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".jsonl", ".ndjson",
+    ]
+    .iter()
+    .any(|ending| {
+        name.trim_end_matches(".gz")
+            .trim_end_matches(".zst")
+            .trim_end_matches(".zip")
+            .ends_with(ending)
+    })
+}
+
+fn is_inside(path: &Path, folder: &Path) -> bool {
+    let parent = absolute(path)
+        .ok()
+        .and_then(|path| path.parent()?.canonicalize().ok());
+    let both = parent.zip(folder.canonicalize().ok());
+    both.is_some_and(|(parent, folder)| parent.starts_with(folder))
 }
 
 /// Starts to write a file and gives up, which leaves no trace. Pipes and devices are not tried.

@@ -221,6 +221,9 @@ impl fmt::Display for Fault {
             Self::Spelling(Spelling::NotDate) => "is not a date",
             Self::Spelling(Spelling::NotClock) => "is not a time such as 13:30",
             Self::Spelling(Spelling::NotBinary) => "is not yes, no, true, false, 1 or 0",
+            Self::Spelling(Spelling::OtherUnit) => {
+                "does not have the unit of the other numbers in its column"
+            }
             Self::Spelling(Spelling::NotFinite) => "is not finite",
             Self::Spelling(Spelling::OtherMark) => "is not a number with the expected decimal mark",
             Self::Spelling(Spelling::OtherOrder) => {

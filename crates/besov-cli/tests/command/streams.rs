@@ -229,3 +229,20 @@ fn ever_new_levels_stay_within_the_memory_cap() {
         );
     }
 }
+
+#[test]
+fn a_folder_of_parts_streams_as_one_table_and_is_never_written_to() {
+    let (first, second) = (curve(150, 1), curve(150, 2));
+    let folder = Folder::with(&[("all.csv", &(first.clone() + &rows(1, 150, 2)))]);
+    std::fs::create_dir(folder.0.path().join("parts")).unwrap();
+    folder.write("parts/0.csv", &first);
+    folder.write("parts/1.csv", &second);
+    folder.run("fit all.csv -o whole");
+    folder.run("fit parts -o streamed --stream");
+    assert_eq!(
+        folder.run("predict streamed parts"),
+        folder.run("predict whole all.csv")
+    );
+    folder.assert_refuses("predict whole parts -o parts/1.csv", &["outside"]);
+    assert_eq!(folder.text("parts/1.csv"), second);
+}

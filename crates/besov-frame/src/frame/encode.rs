@@ -183,6 +183,13 @@ impl<'a> Reading<'a> {
 
     /// Each different cell is read once, since a date takes far longer to parse than to look up.
     fn spelt_values(&mut self, text: &Text) -> Result<Vec<f64>> {
+        // A model's first table shows its conventions also by how its rows are spaced, so all are read.
+        if self.encoder.is_new() {
+            let mut table =
+                text::reader(&self.variable.name, text.cells(), self.encoder.options())?;
+            self.encoder.select(self.variable, &mut table, 0);
+            return self.read(table, text, |row| row);
+        }
         let rows = text.first_rows();
         let cells = rows.iter().map(|&row| text.cell(row));
         let mut table = text::reader(&self.variable.name, cells, self.encoder.options())?;

@@ -33,7 +33,7 @@ const EXAMPLES: &str = "Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The table, or - for standard input
+    /// The table, a folder of its parts, or - for standard input
     data: PathBuf,
     /// Where to save the model
     #[arg(short, long, value_name = "MODEL")]
