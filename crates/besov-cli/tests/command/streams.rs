@@ -207,8 +207,9 @@ fn ever_new_levels_stay_within_the_memory_cap() {
         "online a.csv -o /dev/null --save m",
         "fit a.csv --stream --threads 1 -o m",
     ] {
-        let (status, stderr) =
-            folder.shell(&format!("ulimit -v 140000; \"$0\" {run} --memory-cap 4M"));
+        // The limit is on address space, of which glibc reserves 64 MiB for each further thread's arena.
+        let limit = "ulimit -v 140000; MALLOC_ARENA_MAX=1";
+        let (status, stderr) = folder.shell(&format!("{limit} \"$0\" {run} --memory-cap 4M"));
         assert!(
             status == Some(0) && stderr.contains("pooled as unseen"),
             "{run}: {stderr}"
