@@ -4,6 +4,7 @@
 //! `j ≥ j₀` are an orthonormal basis of `L²([0, 1]^d)`.
 
 pub(crate) mod axis;
+mod cells;
 mod edge;
 mod interval;
 mod periodized;
@@ -93,6 +94,49 @@ pub trait Basis {
             })
     }
 
+    /// The coefficients of a step function: its inner products with the functions of
+    /// [`visit_series`](Self::visit_series), level after level and by index within each. `steps` has a value
+    /// for each of the `2^levels.end` cells an axis, in row-major order.
+    ///
+    /// The built-in bases are exact, and take linear time. The default body visits two points an axis in each cell.
+    ///
+    /// ```
+    /// use wavelets::{Basis, Filter, Interval};
+    ///
+    /// let haar = Interval::new(&Filter::haar(), 1)?;
+    /// let steps = [1.0, 3.0, 2.0, 2.0];
+    /// let coefficients = haar.analyse_steps(1..2, &steps)?;
+    /// let means = haar.cell_means(1..2, &coefficients)?;
+    /// assert!(means.iter().zip(steps).all(|(mean, step)| (mean - step).abs() < 1e-12));
+    /// # Ok::<(), wavelets::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Both ends of `levels` must be levels of the basis, in order, with one step for each cell.
+    fn analyse_steps(&self, levels: Range<u32>, steps: &[f64]) -> Result<Vec<f64>, Error> {
+        let (cells, count) = sizes(self, &levels)?;
+        check_length("the array of steps", cells, steps.len())?;
+        let mut coefficients = vec![0.0; count];
+        visit_cells(self, levels, |cell, place, mean| {
+            coefficients[place] += mean * steps[cell] / cells as f64;
+        })?;
+        Ok(coefficients)
+    }
+
+    /// The mean of a series over each cell, with both laid out as for [`analyse_steps`](Self::analyse_steps).
+    ///
+    /// # Errors
+    /// Both ends of `levels` must be levels of the basis, in order, with one coefficient for each function.
+    fn cell_means(&self, levels: Range<u32>, coefficients: &[f64]) -> Result<Vec<f64>, Error> {
+        let (cells, count) = sizes(self, &levels)?;
+        check_length("the array of coefficients", count, coefficients.len())?;
+        let mut means = vec![0.0; cells];
+        visit_cells(self, levels, |cell, place, mean| {
+            means[cell] += mean * coefficients[place];
+        })?;
+        Ok(means)
+    }
+
     /// Checks the arguments of [`visit`](Self::visit).
     ///
     /// # Errors
@@ -113,4 +157,48 @@ pub trait Basis {
             }
         }
     }
+}
+
+/// The number of cells on level `levels.end`, and of functions in the series.
+fn sizes<B: Basis + ?Sized>(basis: &B, levels: &Range<u32>) -> Result<(usize, usize), Error> {
+    check_level(levels.end, *basis.levels().start(), *basis.levels().end())?;
+    check_level(levels.start, *basis.levels().start(), levels.end)?;
+    let mut count = basis.count(Kind::Scaling, levels.start)?;
+    for level in levels.clone() {
+        count = count.saturating_add(basis.count(Kind::Wavelet, level)?);
+    }
+    let cells = 2usize.saturating_pow(levels.end.saturating_mul(basis.dimension() as u32));
+    Ok((cells, usize::try_from(count).unwrap_or(usize::MAX)))
+}
+
+/// Calls `visitor(cell, function, share)`, where the shares add up to the function's mean over the cell by the midpoint rule.
+fn visit_cells<B: Basis + ?Sized>(
+    basis: &B,
+    levels: Range<u32>,
+    mut visitor: impl FnMut(usize, usize, f64),
+) -> Result<(), Error> {
+    let (dimension, side) = (basis.dimension(), 2usize << levels.end);
+    let offset = |level| Ok(sizes(basis, &(levels.start..level))?.1);
+    let offsets: Vec<usize> = levels.clone().map(offset).collect::<Result<_, Error>>()?;
+    let mut point = vec![0.0; dimension];
+    for node in 0..side.pow(dimension as u32) {
+        let mut cell = 0;
+        for (axis, x) in point.iter_mut().enumerate() {
+            let place = node / side.pow((dimension - 1 - axis) as u32) % side;
+            *x = (place as f64 + 0.5) / side as f64;
+            cell = cell * (side / 2) + place / 2;
+        }
+        basis.visit_series(levels.clone(), &point, |kind, level, index, value| {
+            let offset = match kind {
+                Kind::Scaling => 0,
+                Kind::Wavelet => offsets[(level - levels.start) as usize],
+            };
+            visitor(
+                cell,
+                offset + index as usize,
+                value / f64::from(1 << dimension),
+            );
+        })?;
+    }
+    Ok(())
 }

@@ -1,11 +1,11 @@
 //! Tensor products of a one-dimensional basis.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, OnceLock};
 
 use super::axis::{Axis, Window, measure, root_of_two_to};
-use super::{Basis, Constants, Kind};
-use crate::error::{Error, check_level, check_range};
+use super::{Basis, Constants, Kind, cells, sizes};
+use crate::error::{Error, check_length, check_level, check_range};
 
 /// Cells finer than this are not resolved by an `f64` near 1.
 const MAX_LEVEL: u32 = 52;
@@ -27,6 +27,7 @@ pub struct Tensor<A> {
     dimension: usize,
     max_level: u32,
     axis_constants: Arc<OnceLock<[Constants; 2]>>,
+    cell_integrals: Arc<OnceLock<Vec<f64>>>,
 }
 
 /// The values along one axis, linked to those of the later axes. Living on the stack, the list
@@ -57,11 +58,17 @@ impl<A: Axis> Tensor<A> {
             dimension,
             max_level,
             axis_constants: Arc::default(),
+            cell_integrals: Arc::default(),
         })
     }
 
     pub(crate) fn axis(&self) -> &A {
         &self.axis
+    }
+
+    fn cell_integrals(&self) -> &[f64] {
+        self.cell_integrals
+            .get_or_init(|| cells::integrals(self.axis()))
     }
 
     /// Evaluates the axes of `point` from last to first, then visits the products.
@@ -197,6 +204,31 @@ impl<A: Axis> Basis for Tensor<A> {
             self.gather(kind, level, point, None, &mut visitor);
         }
         Ok(())
+    }
+
+    fn analyse_steps(&self, levels: Range<u32>, steps: &[f64]) -> Result<Vec<f64>, Error> {
+        check_length("the array of steps", sizes(self, &levels)?.0, steps.len())?;
+        let integrals = self.cell_integrals();
+        Ok(cells::analyse(
+            self.axis(),
+            integrals,
+            self.dimension,
+            levels,
+            steps,
+        ))
+    }
+
+    fn cell_means(&self, levels: Range<u32>, coefficients: &[f64]) -> Result<Vec<f64>, Error> {
+        let count = sizes(self, &levels)?.1;
+        check_length("the array of coefficients", count, coefficients.len())?;
+        let integrals = self.cell_integrals();
+        Ok(cells::synthesise(
+            self.axis(),
+            integrals,
+            self.dimension,
+            levels,
+            coefficients,
+        ))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The crate as its users see it, against closed forms, plain versions and PyWavelets.
 
 mod bases;
+mod cells;
 mod denoising;
 mod expansions;
 mod filters;
