@@ -9,6 +9,7 @@ mod linear;
 mod loading;
 mod properties;
 mod scale_invariant;
+mod sparse_regression;
 mod theory;
 mod vector;
 mod wrappers;
