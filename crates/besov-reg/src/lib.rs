@@ -18,6 +18,7 @@ pub mod paper;
 mod regressor;
 mod settings;
 mod state;
+pub mod wavelet;
 
 pub use besov_curve::Curve;
 pub use besov_format::write_atomically;

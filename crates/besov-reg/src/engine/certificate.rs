@@ -156,8 +156,18 @@ impl Tally {
 
     pub(crate) fn certificate(
         &self,
+        range: (f64, f64),
+        confidence: f64,
+    ) -> Result<Certificate, Error> {
+        self.certificate_with_share(range, confidence, 1.0)
+    }
+
+    /// One of several certificates that hold together: it may use only this `share` of the chance of failure.
+    pub(crate) fn certificate_with_share(
+        &self,
         (low, high): (f64, f64),
         confidence: f64,
+        share: f64,
     ) -> Result<Certificate, Error> {
         if !(confidence > 0.5 && confidence < 1.0) {
             return Err(Error::setting(
@@ -189,7 +199,7 @@ impl Tally {
         let doublings = (2.0 * (largest.log2() - (high - low).log2()))
             .ceil()
             .max(0.0);
-        let delta = (1.0 - confidence) / ((doublings + 1.0) * (doublings + 2.0));
+        let delta = share * (1.0 - confidence) / ((doublings + 1.0) * (doublings + 2.0));
         let limit = ((high - low).log2() + doublings / 2.0).exp2();
         let variance = self.variance * (self.unit / limit).powi(4);
         let slack =

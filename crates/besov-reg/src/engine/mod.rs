@@ -8,6 +8,7 @@ pub(crate) mod online;
 pub(crate) mod paper;
 pub(crate) mod pool;
 pub(crate) mod staged;
+pub(crate) mod wavelet;
 
 use self::averaged::AveragedStage;
 use self::batch::Batch;
@@ -18,6 +19,7 @@ pub use self::paper::WaveletRegression;
 use self::paper::stage::PaperStage;
 pub use self::pool::Pool;
 use self::staged::Run;
+use self::wavelet::stage::WaveletStage;
 use crate::error::{Error, intact};
 use crate::settings::{Preset, Settings};
 
@@ -28,6 +30,7 @@ pub(crate) enum AnyEngine {
     Averaged(Box<Run<AveragedStage>>),
     Paper(Box<Run<PaperStage>>),
     Online(Box<Online>),
+    Wavelet(Box<Run<WaveletStage>>),
 }
 
 impl AnyEngine {
@@ -38,6 +41,7 @@ impl AnyEngine {
             Preset::Averaged => Self::Averaged(Box::new(Run::new(inputs, settings))),
             Preset::Paper => Self::Paper(Box::new(Run::new(inputs, settings))),
             Preset::Online => Self::Online(Box::new(Online::new(inputs, settings)?)),
+            Preset::Wavelet => Self::Wavelet(Box::new(WaveletStage::run(inputs, settings)?)),
         })
     }
 
@@ -47,6 +51,7 @@ impl AnyEngine {
             Self::Averaged(_) => Preset::Averaged,
             Self::Paper(_) => Preset::Paper,
             Self::Online(_) => Preset::Online,
+            Self::Wavelet(_) => Preset::Wavelet,
         }
     }
 
@@ -56,6 +61,7 @@ impl AnyEngine {
             Self::Averaged(run) => run.as_ref(),
             Self::Paper(run) => run.as_ref(),
             Self::Online(online) => online.as_ref(),
+            Self::Wavelet(run) => run.as_ref(),
         }
     }
 
@@ -65,6 +71,7 @@ impl AnyEngine {
             Self::Averaged(run) => run.as_mut(),
             Self::Paper(run) => run.as_mut(),
             Self::Online(online) => online.as_mut(),
+            Self::Wavelet(run) => run.as_mut(),
         }
     }
 
@@ -82,6 +89,7 @@ impl AnyEngine {
             (Self::Averaged(ours), Self::Averaged(theirs)) => ours.merge(theirs, recipe),
             (Self::Paper(ours), Self::Paper(theirs)) => ours.merge(theirs, recipe),
             (Self::Online(ours), Self::Online(theirs)) => ours.merge(theirs, recipe),
+            (Self::Wavelet(ours), Self::Wavelet(theirs)) => ours.merge(theirs, recipe),
             _ => intact(false, "preset"),
         }
     }

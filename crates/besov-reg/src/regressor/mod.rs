@@ -5,6 +5,7 @@ mod explain;
 mod file;
 mod matrix;
 mod online;
+mod wavelet;
 
 use std::sync::OnceLock;
 
@@ -63,9 +64,12 @@ impl Regressor {
     /// A regressor with a pool of your own. It cannot be saved.
     ///
     /// # Errors
-    /// As [`new`](Self::new), and for the `paper` and `online` presets, whose pools are their own.
+    /// As [`new`](Self::new), and for the `paper`, `wavelet` and `online` presets, whose pools are their own.
     pub fn with_pool(inputs: usize, settings: Settings, pool: Pool) -> Result<Self, Error> {
-        if matches!(settings.preset, Preset::Paper | Preset::Online) {
+        if matches!(
+            settings.preset,
+            Preset::Paper | Preset::Online | Preset::Wavelet
+        ) {
             return Err(Error::setting(
                 "the preset of a custom pool",
                 "default or averaged",
@@ -122,7 +126,7 @@ impl Regressor {
     }
 
     /// As [`learn_many`](Self::learn_many), for rows whose order means nothing.
-    /// The `averaged` and `paper` presets learn them shuffled by the seed.
+    /// The `wavelet`, `averaged` and `paper` presets learn them shuffled by the seed.
     ///
     /// # Errors
     /// As [`learn_many`](Self::learn_many).
@@ -148,10 +152,10 @@ impl Regressor {
     }
 
     /// Adds all that another regressor has learnt. Below the memory cap, the result is that of one
-    /// fit on the rows of both, and each merge of `averaged` or `paper` models takes as long.
+    /// fit on the rows of both, and each merge of `wavelet`, `averaged` or `paper` models takes as long.
     ///
     /// # Errors
-    /// If the two differ in their inputs, their columns or their preset, or that is `online`.
+    /// If the two differ in their inputs, their columns or their preset, or that is `online`, or `wavelet` past the memory cap.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         if self.preset() != Preset::Default && self.preset() == other.preset() {
             same(
@@ -224,7 +228,7 @@ impl Regressor {
         Ok(self.fitted()?.interval(x, centre, level))
     }
 
-    /// An upper bound on the risk of the `averaged` or `paper` preset, given a range that holds
+    /// An upper bound on the risk of the `wavelet`, `averaged` or `paper` preset, given a range that holds
     /// every possible target. See [`Certificate`] for what it assumes.
     ///
     /// # Errors
@@ -238,7 +242,11 @@ impl Regressor {
         let certificate = self.engine().certificate(target_range, confidence);
         certificate.unwrap_or_else(|| {
             let name = "the preset of a certificate";
-            Err(Error::setting(name, "averaged or paper", self.preset()))
+            Err(Error::setting(
+                name,
+                "wavelet, averaged or paper",
+                self.preset(),
+            ))
         })
     }
 

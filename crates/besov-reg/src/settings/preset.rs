@@ -22,6 +22,9 @@ pub enum Preset {
     /// Predicts and learns row by row, in the order given. It keeps no rows, follows drift, and
     /// has a [regret bound](crate::Regressor::guarantee).
     Online,
+    /// The paper's wavelet estimator in a form that is accurate, for up to three inputs. It takes one pass, and has
+    /// a proven minimax rate, a [certificate](crate::Regressor::certificate) and [coefficients](crate::Regressor::expansion).
+    Wavelet,
 }
 
 impl fmt::Display for Preset {
@@ -31,6 +34,7 @@ impl fmt::Display for Preset {
             Self::Averaged => "averaged",
             Self::Paper => "paper",
             Self::Online => "online",
+            Self::Wavelet => "wavelet",
         })
     }
 }
@@ -39,9 +43,21 @@ impl FromStr for Preset {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        [Self::Default, Self::Online, Self::Averaged, Self::Paper]
-            .into_iter()
-            .find(|preset| preset.to_string() == name)
-            .ok_or_else(|| Error::setting("the preset", "default, online, averaged or paper", name))
+        [
+            Self::Default,
+            Self::Online,
+            Self::Wavelet,
+            Self::Averaged,
+            Self::Paper,
+        ]
+        .into_iter()
+        .find(|preset| preset.to_string() == name)
+        .ok_or_else(|| {
+            Error::setting(
+                "the preset",
+                "default, online, wavelet, averaged or paper",
+                name,
+            )
+        })
     }
 }

@@ -37,7 +37,7 @@ fn models() -> Vec<(&'static str, Regressor)> {
         x[0] = 1e6_f64.powf(x[0] - 1.0);
         y
     };
-    let cases: [(_, _, usize, _, Target); 13] = [
+    let cases: [(_, _, usize, _, Target); 14] = [
         (
             "table",
             5,
@@ -73,6 +73,7 @@ fn models() -> Vec<(&'static str, Regressor)> {
         ("online", 1, 40, new().preset(Preset::Online), wave),
         ("averaged", 1, 30, new().preset(Preset::Averaged), wave),
         ("paper", 1, 30, new().preset(Preset::Paper), wave),
+        ("wavelet", 1, 20, new().preset(Preset::Wavelet), wave),
     ];
     let fit = |(name, inputs, count, settings, target): (_, usize, usize, _, Target)| {
         let mut rng = ChaCha8Rng::seed_from_u64(2);
@@ -133,7 +134,10 @@ fn record_the_latest_format() {
             "risk_bound": model.certificate((-1e3, 1e3), 0.9).ok().map(|found| found.risk_bound()),
         });
         model.save(folder.join(format!("{name}.besov"))).unwrap();
-        if matches!(model.preset(), Preset::Paper | Preset::Online) {
+        if matches!(
+            model.preset(),
+            Preset::Paper | Preset::Online | Preset::Wavelet
+        ) {
             let x = vec![0.5; model.inputs()];
             model.learn_many(&x.repeat(2), &[0.3, 0.4]).unwrap();
             facts["after_two_rows"] = model.predict_one(&x).unwrap().into();

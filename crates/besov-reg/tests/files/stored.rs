@@ -74,7 +74,10 @@ fn they_go_on_learning_and_merge() {
         let (rows, x) = (model.rows(), vec![0.5; model.inputs()]);
         let learnt = model.learn_many(&x.repeat(2), &[0.3, 0.4]);
         assert_eq!(learnt.is_err(), model.is_predict_only(), "{path:?}");
-        if matches!(model.preset(), Preset::Paper | Preset::Online) {
+        if matches!(
+            model.preset(),
+            Preset::Paper | Preset::Online | Preset::Wavelet
+        ) {
             // No expert is refitted, so this shows that the learners' own state came through.
             let after = model.predict_one(&x).unwrap();
             assert!(

@@ -1,4 +1,4 @@
-//! The paper's estimator, the `paper` and `averaged` presets, and their certificate.
+//! The paper's estimator, the `wavelet`, `paper` and `averaged` presets, and their certificate.
 
 mod algorithm;
 mod certificate;
@@ -6,6 +6,7 @@ mod fixed_seed;
 mod past_the_cap;
 mod presets;
 mod row_by_row;
+mod wavelet;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -41,6 +41,7 @@ sections! {
     b"kept" retention: [u64; 4],
     b"AVRG" averaged: Run<AveragedStage, Blend>,
     b"PAPR" paper: Run<v1::PaperStage, v1::PaperAverage>,
+    b"WAVE" wavelet: Run<WaveletStage, WaveletStage>,
     b"ONLN" online: Vec<u8>,
     b"FUNC" function: Function,
     b"SPRD" spread: Spread,
@@ -67,7 +68,7 @@ wire! {
         pub times: BTreeSet<usize>,
         pub is_predict_only: bool,
     }
-    pub enum Preset { Default, Averaged, Paper, Online }
+    pub enum Preset { Default, Averaged, Paper, Online, Wavelet }
     pub struct Assumptions {
         pub correlated_noise: bool,
         pub min_scales: BTreeMap<usize, f64>,
@@ -120,6 +121,9 @@ wire! {
         pub clipping: Option<f64>,
         pub rounds: u64,
     }
+    pub struct WaveletStage { pub inputs: usize, pub state: WaveletState, pub tallies: Vec<v1::Tally>, pub forecasts: Vec<f64> }
+    // The bytes of `besov_paper::estimator::Estimator`. A new layout of them takes a new variant.
+    pub enum WaveletState { First(Vec<u8>) }
     pub struct Member { pub name: String, pub clipped: bool }
 
     pub struct Function {

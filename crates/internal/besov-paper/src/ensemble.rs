@@ -4,7 +4,7 @@ use experts::{Aggregator, gradient_trick};
 use ocl::{ClippedLearner, Entry, ParameterFree};
 use wavelets::Basis;
 
-use crate::error::Error;
+use crate::error::{Error, check_weights};
 use crate::expert::{Family, SeriesExpert, active_wavelets};
 use crate::series::Series;
 
@@ -30,12 +30,7 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
     ) -> Result<Self, Error> {
         let expected = families.iter().map(|family| family.experts.len()).sum();
         let aggregator = aggregator(expected)?;
-        if aggregator.experts() != expected {
-            return Err(Error::Weights {
-                expected,
-                found: aggregator.experts(),
-            });
-        }
+        check_weights(aggregator.weights(), expected)?;
         Ok(Self {
             depth,
             families,
@@ -52,6 +47,7 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
         target: f64,
         counts: bool,
     ) -> Result<f64, Error> {
+        check_weights(self.aggregator.weights(), self.experts().count())?;
         let wavelets = active_wavelets(basis, self.families[0].start_level, self.depth, point)?;
         let mut forecasts = Vec::with_capacity(self.aggregator.experts());
         for family in &mut self.families {
@@ -92,6 +88,7 @@ impl<L: ParameterFree, A: Aggregator> Ensemble<L, A> {
 
     /// The coming round's predictor at `point`.
     pub fn latest(&self, basis: &impl Basis, point: &[f64]) -> Result<f64, Error> {
+        check_weights(self.aggregator.weights(), self.experts().count())?;
         self.sum(basis, point, |position, learner, features| {
             Ok(self.aggregator.weights()[position] * learner.dot(features)?)
         })

@@ -2,6 +2,7 @@
 
 mod ensemble;
 mod error;
+pub mod estimator;
 mod expert;
 mod series;
 

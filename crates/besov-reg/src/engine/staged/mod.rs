@@ -4,6 +4,7 @@
 //! The run is cut into stages of growing length. Whatever a preset takes from the data, it takes
 //! at the start of a stage, from the rows before it. The stages of the first few rows are a
 //! warm-up: they cannot tell an outlier from the others, so each leaves the average when it ends.
+//! The `wavelet` preset is one stage, with an average of its own.
 
 mod stage;
 
@@ -24,7 +25,7 @@ use crate::objective::link::{Family, Link};
 use crate::settings::Settings;
 
 /// The most rows kept to size the intervals.
-const MOST_RECENT: u64 = 2048;
+pub(crate) const MOST_RECENT: u64 = 2048;
 /// A ratio that steps between round numbers never have, so that rounding decides no comparison of two.
 const UNEVEN: f64 = std::f64::consts::FRAC_PI_3;
 
@@ -84,16 +85,22 @@ impl<S: Stage> Run<S> {
         }
     }
 
-    /// Plays rows in turn. Only a pool of the caller's own can fail.
+    /// Plays rows in turn, which may be a whole table. Only a pool of the caller's own can fail.
     fn play<'a>(
         &mut self,
         mut rows: impl ExactSizeIterator<Item = (&'a [f64], f64)>,
+        is_table: bool,
         recipe: Recipe,
     ) -> Result<(), Error> {
+        let expected = if is_table {
+            self.store.rows().saturating_add(rows.len() as u64)
+        } else {
+            0
+        };
         let may_stop_halfway =
             recipe.pool.is_some() && (rows.len() > 1 || self.store.rows() >= self.stage_end);
         let before = may_stop_halfway.then(|| self.clone());
-        rows.try_for_each(|(x, y)| self.play_one(x, y, recipe))
+        rows.try_for_each(|(x, y)| self.play_one(x, y, expected, recipe))
             .inspect_err(|_| {
                 if let Some(before) = before {
                     *self = before;
@@ -101,12 +108,13 @@ impl<S: Stage> Run<S> {
             })
     }
 
-    fn play_one(&mut self, x: &[f64], y: f64, recipe: Recipe) -> Result<(), Error> {
+    fn play_one(&mut self, x: &[f64], y: f64, expected: u64, recipe: Recipe) -> Result<(), Error> {
         if self.store.rows() >= self.stage_end {
             self.restart(recipe)?;
         }
         match &mut self.stage {
             Some(stage) => {
+                stage.expect(expected);
                 let Round { prediction, reach } = stage.play(x, y)?;
                 self.tally.score(prediction, reach, y);
             }
@@ -165,7 +173,9 @@ impl<S: Stage> Run<S> {
         }
         self.finished.extend_from_slice(&other.finished);
         self.store.merge(&other.store);
-        self.stage_end = self.store.rows();
+        // A stage that was never to end, and has met no other, goes on.
+        let goes_on = self.finished.is_empty() && other.stage_end == u64::MAX;
+        self.stage_end = if goes_on { u64::MAX } else { self.store.rows() };
         self.tally.merge(&other.tally);
         self.recent.extend(&other.recent);
         self.forget();
@@ -214,7 +224,11 @@ impl<S: Stage> Run<S> {
     /// The last rows, with the average's residuals for targets.
     fn residuals(&self, encoding: &Encoding, scale: f64, seed: u64) -> Result<Sample, Error> {
         let (recent, stride) = (Vec::from(self.recent.clone()), self.store.inputs() + 1);
-        let predictions = self.averages(&recent, stride)?;
+        let rows = recent.len() / stride;
+        let predictions = match self.stage.as_ref().and_then(S::forecasts) {
+            Some(all) if all.len() >= rows => all.range(all.len() - rows..).copied().collect(),
+            _ => self.averages(&recent, stride)?,
+        };
         let (count, dimension) = (predictions.len(), encoding.dimension());
         let (mut x, mut y) = (vec![0.0; count * dimension], Vec::with_capacity(count));
         let mut keys = z_order(
@@ -297,7 +311,7 @@ impl<S: Stage> Engine for Run<S> {
         if rows.is_unordered() {
             pairs = in_random_order(pairs, recipe.settings.seed);
         }
-        self.play(pairs.into_iter(), recipe)
+        self.play(pairs.into_iter(), rows.is_unordered(), recipe)
     }
 
     fn store(&self) -> Option<&Store> {
@@ -307,6 +321,7 @@ impl<S: Stage> Engine for Run<S> {
     fn forget_rows(&mut self) {
         self.store.clear();
         self.recent.clear();
+        self.stage.iter_mut().for_each(S::forget_rows);
     }
 
     /// Runs afresh on the rows of both runs, if they still hold them all. An average of two runs
@@ -320,7 +335,7 @@ impl<S: Stage> Engine for Run<S> {
         };
         let rows = in_random_order(ours.chain(theirs).collect(), recipe.settings.seed);
         let mut run = Self::new(self.store.inputs(), recipe.settings);
-        run.play(rows.into_iter(), recipe)?;
+        run.play(rows.into_iter(), true, recipe)?;
         *self = run;
         Ok(())
     }
@@ -389,6 +404,10 @@ impl<S: Stage> Engine for Run<S> {
         range: (f64, f64),
         confidence: f64,
     ) -> Option<Result<Certificate, Error>> {
-        Some(self.tally.certificate(range, confidence))
+        let own = self
+            .stage
+            .as_ref()
+            .and_then(|stage| stage.certificate(range, confidence));
+        own.or_else(|| Some(self.tally.certificate(range, confidence)))
     }
 }

@@ -1,10 +1,12 @@
-//! A stretch of rounds of the `averaged` or the `paper` preset.
+//! A stretch of rounds of the `averaged`, the `paper` or the `wavelet` preset.
 
+use std::collections::VecDeque;
 use std::fmt::Debug;
 
 use besov_learners::Sample;
 
 use crate::data::{Encoding, Scaling, Store};
+use crate::engine::certificate::Certificate;
 use crate::engine::interface::Recipe;
 use crate::error::Error;
 use crate::model::Summary;
@@ -47,6 +49,9 @@ pub(crate) trait Stage: Average {
     /// The stage that follows the stored rows, and the row count at which it ends.
     fn start(store: &Store, recipe: Recipe, previous: Option<&Self>) -> Result<(Self, u64), Error>;
 
+    /// Announces at least so many rows in all.
+    fn expect(&mut self, _rows: u64) {}
+
     /// Predicts a row, and then learns it.
     fn play(&mut self, x: &[f64], y: f64) -> Result<Round, Error>;
 
@@ -57,6 +62,23 @@ pub(crate) trait Stage: Average {
 
     /// Fills in what it chose.
     fn describe(&self, summary: &mut Summary) -> Result<(), Error>;
+
+    /// What it predicted for the last rows, if its average has learnt too much from them to be judged on them.
+    fn forecasts(&self) -> Option<&VecDeque<f64>> {
+        None
+    }
+
+    /// A bound on the risk, if its average is not that of all its rounds.
+    fn certificate(
+        &self,
+        _range: (f64, f64),
+        _confidence: f64,
+    ) -> Option<Result<Certificate, Error>> {
+        None
+    }
+
+    /// Drops what it holds of the rows. It will never learn again.
+    fn forget_rows(&mut self) {}
 }
 
 /// The stored rows as a stage starts from them: in the unit cube, standardised, and perhaps without outliers.

@@ -50,7 +50,7 @@ pub(super) fn load(
     })
 }
 
-same_variants!(Preset as v2::Preset { Default, Averaged, Paper, Online });
+same_variants!(Preset as v2::Preset { Default, Averaged, Paper, Online, Wavelet });
 same_fields!(Assumptions as v2::Assumptions { correlated_noise, min_scales, quantile, increasing, decreasing, periods });
 same_variants!(StartValues as v1::StartValues { Zero, Shared, Separate });
 same_fields!(Grids as v1::Grids { thinned, start_levels, margins, thresholds, max_depth; start_values });

@@ -42,6 +42,10 @@ pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::Fi
             file.paper = Some(runs::save(run)?);
             &run.store
         }
+        AnyEngine::Wavelet(run) => {
+            file.wavelet = Some(runs::save(run)?);
+            &run.store
+        }
         AnyEngine::Online(online) => {
             return Ok(v2::File {
                 online: Some(online.learner.save()),
@@ -63,9 +67,10 @@ pub(super) fn load(mut file: v2::File) -> Result<(State, Option<Model>), Error> 
         (wire.inputs, wire.rows_outside_box, wire.is_predict_only);
     let settings = choices::load(wire, file.assumptions)?;
     let store = needed(file.store, "rows").map(|store| load_store(store, &settings));
-    let engine = match (file.averaged, file.paper, file.online) {
+    let engine = match (file.averaged, file.paper, file.wavelet, file.online) {
         (Some(run), ..) => AnyEngine::Averaged(Box::new(runs::load(run, store?)?)),
-        (_, Some(run), _) => AnyEngine::Paper(Box::new(runs::load(run, store?)?)),
+        (_, Some(run), ..) => AnyEngine::Paper(Box::new(runs::load(run, store?)?)),
+        (.., Some(run), _) => AnyEngine::Wavelet(Box::new(runs::load(run, store?)?)),
         (.., Some(bytes)) => AnyEngine::Online(Box::new(Online::of(Learner::load(&bytes)?))),
         _ => AnyEngine::Batch(Batch {
             store: store?,

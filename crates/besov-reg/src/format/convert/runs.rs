@@ -1,9 +1,10 @@
-//! The runs of the `averaged` and `paper` presets.
+//! The runs of the `averaged`, `paper` and `wavelet` presets.
 
 use besov_format::{transcode, v1, v2};
+use besov_paper::estimator::{Estimator, standard_bases};
 use besov_paper::{Clipping, Ensemble, Family, Series, SeriesExpert};
 use experts::Boa;
-use ocl::{ClippedLearner, FreeGrad};
+use ocl::{ClippedLearner, FreeGrad, SpikeAndSlab};
 
 use super::wired::{Wired, same_fields, same_variants};
 use crate::data::Store;
@@ -12,7 +13,9 @@ use crate::engine::certificate::Tally;
 use crate::engine::paper::stage::{Expansion, PaperStage, Units};
 use crate::engine::pool::{Member, Treated};
 use crate::engine::staged::{Run, Stage};
-use crate::error::Error;
+use crate::engine::wavelet::WaveletEstimator;
+use crate::engine::wavelet::stage::WaveletStage;
+use crate::error::{Error, damaged};
 
 type WireRun<S> = v2::Run<<S as Wired>::Wire, <<S as Stage>::Finished as Wired>::Wire>;
 
@@ -137,6 +140,40 @@ impl Wired for PaperStage {
                 aggregator: transcode(&wire.aggregator)?,
                 rounds: wire.rounds,
             },
+        })
+    }
+}
+
+impl Wired for WaveletStage {
+    type Wire = v2::WaveletStage;
+
+    fn save(&self) -> Result<v2::WaveletStage, Error> {
+        let estimator = &self.estimator;
+        Ok(v2::WaveletStage {
+            inputs: estimator.inputs(),
+            state: v2::WaveletState::First(estimator.state.to_bytes().map_err(damaged)?),
+            tallies: estimator
+                .tallies
+                .iter()
+                .map(Wired::save)
+                .collect::<Result<_, _>>()?,
+            forecasts: self.forecasts.clone().into(),
+        })
+    }
+
+    fn load(wire: v2::WaveletStage) -> Result<Self, Error> {
+        let (bases, v2::WaveletState::First(bytes)) =
+            (standard_bases(wire.inputs).map_err(damaged)?, wire.state);
+        let estimator = WaveletEstimator {
+            state: Estimator::from_bytes(&bytes, bases)
+                .ok_or_else(|| damaged("invalid wavelet estimator"))?,
+            bases: bases.to_vec(),
+            learner: SpikeAndSlab::default(),
+            tallies: Vec::load(wire.tallies)?.into(),
+        };
+        Ok(Self {
+            estimator,
+            forecasts: wire.forecasts.into(),
         })
     }
 }
