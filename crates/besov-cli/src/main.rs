@@ -14,6 +14,7 @@ mod progress;
 mod reading;
 mod report;
 mod score;
+mod spectrum;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -137,7 +137,7 @@ impl Wording {
             Error::NoInput { .. } => "every column of X is different in every row, as an identifier is; `categories` can name one".to_owned(),
             Error::ManyInputs(count) => besov_reg::Error::InputCount(*count).to_string(),
             Error::UnsupportedCategory { column, preset } => {
-                format!("{} is a category, which the {preset} preset does not support", self.what(column))
+                format!("{} is a category, which the {preset} preset does not support: use the default preset", self.what(column))
             }
             Error::Unordered { option, column } => format!("{option} needs a column with an order, and {} holds labels", repr(column)),
             Error::Contradiction { column } => {

@@ -64,7 +64,7 @@ def test_past_the_memory_cap_every_row_of_a_wide_table_counts():
     assert np.mean((model.predict(X) - X @ slopes) ** 2) < 15 / 100_000
 
 
-@pytest.mark.parametrize("preset", ["averaged", "paper"])
+@pytest.mark.parametrize("preset", ["wavelet", "averaged", "paper"])
 def test_presets_that_need_random_order(draw, truth, preset):
     X, y = draw(8000)
     settings = BesovRegressor(preset=preset)

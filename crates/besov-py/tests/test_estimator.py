@@ -12,7 +12,7 @@ from sklearn.utils.estimator_checks import check_dataframe_column_names_consiste
 
 from besov import BesovClassifier, BesovRegressor
 
-PRESETS = ["default", "averaged", "paper"]
+PRESETS = ["default", "wavelet", "averaged", "paper"]
 EXCEPTIONS = {"check_sample_weight_equivalence_on_dense_data": "a weight is a precision, and no count of rows"}
 
 

@@ -9,7 +9,7 @@ use super::flags;
 use crate::report::{Report, rounded};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "The risk certificate (presets averaged and paper)")]
+#[command(next_help_heading = "The risk certificate (presets wavelet, averaged and paper)")]
 pub struct CertificateFlags {
     /// Bound the mean squared error on fresh rows, given that every possible target lies in this range
     #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true, value_parser = target_range)]
@@ -30,11 +30,11 @@ fn confidence(text: &str) -> Result<f64, &'static str> {
 
 impl CertificateFlags {
     pub fn check(&self, preset: Preset) -> Result<()> {
-        let is_possible =
-            self.target_range.is_none() || matches!(preset, Preset::Averaged | Preset::Paper);
+        let is_possible = self.target_range.is_none()
+            || matches!(preset, Preset::Wavelet | Preset::Averaged | Preset::Paper);
         ensure!(
             is_possible,
-            "--target-range asks for a certificate, which needs --preset averaged or paper"
+            "--target-range asks for a certificate, which needs --preset averaged, paper or wavelet"
         );
         Ok(())
     }

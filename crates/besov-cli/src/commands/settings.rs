@@ -13,8 +13,8 @@ use crate::assumptions::AssumptionFlags;
 #[derive(clap::Args)]
 #[command(next_help_heading = "The estimator")]
 pub struct SettingFlags {
-    /// default is the most accurate, online keeps no rows and follows drift, averaged can certify its risk, paper is Algorithm 2
-    #[arg(long, value_parser = PossibleValuesParser::new(["default", "online", "averaged", "paper"]).try_map(|name| name.parse::<Preset>()))]
+    /// default is the most accurate, online keeps no rows and follows drift, wavelet is the paper's estimator made accurate, for up to 3 inputs, it and averaged can certify their risk, paper is Algorithm 2
+    #[arg(long, value_parser = PossibleValuesParser::new(["default", "online", "wavelet", "averaged", "paper"]).try_map(|name| name.parse::<Preset>()))]
     preset: Option<Preset>,
     /// The seed of every random choice [default: 0]
     #[arg(long, value_name = "N")]

@@ -13,6 +13,7 @@ mod refusals;
 mod streams;
 mod tables;
 mod uncertainty;
+mod wavelet;
 
 use std::fs;
 use std::process::{Command, Output};

@@ -14,6 +14,7 @@ fn a_resumed_stream_equals_an_unbroken_one() {
         ("--memory-cap 1M", 6000),
         ("--preset averaged", 300),
         ("--preset paper", 300),
+        ("--preset wavelet", 1200),
     ] {
         let (first, second) = (curve(count, 1), rows(1, count / 2, 2));
         let folder = Folder::with(&[

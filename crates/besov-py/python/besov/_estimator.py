@@ -27,7 +27,7 @@ from ._table import Frame, Rows, only_numbers, read_frame
 # Fewer rows than this may well be in order by chance.
 SORTED_ROWS = 20
 # The presets whose guarantees assume that the rows come in random order.
-RANDOM_ORDER = ["averaged", "paper"]
+RANDOM_ORDER = ["wavelet", "averaged", "paper"]
 # The parameters that a model is made with, and keeps.
 KEPT = ["preset", "categories", "input_box", "expected_rows", "memory_cap", "random_state", *NAMES]
 
@@ -50,7 +50,7 @@ class Estimator(Fitted):
     def __init__(
         self,
         *,
-        preset: Literal["default", "online", "averaged", "paper"] = "default",
+        preset: Literal["default", "online", "wavelet", "averaged", "paper"] = "default",
         categories: Sequence[str | int | bool] | None = None,
         complete_rows: bool = False,
         correlated_noise: bool = False,

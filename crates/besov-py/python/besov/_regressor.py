@@ -10,6 +10,7 @@ from sklearn.metrics import r2_score
 from . import _arguments
 from ._cells import Values
 from ._estimator import Estimator
+from ._expansion import Expansion
 from ._native import Model
 from ._table import read_rows, read_series
 
@@ -23,9 +24,10 @@ class BesovRegressor(RegressorMixin, Estimator):
 
     Parameters
     ----------
-    preset : {"default", "online", "averaged", "paper"}, default="default"
-        "default" is the most accurate, and "online" learns row by row. The other two have proved
-        guarantees, and take only complete rows of numbers and dates, with no weights.
+    preset : {"default", "online", "wavelet", "averaged", "paper"}, default="default"
+        "default" is the most accurate, and "online" learns row by row. The others have proved
+        guarantees, and take only complete rows of numbers and dates, with no weights. "wavelet" is
+        the most accurate wavelet estimator, for up to three columns.
     categories : sequence of str, int or bool, default=None
         The columns whose values are only labels, by name, by place or as a mask. Columns of text,
         of booleans and of a categorical type need not be listed.
@@ -46,7 +48,7 @@ class BesovRegressor(RegressorMixin, Estimator):
         The range expected of each input, with None for a category. Rows outside it are counted; only
         the "paper" preset fits on it. By default it comes from the data.
     expected_rows : int, default=None
-        How many rows the calls of `partial_fit` will bring. Only the "paper" preset uses it.
+        How many rows the calls of `partial_fit` will bring. Only "paper" and "wavelet" use it.
     memory_cap : int, default=None
         About the most bytes that learning may take: at least 1 MiB, and 512 MiB by default.
     random_state : int, RandomState or None, default=0
@@ -85,7 +87,7 @@ class BesovRegressor(RegressorMixin, Estimator):
     ) -> Self:
         """Learns more rows. The next prediction or fitted attribute brings the fit up to date.
 
-        The first call settles the kind of each column. The "averaged" and "paper" presets need the
+        The first call settles the kind of each column. "wavelet", "averaged" and "paper" need the
         rows in random order.
         """
         return self._partial_fit(X, read_rows(X, y, sample_weight, groups))
@@ -108,13 +110,17 @@ class BesovRegressor(RegressorMixin, Estimator):
         return float(r2_score(self._fitted.encode_target(cells), predictions, sample_weight=sample_weight))
 
     def risk_bound(self, low: float, high: float, confidence: float = 0.95) -> float:
-        """An upper bound on the mean squared error on a fresh row, for the "averaged" and "paper" presets.
+        """An upper bound on the mean squared error on a fresh row, for "wavelet", "averaged" and "paper".
 
         It holds with probability `confidence` if the rows are independent draws from one
         distribution, and every target that can occur is between `low` and `high`.
         """
         targets = _arguments.number("low", low), _arguments.number("high", high)
         return self._fitted.risk_bound(targets, _arguments.number("confidence", confidence))
+
+    def expansion(self) -> Expansion:
+        """For the "wavelet" preset, the function's coefficients, the energy of each level, and the smoothness."""
+        return Expansion.of(*self._fitted.expansion(self._threads), inputs=len(self._layout.places))
 
     def regret_bound(self, cells: int = 1) -> float:
         """For the "online" preset, a bound on its summed squared error less that of a piecewise polynomial.

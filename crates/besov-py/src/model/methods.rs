@@ -309,6 +309,19 @@ impl Model {
         })
     }
 
+    /// The first level, all the coefficients, and the smoothness.
+    fn expansion<'py>(
+        &self,
+        py: Python<'py>,
+        threads: usize,
+    ) -> PyResult<(u32, Values<'py>, Option<f64>)> {
+        let (series, spectrum) = self.read(py, threads, |regressor| {
+            Ok((regressor.expansion()?, regressor.spectrum()?))
+        })?;
+        let coefficients = PyArray1::from_slice(py, series.coefficients());
+        Ok((series.levels().start, coefficients, spectrum.smoothness()))
+    }
+
     fn regret_bound(&self, py: Python<'_>, cells: u64) -> PyResult<f64> {
         self.read(py, 1, move |regressor| {
             let guarantee = regressor.guarantee()?;

@@ -79,7 +79,10 @@ pub fn learn(
     checkpoint: &mut Checkpoint,
     interrupt: &Interrupt,
 ) -> Result<()> {
-    let mut order_matters = matches!(model.preset(), Preset::Averaged | Preset::Paper);
+    let mut order_matters = matches!(
+        model.preset(),
+        Preset::Wavelet | Preset::Averaged | Preset::Paper
+    );
     loop {
         let more = fill(feed, checkpoint);
         if order_matters && is_sorted(feed.batch.inputs(), model.inputs()) {
