@@ -22,6 +22,7 @@ mod tables;
 mod tails;
 mod transforms;
 mod uncertainty;
+mod wavelet;
 
 use anyhow::{Context, Result, ensure};
 
@@ -68,6 +69,12 @@ pub const ALL: &[Part] = &[
         about: "Theorem 3: the risk of each preset against the rows and the noise",
         peers: Peers::Unused,
         run: rates::run,
+    },
+    Part {
+        name: "wavelet",
+        about: "the wavelet preset: its pictures, and what each step from the printed algorithm buys",
+        peers: Peers::Unused,
+        run: wavelet::run,
     },
     Part {
         name: "tails",

@@ -9,7 +9,8 @@ use crate::run::Run;
 use crate::statistics::{slope, slope_at_least, slope_at_most};
 use crate::synthetic::{Ball, Function, Noise, rng};
 
-const PRESETS: [Preset; 4] = [
+const PRESETS: [Preset; 5] = [
+    Preset::Wavelet,
     Preset::Default,
     Preset::Online,
     Preset::Averaged,
@@ -56,13 +57,32 @@ pub fn run(run: &Run) -> Result<()> {
         smoothness.iter().flat_map(each).collect()
     };
     let hoelder = balls(&[f64::INFINITY]);
-    Sweep::Rows.report(run, &balls(run.size(&[1.0], &[1.0, 2.0, f64::INFINITY])))?;
-    Sweep::Noise.report(run, &hoelder)?;
-    Sweep::Noiseless.report(run, &hoelder)
+    let mut panels =
+        Sweep::Rows.report(run, &balls(run.size(&[1.0], &[1.0, 2.0, f64::INFINITY])))?;
+    panels.extend(Sweep::Noise.report(run, &hoelder)?);
+    Sweep::Noiseless.report(run, &hoelder)?;
+
+    // The docs show two presets on a rough and a smooth curve.
+    panels.retain(|panel| {
+        ["0.5", "1.5"]
+            .iter()
+            .any(|s| panel.title == format!("d = 1, s = {s}, p = inf"))
+    });
+    for panel in &mut panels {
+        panel
+            .series
+            .retain(|series| ["wavelet", "paper"].contains(&series.label.as_str()));
+    }
+    let chart = Chart {
+        name: "Risk against T and σ, beside the minimax slopes",
+        y: "risk",
+        panels,
+    };
+    run.illustrate("wavelet-rates", &chart.figure())
 }
 
 impl Sweep {
-    fn report(self, run: &Run, balls: &[Ball]) -> Result<()> {
+    fn report(self, run: &Run, balls: &[Ball]) -> Result<Vec<Panel>> {
         let (name, x) = match self {
             Self::Rows => ("rates", "T"),
             Self::Noise => ("rates-noise", "σ"),
@@ -99,12 +119,14 @@ impl Sweep {
         }
         drop(bar);
         table.note([1, 2].map(|d| self.describe(run, d)).join(" "));
-        run.plot(&Chart {
+        let chart = Chart {
             name,
             y: "risk",
             panels,
-        })?;
-        run.publish(&table)
+        };
+        run.plot(&chart)?;
+        run.publish(&table)?;
+        Ok(chart.panels)
     }
 
     fn describe(self, run: &Run, d: usize) -> String {

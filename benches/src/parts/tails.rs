@@ -1,7 +1,7 @@
-//! High probability: how far the unlucky runs of the `default` preset are from the typical one.
+//! High probability: how far the unlucky runs of the `wavelet` and `default` presets are from the typical one.
 
 use anyhow::Result;
-use besov_reg::Pool;
+use besov_reg::{Pool, Preset, Settings};
 use concentration::check;
 use wavelets::Signal;
 
@@ -19,7 +19,7 @@ pub fn run(run: &Run) -> Result<()> {
     let test = function.sample(4096, &mut rng("test"))?;
     let header = [
         "noise",
-        "clipping",
+        "preset",
         "median risk",
         "99th percentile / median",
         "worst / median",
@@ -27,13 +27,20 @@ pub fn run(run: &Run) -> Result<()> {
         "runs above 3 medians (claim: 1%)",
     ];
     let mut table = Table::new("tails", &header);
-    let mut raw = Table::new("tails-runs", &["noise", "clipping", "risk"]);
+    let mut raw = Table::new("tails-runs", &["noise", "preset", "risk"]);
     for noise in [Noise::Laplace, Noise::Student] {
-        for (clipping, label) in [(true, "on"), (false, "off")] {
+        for (label, clipping) in [
+            ("wavelet", true),
+            ("default", true),
+            ("default, no clipping", false),
+        ] {
             let pool = Pool::standard().clipping(clipping);
             let risks = run.repeat(runs, |seed| {
                 let train = function.noisy(rows, noise, SIGMA, &mut rng(("tails", noise, seed)))?;
-                test.error(&train.fit_pool(&pool)?)
+                test.error(&match label {
+                    "wavelet" => train.fit(Settings::new().preset(Preset::Wavelet))?,
+                    _ => train.fit_pool(&pool)?,
+                })
             })?;
             let [median, high, worst] = [0.5, 0.99, 1.0].map(|share| quantile(&risks, share));
             let held = risks.iter().map(|&risk| risk <= TARGET * median);

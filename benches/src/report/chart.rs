@@ -26,6 +26,10 @@ pub struct Series {
 
 impl Chart {
     pub fn svg(&self) -> String {
+        self.figure().svg()
+    }
+
+    pub fn figure(&self) -> Figure {
         let panels = self
             .panels
             .iter()
@@ -36,7 +40,6 @@ impl Chart {
             panels,
             shared_y: false,
         }
-        .svg()
     }
 
     /// Every run behind the chart.
