@@ -5,8 +5,8 @@ use experts::{Aggregator, Boa};
 use crate::error::{
     Result, all_finite, consistent, filled, finite, non_negative, position, same_length,
 };
+use crate::euclid::dot;
 use crate::persist::persist;
-use crate::vector::dot;
 use crate::{Block, ClippedLearner, Entry, FreeGrad, Margin, ParameterFree, VectorLearner};
 
 /// Learns without knowing the noise: runs one [`ClippedLearner`] for each margin, and blends their

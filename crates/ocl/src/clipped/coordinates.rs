@@ -53,7 +53,7 @@ impl<L: Learner> Slot<L> {
         self.integral + value * (total_weight - self.settled_at)
     }
 
-    /// Books the weight that `value` has gathered. Call it before the value changes.
+    /// Adds `value`, times the weight since it last moved, to the sum of iterates. Call it before the value changes.
     #[inline]
     fn settle(&mut self, value: f64, total_weight: f64) {
         self.integral = self.integral_at(value, total_weight);

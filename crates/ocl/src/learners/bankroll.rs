@@ -4,7 +4,7 @@ use super::scale::{Scale, Shrink, saturating_exp};
 use crate::error::Result;
 use crate::persist::persist;
 
-/// Wealth as a logarithm: an adversary can drive it towards zero, and a friend past any float.
+/// Wealth as a logarithm: the wealth itself can underflow or overflow.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Bankroll {
     pub scale: Scale,
@@ -36,7 +36,7 @@ impl Bankroll {
         saturating_exp(fraction, self.log_endowment() + self.log_gain)
     }
 
-    /// Books the outcome of staking `fraction`, for a gradient in units of the hint.
+    /// Updates the wealth after staking `fraction`, for a gradient in units of the hint.
     pub fn settle(&mut self, fraction: f64, gradient: f64) {
         // A fraction that rounds to one must not lose everything.
         self.log_gain += (-gradient * fraction).max(f64::EPSILON - 1.0).ln_1p();

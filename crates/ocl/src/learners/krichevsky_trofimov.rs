@@ -83,7 +83,7 @@ impl Learner for KrichevskyTrofimov {
         self.bankroll.scale.hint
     }
 
-    // The potential that the wealth dominates only falls with the sum, so no restart is needed.
+    // The wealth's lower bound only falls when the sum shrinks, so the proof holds without a restart.
     fn raise_hint(&mut self, hint: f64) -> Result<()> {
         if let Some(shrink) = self.bankroll.raise(hint)? {
             self.sum *= shrink.ratio;

@@ -19,7 +19,7 @@ use crate::{ComparatorAdaptive, Factors, Learner, ParameterFree};
 /// hint, which is what its proof needs.
 #[derive(Debug, Clone, PartialEq)]
 pub struct CentredMirrorDescent {
-    /// Never staked: it holds the endowment in the current units.
+    /// No bet is placed: it only converts the initial wealth to the units of the current hint.
     bankroll: Bankroll,
     /// Minus the sum of the gradients, over the hint.
     sum: f64,

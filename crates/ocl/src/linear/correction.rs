@@ -1,16 +1,16 @@
-//! The first-order fit of what the second-order one leaves: drift, and the columns beyond its reach.
+//! Gradient descent on the residuals of the ridge fit. It follows drift, and covers the columns past the first 256.
 
 use super::columns::{Cell, Columns};
 use super::loss::Quadratic;
 use super::ridge::admission;
 use crate::persist::persist;
 
-/// The share is judged on about this many recent rows, plus this part of all rows: enough to tell
-/// a gain from noise, and few enough to notice when drift sets in.
+/// The correction's weight is estimated on about this many recent rows, plus this part of all rows:
+/// enough to tell a gain from noise, and few enough to notice when drift sets in.
 const MEMORY_ROWS: f64 = 300.0;
 const MEMORY_SHARE: f64 = 0.03;
 
-/// The rate of a column whose coefficient is zero, beside the intercept's, in a row with no other.
+/// The learning rate of a column whose coefficient is zero, over the intercept's, in a row with one feature.
 const BASE_RATE: f64 = 0.2;
 
 /// As in coin betting, a column's rate grows with its effect, in units of the noise. So the few
@@ -24,14 +24,14 @@ const MAX_RATE: f64 = 10.0;
 /// mean, so that its coefficient settles. More than one makes up for the rows before its admission.
 const SETTLING_RATE: f64 = 3.0;
 
-/// Normalized, implicit gradient descent, and the share of it that has been worth adding.
+/// Normalized, implicit gradient descent, and the weight (its *share*) with which it enters the prediction.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Correction {
     pub intercept: f64,
     pub terms: Vec<Term>,
     /// The sum of the rows' weights times their curvatures.
     information: f64,
-    /// Discounted sums of the loss's fall and curvature along the correction.
+    /// Discounted sums of minus the loss's first derivative, and of its second, along the correction.
     gain: f64,
     cost: f64,
     /// The recent mean square of the slopes, in the units of the prediction.
@@ -71,7 +71,7 @@ impl Correction {
     /// Learns the share, from the slopes of the loss without and with a correction of this `size`.
     /// The more `rows`, the longer its memory: infinity forgets nothing.
     #[inline]
-    pub fn judge(&mut self, size: f64, [without, with]: [f64; 2], weight: f64, rows: f64) {
+    pub fn learn_share(&mut self, size: f64, [without, with]: [f64; 2], weight: f64, rows: f64) {
         let keep = 1.0 - 1.0 / (MEMORY_ROWS + MEMORY_SHARE * rows);
         self.gain = keep * self.gain - weight * size * without;
         self.cost = keep * self.cost + weight * size * (with - without);

@@ -205,7 +205,7 @@ impl LinearModel {
         Ok((fit, corrected.max(low).min(high) - fit))
     }
 
-    /// Adds a row's features to the columns, and gives the trust that they deserve.
+    /// Adds a row's features to the columns, and gives the factor by which to weigh it: below one for an outlier.
     fn observe(&mut self, cells: &[Cell], new: Vec<usize>) -> f64 {
         let grown = !new.is_empty();
         let trust = self
@@ -223,10 +223,10 @@ impl LinearModel {
         let approximate = |at| self.loss.quadratic(at, target, self.targets.mean_loss());
         let (without, with) = (approximate(fit), approximate(fit + correction));
         self.newton.add(cells, fit, without, weight, scratch);
-        // Selected coefficients are read as estimates, so they should not waver with the share.
+        // Selected coefficients are read as estimates, so they are not scaled by the correction's share.
         let memory = if self.select { f64::INFINITY } else { rows };
         self.correction
-            .judge(correction, [without.slope, with.slope], weight, memory);
+            .learn_share(correction, [without.slope, with.slope], weight, memory);
         let selected = self.select.then_some(self.newton.coefficients.len());
         self.correction
             .step(cells, &self.columns, with, weight, selected, scratch);
@@ -239,8 +239,8 @@ impl LinearModel {
         }
     }
 
-    /// Renews the second-order fit. Under drift the correction has already made the move that this
-    /// makes at the latest row, `cells`, and gives it up so that it is not made twice.
+    /// Solves the ridge regression again. The change in its prediction for the latest row, `cells`, is
+    /// taken off the correction, which under drift has already made it.
     fn solve(&mut self, cells: &[Cell]) {
         let [low, high] = self.targets.range(self.loss);
         let fit = |newton: &Newton| newton.predict(cells).max(low).min(high);

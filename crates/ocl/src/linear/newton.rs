@@ -1,11 +1,11 @@
-//! The second-order fit: it follows the leader of the losses' quadratic approximations.
+//! The second-order fit: it minimises the sum of the losses' quadratic approximations (follow the leader).
 
 use super::columns::{Cell, Columns};
 use super::loss::{LinearLoss, Quadratic};
 use super::ridge::{FIRST_COLUMN, ONE, RESPONSE, Ridge};
 use super::triangle::Triangle;
+use crate::euclid::dot;
 use crate::persist::persist;
-use crate::vector::dot;
 
 /// The columns that this fit covers. Their sums take 270 kB, and a solution a few milliseconds.
 pub(super) const MAX_COLUMNS: usize = 256;
@@ -24,8 +24,8 @@ pub(super) struct Newton {
     pub intercept: f64,
     pub coefficients: Vec<f64>,
     sums: Triangle,
-    /// What is taken from the values at each position before they are summed, lest a large mean
-    /// drown their spread in rounding: the first row's, for the response and the centred columns.
+    /// Subtracted from the values at each position before they are summed, to avoid cancellation
+    /// when the mean is large: the first row's, for the response and the centred columns.
     origins: Vec<f64>,
     ridge: Ridge,
     solved_at: f64,

@@ -21,7 +21,7 @@ const FIRST_PENALTY_WEIGHT: f64 = 0.5;
 /// The prior's degrees of freedom. Cauchy's tails spare a few large effects among many small ones.
 const PRIOR_FREEDOM: f64 = 1.0;
 
-/// The penalties of a Student prior on the standardized coefficients, in rows' worth of data.
+/// The penalties of a Student prior on the standardized coefficients, in units of one row's sum of squares.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Ridge {
     shared: f64,
@@ -75,7 +75,7 @@ impl Ridge {
             matrix.sweep(size, ONE);
             stepwise(&mut matrix, size, &mut candidates, rows);
         } else {
-            // The rare columns first and the constant last: zeros, which are skipped, last longest.
+            // Sweeping the rare columns first and the constant last keeps the matrix sparse for longest.
             candidates
                 .iter()
                 .rev()
@@ -103,7 +103,7 @@ impl Ridge {
         let (mut freedom, mut signal) =
             (FIRST_PENALTY_WEIGHT, FIRST_PENALTY_WEIGHT / FIRST_PENALTY);
         for &Candidate { at, unit, penalty } in columns {
-            // How far the data and not the prior set the coefficient, and its square over the noise.
+            // The coefficient's effective degrees of freedom, and its square over the noise variance.
             let determined = (1.0 + penalty * swept.get(at, at)).clamp(0.0, 1.0);
             let effect = unit * swept.get(at, RESPONSE).powi(2) / noise;
             let factor = &mut self.factors[at - FIRST_COLUMN];
@@ -136,7 +136,7 @@ persist!(Ridge { shared: f64, factors: Vec<f64> });
 #[derive(Clone, Copy)]
 struct Candidate {
     at: usize,
-    /// The penalty that is worth one row.
+    /// The penalty equal to one row's mean sum of squares.
     unit: f64,
     penalty: f64,
 }

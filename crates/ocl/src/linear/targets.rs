@@ -90,7 +90,7 @@ impl Targets {
     /// The predictions that the targets so far can justify.
     #[inline]
     pub fn range(&self, loss: LinearLoss) -> [f64; 2] {
-        // By Laplace's rule of succession, no event has shown itself to be rarer than this.
+        // By Laplace's rule of succession, no probability is estimated below this.
         let rarest = || (self.spread.count + 1.0).ln();
         match loss {
             LinearLoss::Square | LinearLoss::Pinball(_) => self.extremes,
