@@ -47,6 +47,10 @@ macro_rules! forward {
                 (**self).regret_bound(comparator)
             }
 
+            fn dynamic_regret_bound(&self, radius: f64, path_length: f64) -> Option<f64> {
+                (**self).dynamic_regret_bound(radius, path_length)
+            }
+
             fn predict(&self) -> Result<Vec<f64>> {
                 (**self).predict()
             }

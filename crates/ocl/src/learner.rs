@@ -133,6 +133,13 @@ pub trait VectorLearner {
     /// A proven bound on the regret so far against `comparator`, if there is one for it.
     fn regret_bound(&self, comparator: &[f64]) -> Option<f64>;
 
+    /// A proven bound on the sum of `<g_t, w_t - u_t>` so far, if there is one, for any comparators
+    /// with `||u_t|| <= radius` whose moves `||u_(t+1) - u_t||` sum to at most `path_length`.
+    fn dynamic_regret_bound(&self, radius: f64, path_length: f64) -> Option<f64> {
+        let _ = (radius, path_length);
+        None
+    }
+
     /// The current prediction, in a new vector.
     ///
     /// # Errors

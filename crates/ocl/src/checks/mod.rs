@@ -12,6 +12,7 @@
 //! ```
 
 mod adversary;
+mod dynamic;
 mod recovery;
 mod regret;
 mod robustness;
@@ -117,13 +118,13 @@ impl<'a, V: VectorLearner + Clone> Battery<'a, V> {
         Self { seed, ..self }
     }
 
-    /// Runs the checks that suit every learner with a bound: [`regret`](Self::regret),
-    /// [`refusals`](Self::refusals) and [`extremes`](Self::extremes).
+    /// Runs the checks that suit every learner: [`refusals`](Self::refusals),
+    /// [`extremes`](Self::extremes), and [`regret`](Self::regret) wherever it reports a bound.
     ///
     /// # Errors
     /// The first failure.
     pub fn run(&self) -> Outcome {
-        self.regret()?;
+        self.largest_regret_ratio()?;
         self.refusals()?;
         self.extremes()
     }

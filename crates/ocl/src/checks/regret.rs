@@ -6,10 +6,10 @@ use rand_chacha::ChaCha8Rng;
 use super::adversary::Adversary;
 use super::{Battery, Failure, Outcome};
 use crate::VectorLearner;
-use crate::vector::dot;
+use crate::euclid::dot;
 
 /// Rounding allowed in the regret, as a share of the magnitudes summed: some bounds are tight.
-const TOLERANCE: f64 = 1e-11;
+pub(super) const TOLERANCE: f64 = 1e-11;
 
 impl<V: VectorLearner + Clone> Battery<'_, V> {
     /// The regret stays within the reported bound after every round, for random, fixed and adaptive
@@ -18,6 +18,12 @@ impl<V: VectorLearner + Clone> Battery<'_, V> {
     /// # Errors
     /// The bound was passed, or none was reported.
     pub fn regret(&self) -> Outcome<f64> {
+        self.largest_regret_ratio()?
+            .ok_or_else(|| Failure::Regret("the learner reports no bound".into()))
+    }
+
+    /// [`regret`](Self::regret), with `None` for a learner that never reports a bound.
+    pub(super) fn largest_regret_ratio(&self) -> Outcome<Option<f64>> {
         let comparators = self.comparators()?;
         let mut tightest = None;
         for adversary in Adversary::ALL {
@@ -45,7 +51,7 @@ impl<V: VectorLearner + Clone> Battery<'_, V> {
                 }
             }
         }
-        tightest.ok_or_else(|| Failure::Regret("the learner reports no bound".into()))
+        Ok(tightest)
     }
 
     /// Scaling all gradients and hints by 2^-400 to 2^400 changes no prediction beyond rounding.

@@ -2,8 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::dot;
 use crate::error::{Error, Result, all_finite, distance, filled, finite, same_length};
+use crate::euclid::{descend_in_unit_ball, dot, norm};
 use crate::persist::persist;
 use crate::{Interval, Learner, VectorLearner};
 
@@ -36,22 +36,6 @@ pub struct Ball<L> {
     direction: Vec<f64>,
     /// The root of the gradients' summed squared norms.
     spread: f64,
-}
-
-/// The Euclidean norm of finite values, whose squares may overflow or underflow.
-fn norm(values: &[f64]) -> f64 {
-    let largest = values
-        .iter()
-        .fold(0.0, |largest, value| value.abs().max(largest));
-    if largest == 0.0 {
-        return 0.0;
-    }
-    largest
-        * values
-            .iter()
-            .map(|value| (value / largest).powi(2))
-            .sum::<f64>()
-            .sqrt()
 }
 
 impl<L: Learner> Ball<L> {
@@ -126,11 +110,7 @@ impl<L: Learner> VectorLearner for Ball<L> {
             .update(dot(gradient, &self.direction).clamp(-hint, hint))?;
         if size > 0.0 {
             self.spread = self.spread.hypot(size).min(f64::MAX);
-            for (unit, value) in self.direction.iter_mut().zip(gradient) {
-                *unit -= SQRT_2 * (value / self.spread);
-            }
-            let length = norm(&self.direction).max(1.0);
-            self.direction.iter_mut().for_each(|unit| *unit /= length);
+            descend_in_unit_ball(&mut self.direction, gradient, SQRT_2, self.spread);
         }
         Ok(())
     }

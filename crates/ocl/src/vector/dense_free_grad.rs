@@ -6,12 +6,15 @@ use crate::error::{Result, filled, same_length, within_hint};
 use crate::learners::free_grad::bound_slope;
 use crate::learners::scale::Scale;
 use crate::persist::persist;
+use crate::wrappers::clippable::{Clippable, ClippableVector};
 
 /// [`FreeGrad`](crate::FreeGrad) on every coordinate of a dense vector, with one wealth and hint for
 /// all, using the widest vector instructions that the processor turns out to have.
 ///
 /// Its plain version, which it matches up to rounding, is
-/// [`CoordinateWise<FreeGrad>`](crate::CoordinateWise).
+/// [`CoordinateWise<FreeGrad>`](crate::CoordinateWise). [`Clip`](crate::Clip) and
+/// [`AutoClip`](crate::AutoClip) clip its coordinates at one threshold, and
+/// [`StartAtVector`](crate::StartAtVector) gives it a start.
 ///
 /// ```
 /// use ocl::{DenseFreeGrad, VectorLearner};
@@ -129,5 +132,21 @@ impl VectorLearner for DenseFreeGrad {
             })
         };
         comparator.iter().zip(&self.variances).map(bound).sum()
+    }
+}
+
+impl Clippable for DenseFreeGrad {
+    fn limit(&self) -> f64 {
+        self.scale.hint
+    }
+
+    fn raise_limit(&mut self, limit: f64) -> Result<()> {
+        self.raise_hint(limit)
+    }
+}
+
+impl ClippableVector for DenseFreeGrad {
+    fn played(&self) -> &[f64] {
+        &self.point
     }
 }

@@ -7,15 +7,13 @@ mod kernel;
 #[cfg(feature = "nalgebra")]
 mod nalgebra;
 mod scale_invariant;
+mod start_at;
 
 pub use ball::Ball;
 pub use coordinate_wise::CoordinateWise;
 pub use dense_free_grad::DenseFreeGrad;
 pub use scale_invariant::ScaleInvariant;
+pub use start_at::StartAtVector;
 
 #[cfg(feature = "nalgebra")]
 pub use self::nalgebra::NalgebraLearner;
-
-pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}

@@ -1,9 +1,11 @@
 //! Gradient clipping with no threshold given.
 
 use super::clip::Excess;
+use super::clippable::{Clippable, ClippableVector};
 use crate::error::{Result, finite, positive};
+use crate::euclid::largest;
 use crate::persist::persist;
-use crate::{HintFree, Learner};
+use crate::{HintFree, Learner, VectorLearner};
 
 /// The most by which one clipped gradient raises the threshold.
 const GROWTH: f64 = 2.0;
@@ -18,6 +20,9 @@ const GROWTH: f64 = 2.0;
 /// - A clipped gradient raises the threshold toward its own size, but at most to twice its value,
 ///   and not past `level * sqrt(t)`. That is the order at which clipping costs a mean of finite
 ///   variance no more than its noise does.
+///
+/// Around a [`DenseFreeGrad`](crate::DenseFreeGrad) it is a [`VectorLearner`]. All coordinates then
+/// share one threshold, which follows the largest of each gradient.
 ///
 /// # What bound remains
 ///
@@ -51,12 +56,12 @@ pub struct AutoClip<L> {
     excess: Excess,
 }
 
-impl<L: Learner> AutoClip<L> {
+impl<L: Clippable> AutoClip<L> {
     /// Wraps a learner that has seen no gradient. The hint that it was made with does not matter.
     /// To start from a guess of the gradients' size, call [`raise_hint`](Learner::raise_hint).
     pub fn new(inner: L) -> Self {
         Self {
-            inner: HintFree::new(inner),
+            inner: HintFree::around(inner),
             threshold: 0.0,
             level: 0.0,
             rounds: 0,
@@ -95,7 +100,7 @@ impl<L: Learner> AutoClip<L> {
 
     fn raise_threshold(&mut self, threshold: f64) -> Result<()> {
         if threshold > self.threshold {
-            self.inner.raise_hint(threshold)?;
+            self.inner.announce(threshold)?;
             self.threshold = threshold;
         }
         Ok(())
@@ -112,7 +117,7 @@ impl<L: Learner> AutoClip<L> {
     }
 }
 
-persist!(AutoClip<L: Learner> {
+persist!(AutoClip<L: Clippable> {
     inner: HintFree<L>,
     threshold: f64,
     level: f64,
@@ -151,5 +156,29 @@ impl<L: Learner> Learner for AutoClip<L> {
 
     fn regret_bound(&self, comparator: f64) -> Option<f64> {
         Some(self.inner.regret_bound(comparator)? + self.excess.regret(comparator))
+    }
+}
+
+impl<V: ClippableVector> VectorLearner for AutoClip<V> {
+    fn dimension(&self) -> u64 {
+        self.inner.inner().dimension()
+    }
+
+    fn predict_into(&self, point: &mut [f64]) -> Result<()> {
+        self.inner.inner().predict_into(point)
+    }
+
+    fn update(&mut self, gradient: &[f64]) -> Result<()> {
+        let played = self.inner.inner().played();
+        let clipped = self.excess.clip_vector(gradient, self.threshold, played)?;
+        self.inner.update_announced(clipped)?;
+        match largest(gradient) {
+            0.0 => Ok(()),
+            magnitude => self.adapt(magnitude),
+        }
+    }
+
+    fn regret_bound(&self, comparator: &[f64]) -> Option<f64> {
+        Some(self.inner.vector_bound(comparator)? + self.excess.vector_regret(comparator))
     }
 }

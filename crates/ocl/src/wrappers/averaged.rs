@@ -197,4 +197,8 @@ impl<V: VectorLearner> VectorLearner for AveragedVector<V> {
     fn regret_bound(&self, comparator: &[f64]) -> Option<f64> {
         self.inner.regret_bound(comparator)
     }
+
+    fn dynamic_regret_bound(&self, radius: f64, path_length: f64) -> Option<f64> {
+        self.inner.dynamic_regret_bound(radius, path_length)
+    }
 }

@@ -1,10 +1,11 @@
 //! Gradient clipping at a fixed threshold.
 
-use crate::Learner;
-use crate::error::{Result, finite, positive};
+use super::clippable::{Clippable, ClippableVector};
+use crate::error::{Result, all_finite, finite, positive, same_length};
 use crate::persist::persist;
+use crate::{Learner, VectorLearner};
 
-/// What clipping has kept from a learner, and so the regret that it can have added.
+/// The sum of what was clipped off, which bounds the regret that clipping has added.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Excess {
     total: f64,
@@ -17,6 +18,34 @@ impl Excess {
         let excess = (gradient.abs() - threshold).max(0.0);
         self.total = (self.total + excess).min(f64::MAX);
         self.staked = (self.staked + excess * prediction.abs()).min(f64::MAX);
+    }
+
+    /// Clamps each coordinate of a gradient that is for `point`, and records the largest excess.
+    pub fn clip_vector(
+        &mut self,
+        gradient: &[f64],
+        threshold: f64,
+        point: &[f64],
+    ) -> Result<Vec<f64>> {
+        same_length(point.len() as u64, gradient.len())?;
+        all_finite("gradient", gradient)?;
+        let (mut largest, mut staked) = (0.0, 0.0);
+        for (slope, value) in gradient.iter().zip(point) {
+            let excess = slope.abs() - threshold;
+            if excess > 0.0 {
+                (largest, staked) = (excess.max(largest), staked + excess * value.abs());
+            }
+        }
+        self.total = (self.total + largest).min(f64::MAX);
+        self.staked = (self.staked + staked).min(f64::MAX);
+        Ok(gradient
+            .iter()
+            .map(|g| g.clamp(-threshold, threshold))
+            .collect())
+    }
+
+    pub fn vector_regret(&self, comparator: &[f64]) -> f64 {
+        self.regret(comparator.iter().map(|value| value.abs()).sum())
     }
 
     pub fn regret(&self, comparator: f64) -> f64 {
@@ -39,6 +68,7 @@ persist!(Excess {
 /// Clips gradients at a threshold, so that an outlier moves the learner no more than that.
 ///
 /// The regret bound is for the gradients as given: it adds what was clipped off, times `|w| + |u|`.
+/// Around a [`DenseFreeGrad`](crate::DenseFreeGrad) it is a [`VectorLearner`], and clips each coordinate.
 ///
 /// ```
 /// use ocl::{Clip, FreeGrad, Learner, ParameterFree};
@@ -55,14 +85,14 @@ pub struct Clip<L> {
     excess: Excess,
 }
 
-impl<L: Learner> Clip<L> {
+impl<L: Clippable> Clip<L> {
     /// Clips at `threshold`, and raises the hint of `inner` to it.
     /// [`raise_hint`](Learner::raise_hint) raises both.
     ///
     /// # Errors
     /// The threshold is not positive and finite.
     pub fn new(mut inner: L, threshold: f64) -> Result<Self> {
-        inner.raise_hint(positive("threshold", threshold)?)?;
+        inner.raise_limit(positive("threshold", threshold)?)?;
         Ok(Self {
             inner,
             threshold,
@@ -72,13 +102,13 @@ impl<L: Learner> Clip<L> {
 
     #[cfg(feature = "serde")]
     fn restore(self) -> Result<Self> {
-        let covered = positive("threshold", self.threshold)? <= self.inner.hint();
+        let covered = positive("threshold", self.threshold)? <= self.inner.limit();
         crate::error::consistent(covered, "the clipping threshold exceeds the hint")?;
         Ok(self)
     }
 }
 
-persist!(Clip<L: Learner> { inner: L, threshold: f64, excess: Excess });
+persist!(Clip<L: Clippable> { inner: L, threshold: f64, excess: Excess });
 
 impl<L: Learner> Learner for Clip<L> {
     fn predict(&self) -> f64 {
@@ -105,5 +135,26 @@ impl<L: Learner> Learner for Clip<L> {
 
     fn regret_bound(&self, comparator: f64) -> Option<f64> {
         Some(self.inner.regret_bound(comparator)? + self.excess.regret(comparator))
+    }
+}
+
+impl<V: ClippableVector> VectorLearner for Clip<V> {
+    fn dimension(&self) -> u64 {
+        self.inner.dimension()
+    }
+
+    fn predict_into(&self, point: &mut [f64]) -> Result<()> {
+        self.inner.predict_into(point)
+    }
+
+    fn update(&mut self, gradient: &[f64]) -> Result<()> {
+        let clipped = self
+            .excess
+            .clip_vector(gradient, self.threshold, self.inner.played())?;
+        self.inner.update(&clipped)
+    }
+
+    fn regret_bound(&self, comparator: &[f64]) -> Option<f64> {
+        Some(self.inner.regret_bound(comparator)? + self.excess.vector_regret(comparator))
     }
 }

@@ -1,6 +1,7 @@
 //! Learning with no bound on the gradients.
 
 use super::clip::Excess;
+use super::clippable::{Clippable, ClippableVector};
 use crate::Learner;
 use crate::error::{Result, finite, positive};
 use crate::persist::persist;
@@ -42,6 +43,12 @@ fn representable(magnitude: f64) -> f64 {
 impl<L: Learner> HintFree<L> {
     /// Wraps a learner that has seen no gradient.
     pub fn new(inner: L) -> Self {
+        Self::around(inner)
+    }
+}
+
+impl<L: Clippable> HintFree<L> {
+    pub(super) fn around(inner: L) -> Self {
         Self {
             inner,
             unit: 0.0,
@@ -49,9 +56,15 @@ impl<L: Learner> HintFree<L> {
         }
     }
 
+    /// As [`Learner::raise_hint`].
+    pub(super) fn announce(&mut self, hint: f64) -> Result<()> {
+        self.unit = self.unit_for(positive("hint", hint)?);
+        self.inner.raise_limit(representable(hint / self.unit))
+    }
+
     /// The units in force, or those that make `magnitude` the first hint.
     fn unit_for(&self, magnitude: f64) -> f64 {
-        match self.inner.hint() {
+        match self.inner.limit() {
             _ if self.unit > 0.0 => self.unit,
             f64::INFINITY => 1.0,
             hint => representable(magnitude / hint),
@@ -65,7 +78,34 @@ impl<L: Learner> HintFree<L> {
     }
 }
 
-persist!(HintFree<L: Learner> { inner: L, unit: f64, excess: Excess });
+impl<V: ClippableVector> HintFree<V> {
+    pub(super) fn inner(&self) -> &V {
+        &self.inner
+    }
+
+    /// Learns from a gradient that is within the hint announced.
+    pub(super) fn update_announced(&mut self, mut gradient: Vec<f64>) -> Result<()> {
+        if self.unit == 0.0 {
+            return Ok(());
+        }
+        let (unit, limit) = (self.unit, self.inner.limit());
+        gradient
+            .iter_mut()
+            .for_each(|g| *g = (*g / unit).clamp(-limit, limit));
+        self.inner.update(&gradient)
+    }
+
+    pub(super) fn vector_bound(&self, comparator: &[f64]) -> Option<f64> {
+        let bound = self.inner.regret_bound(comparator)?;
+        Some(if self.unit > 0.0 {
+            self.unit * bound
+        } else {
+            0.0
+        })
+    }
+}
+
+persist!(HintFree<L: Clippable> { inner: L, unit: f64, excess: Excess });
 
 impl<L: Learner> Learner for HintFree<L> {
     fn predict(&self) -> f64 {
@@ -93,8 +133,7 @@ impl<L: Learner> Learner for HintFree<L> {
     }
 
     fn raise_hint(&mut self, hint: f64) -> Result<()> {
-        self.unit = self.unit_for(positive("hint", hint)?);
-        self.inner.raise_hint(representable(hint / self.unit))
+        self.announce(hint)
     }
 
     fn regret_bound(&self, comparator: f64) -> Option<f64> {

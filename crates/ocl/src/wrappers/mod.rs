@@ -3,6 +3,7 @@
 mod auto_clip;
 mod averaged;
 mod clip;
+pub(crate) mod clippable;
 mod hint_free;
 pub(crate) mod interval;
 mod start_at;

@@ -6,10 +6,13 @@ use ocl::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-fn check<V: VectorLearner + Clone + Serialize + DeserializeOwned>(
+pub fn check<V: VectorLearner + Clone + Serialize + DeserializeOwned>(
     battery: Battery<V>,
 ) -> Result<(), Failure> {
-    battery.run()?;
+    // Unlike `run`, `regret` insists that there is a bound.
+    battery.regret()?;
+    battery.refusals()?;
+    battery.extremes()?;
     battery.scale_free()?;
     battery.resumption()
 }
@@ -162,4 +165,15 @@ fn adaptive_clipping() -> Result<(), Failure> {
         AdaptiveClipping::<Cocob, _>::new(blocks(), hint / 8.0, margins(hint), MlPoly::new(3)?)
     };
     check(Battery::vector(ml_poly).rounds(150))
+}
+
+#[test]
+fn dense_free_grad_clipped_and_started() -> Result<(), Failure> {
+    let dense = |hint| DenseFreeGrad::new(1.0, hint, 2);
+    check(Battery::vector(|hint| {
+        Clip::new(dense(hint / 4.0)?, hint / 4.0)
+    }))?;
+    let battery = Battery::vector(|_| StartAtVector::new(AutoClip::new(dense(1.0)?), [-0.5, 2.0]));
+    battery.recovery()?;
+    check(battery)
 }

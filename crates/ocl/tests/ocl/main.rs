@@ -3,14 +3,18 @@
 mod adaptive;
 mod battery;
 mod clipped;
+mod constraints;
 mod faulty;
+mod fixtures;
 mod learners;
 mod linear;
 mod loading;
+mod optimizer;
 mod properties;
 mod scale_invariant;
 mod sparse_regression;
 mod theory;
+mod tracker;
 mod vector;
 mod wrappers;
 

@@ -129,3 +129,31 @@ fn a_boxed_learner_can_be_wrapped() -> Result<(), Error> {
     assert_eq!(boxed.regret_bound(&[1.0; 2]), plain.regret_bound(&[1.0; 2]));
     Ok(())
 }
+
+#[test]
+fn dense_free_grad_is_clipped_as_its_plain_version_is() -> Result<(), Error> {
+    let (plain, dense) = (FreeGrad::new(0.1, 1.0)?, |size| {
+        DenseFreeGrad::new(0.1, 1.0, size)
+    });
+    let fixed = CoordinateWise::new(Clip::new(plain.clone(), 2.0)?, 3)?;
+    // In one dimension, a threshold for all coordinates is one for each.
+    let found = CoordinateWise::new(AutoClip::new(plain), 1)?;
+    let pairs: [[Box<dyn VectorLearner>; 2]; 2] = [
+        [Box::new(fixed), Box::new(Clip::new(dense(3)?, 2.0)?)],
+        [Box::new(found), Box::new(AutoClip::new(dense(1)?))],
+    ];
+    for [mut plain, mut dense] in pairs {
+        let mut rng = crate::rng(5);
+        for _ in 0..300 {
+            let (expected, actual) = (plain.predict()?, dense.predict()?);
+            for (&actual, &expected) in actual.iter().zip(&expected) {
+                crate::assert_close(actual, expected, 1e-9);
+            }
+            let heavy = |_| 1.0 / rand::RngExt::random_range(&mut rng, -0.9..0.1_f64);
+            let gradient: Vec<f64> = expected.iter().map(heavy).collect();
+            plain.update(&gradient)?;
+            dense.update(&gradient)?;
+        }
+    }
+    Ok(())
+}
