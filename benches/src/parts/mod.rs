@@ -6,11 +6,13 @@ mod accuracy;
 mod blends;
 mod capped;
 mod clipping;
+mod comparators;
 mod edges;
 mod gallery;
 mod intervals;
 mod linear;
 mod online;
+mod optimizer;
 mod rates;
 mod regret;
 mod sequences;
@@ -129,6 +131,18 @@ pub const ALL: &[Part] = &[
         about: "the online linear model beside Vowpal Wabbit, and recovery from an outlier",
         peers: Peers::Optional,
         run: linear::run,
+    },
+    Part {
+        name: "optimizer",
+        about: "the optimiser's speed beside Adam, and its test loss beside Adam, Prodigy, Mechanic and DoG",
+        peers: Peers::Optional,
+        run: optimizer::run,
+    },
+    Part {
+        name: "comparators",
+        about: "regret in a convex set and against a moving target, beside tuned gradient descent",
+        peers: Peers::Unused,
+        run: comparators::run,
     },
     Part {
         name: "online",
