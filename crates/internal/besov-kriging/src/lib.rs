@@ -17,7 +17,6 @@ mod ridge;
 mod seasons;
 mod spectral;
 pub mod statistics;
-mod terms;
 #[cfg(test)]
 mod tests;
 

@@ -115,11 +115,25 @@ impl Sample {
             responses: responses.y.clone(),
             weights: responses.weights.clone(),
             derivatives: Arc::new(derivatives),
+            residual: None,
         });
         Ok(Self {
             relinearise,
             ..self
         })
+    }
+
+    /// For a sample [with responses](Self::with_responses): `residual` gives the signed root of the loss, such as
+    /// a deviance residual, from a response and a value of the curve. It is then the point's [`error`](Self::error).
+    #[must_use]
+    pub fn with_residuals(
+        mut self,
+        residual: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        if let Some(relinearise) = &mut self.relinearise {
+            relinearise.residual = Some(Arc::new(residual));
+        }
+        self
     }
 
     /// The points at these indices, which may repeat, each moved to the next of `points` in the cube.

@@ -61,6 +61,12 @@ pub trait Expert: fmt::Debug + Send + Sync {
         None
     }
 
+    /// The share of the loss by which its out-of-fold forecasts flatter it, because it made its choices on the whole
+    /// sample. The blend charges it that much.
+    fn optimism(&self, _sample: &Sample) -> f64 {
+        0.0
+    }
+
     /// The sum of the curves of [`learn`](Self::learn) with these weights. An expert may have a quicker way to it.
     fn learn_blend(&self, sample: &Sample, weights: &[f64]) -> Curve {
         Curve::blend(weights.iter().copied().zip(self.learn(sample)))

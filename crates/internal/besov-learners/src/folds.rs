@@ -13,6 +13,8 @@ use crate::sample::Sample;
 /// and differ more, than a surface's.
 const ENOUGH: usize = 16_000;
 const ENOUGH_OF_A_TABLE: usize = 4000;
+/// Nor are there enough before this many groups have been.
+const ENOUGH_GROUPS: usize = 200;
 /// On fewer rows each one withheld is missed, so there are ten folds and not five.
 const FEW: usize = 300;
 /// So many rows tell a surface's experts apart, so a long sample has up to twenty folds.
@@ -49,35 +51,40 @@ impl Folds {
             rng.set_stream(start as u64);
             block.shuffle(&mut rng);
         });
-        folds.hold_groups_together(sample);
+        let clusters = folds.hold_groups_together(sample);
         let enough = if sample.is_table() {
             ENOUGH_OF_A_TABLE
         } else {
             ENOUGH
         };
-        folds.played = folds.played.min((enough * folds.played).div_ceil(points));
+        let needed = |enough: usize, all: usize| (enough * folds.played).div_ceil(all);
+        folds.played =
+            (needed(enough, points).max(needed(ENOUGH_GROUPS, clusters))).min(folds.played);
         folds
     }
 
-    /// Deals the groups in turn, if there are enough for every fold to have two.
-    fn hold_groups_together(&mut self, sample: &Sample) {
-        let mut labels: Vec<u64> = sample
-            .groups
-            .iter()
-            .copied()
-            .filter(|&label| label != 0)
-            .collect();
-        labels.sort_unstable();
-        labels.dedup();
-        if labels.len() >= 2 * self.played {
-            let folds: HashMap<u64, usize> =
-                shuffled(labels, sample.seed).into_iter().zip(0..).collect();
-            for (label, group) in self.labels.iter_mut().zip(&sample.groups) {
-                *label = folds
-                    .get(group)
-                    .map_or(*label, |turn| (turn % self.played) as u8);
+    /// Deals the groups in turn, into fewer folds if they are few, and gives their number.
+    /// A point with no group is one of its own. One group that has all the points is left as they were dealt.
+    fn hold_groups_together(&mut self, sample: &Sample) -> usize {
+        if sample.groups.is_empty() {
+            return sample.len();
+        }
+        let cluster = |point: usize| sample.group(point).ok_or(point);
+        let mut clusters = Vec::from_iter((0..sample.len()).map(cluster));
+        clusters.sort_unstable();
+        clusters.dedup();
+        let count = clusters.len();
+        if count > 1 {
+            self.played = self.played.min(count);
+            let turns: HashMap<_, usize> = shuffled(clusters, sample.seed)
+                .into_iter()
+                .zip(0..)
+                .collect();
+            for (point, label) in self.labels.iter_mut().enumerate() {
+                *label = (turns[&cluster(point)] % self.played) as u8;
             }
         }
+        count
     }
 
     /// Points dealt in turn into so many folds, all of which are played.

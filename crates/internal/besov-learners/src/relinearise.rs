@@ -6,12 +6,16 @@ use std::sync::Arc;
 /// From a response and a value of the curve: the slope of the loss downhill, and its positive curvature.
 pub(crate) type Derivatives = dyn Fn(f64, f64) -> (f64, f64) + Send + Sync;
 
+/// From a response and a value of the curve: the signed root of the loss.
+pub(crate) type Residual = dyn Fn(f64, f64) -> f64 + Send + Sync;
+
 #[derive(Clone)]
 pub(crate) struct Relinearise {
     /// The response of each point, and its weight.
     pub(crate) responses: Vec<f64>,
     pub(crate) weights: Vec<f64>,
     pub(crate) derivatives: Arc<Derivatives>,
+    pub(crate) residual: Option<Arc<Residual>>,
 }
 
 impl fmt::Debug for Relinearise {

@@ -150,7 +150,7 @@ impl Sample {
     }
 
     /// How far a point lies above a value, weighted so that its square is the point's loss.
-    /// For [working targets](Self::with_responses), it is the slope of the loss that they stand for.
+    /// For [working targets](Self::with_responses), it is their [residual](Self::with_residuals), or else the slope of their loss.
     ///
     /// # Panics
     /// As [`point`](Self::point).
@@ -158,7 +158,11 @@ impl Sample {
     pub fn error(&self, index: usize, value: f64) -> f64 {
         match &self.relinearise {
             Some(own) => {
-                own.weights[index].sqrt() * (own.derivatives)(own.responses[index], value).0
+                let residual = match &own.residual {
+                    Some(residual) => residual(own.responses[index], value),
+                    None => (own.derivatives)(own.responses[index], value).0,
+                };
+                own.weights[index].sqrt() * residual
             }
             None => self.weights[index].sqrt() * (self.y[index] - value),
         }
@@ -309,6 +313,7 @@ impl Sample {
                 responses: pick(&old.responses),
                 weights: pick(&old.weights),
                 derivatives: old.derivatives.clone(),
+                residual: old.residual.clone(),
             }),
             ..*self
         }

@@ -172,14 +172,15 @@ impl Noise {
         let shift =
             mean_power(&lost, 1) * (1.0 - asymmetry(lost.iter().copied()).powi(-2)).max(0.0);
         sample.clone().map_targets(|i, y| {
-            let z = (y - self.centres[i]) / self.scales[i];
+            let scale = self.scales[i] * (sample.count(i) / sample.weights()[i]).sqrt();
+            let z = (y - self.centres[i]) / scale;
             // The mean of a pooled cell has lighter tails than a row, and is only kept within the margin.
             let kept = if sample.count(i) == 1.0 {
                 clip(z) + shift
             } else {
                 z.clamp(-margin, margin)
             };
-            self.centres[i] + kept * self.scales[i]
+            self.centres[i] + kept * scale
         })
     }
 }

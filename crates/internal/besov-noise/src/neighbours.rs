@@ -50,6 +50,15 @@ pub(crate) fn ranges(sample: &Sample, quorum: usize) -> Vec<(f64, f64)> {
     besov_parallel::collect(sample.len(), |i| around(sample, i, quorum))
 }
 
+/// The sample with each target kept within two deviations of the noise from its neighbours' range.
+pub(crate) fn winsorised(sample: &Sample) -> Sample {
+    let ranges = ranges(sample, quorum(sample));
+    sample.clone().map_targets(|i, y| {
+        let leeway = 2.0 * (sample.noise_variance() / sample.weights()[i]).sqrt();
+        y.clamp(ranges[i].0 - leeway, ranges[i].1 + leeway)
+    })
+}
+
 fn reach(quorum: usize) -> usize {
     quorum.max(REACH)
 }

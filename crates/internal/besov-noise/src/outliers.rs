@@ -6,8 +6,8 @@
 use besov_learners::Sample;
 use besov_learners::statistics::{median, range, ranked};
 
-use crate::explained;
 use crate::neighbours::{FEWEST, PROBES, REACH};
+use crate::{explained, tail};
 
 /// An outlier departs from its neighbours by this many times what is usual: about 20 Gaussian deviations.
 const FACTOR: f64 = 8.0;
@@ -16,7 +16,11 @@ const SET_ASIDE: usize = 50;
 
 /// The sample without its outliers.
 pub fn screen(sample: Sample) -> Sample {
-    without_outliers(&sample).unwrap_or(sample)
+    let is_outlier = find(&sample);
+    let others = is_outlier
+        .contains(&true)
+        .then(|| sample.filter(|i| !is_outlier[i]));
+    others.flatten().unwrap_or(sample)
 }
 
 /// The range of the targets so far, widened by its width on each side. An online learner takes a target
@@ -25,13 +29,14 @@ pub fn plausible((low, high): (f64, f64)) -> (f64, f64) {
     (low - (high - low), high + (high - low))
 }
 
-/// The other points, if there are outliers.
-fn without_outliers(sample: &Sample) -> Option<Sample> {
+/// Whether each point is an outlier: far from its neighbours, and beyond what the tail of the others explains.
+pub fn find(sample: &Sample) -> Vec<bool> {
     let (count, y) = (sample.len(), sample.targets());
     if count < FEWEST {
-        return None;
+        return vec![false; count];
     }
-    let departure = |i: usize| (y[i] - median(&mut neighbours(i, count).map(|j| y[j]))).abs();
+    let signed = |i: usize| y[i] - median(&mut neighbours(i, count).map(|j| y[j]));
+    let departure = |i: usize| signed(i).abs();
     let mut departures: Vec<f64> = (0..count)
         .step_by(count.div_ceil(PROBES))
         .map(departure)
@@ -68,9 +73,14 @@ fn without_outliers(sample: &Sample) -> Option<Sample> {
         });
         explained::spare(sample, &mut is_outlier);
     }
+    if is_outlier.contains(&true) {
+        let departures = besov_parallel::collect(count, signed);
+        let level = median(&mut y.to_vec()).abs();
+        let least = tail::first_unexplained(&departures, level);
+        (is_outlier.iter_mut().zip(departures))
+            .for_each(|(is_outlier, departure)| *is_outlier &= departure.abs() >= least);
+    }
     is_outlier
-        .contains(&true)
-        .then(|| sample.filter(|i| !is_outlier[i]))?
 }
 
 fn neighbours(i: usize, count: usize) -> [usize; 2 * REACH] {

@@ -23,8 +23,9 @@ const LEAST_RATIO: f64 = 1.5;
 const GRID_GAP: f64 = 1.5;
 
 /// The sample of means, and the index in it of each row, if the rows at a point share noise. If any row
-/// has a group, it is the rows of a group that do, and each group must lie at one point.
-pub(crate) fn pooled(rows: &Sample) -> Option<(Sample, Vec<usize>)> {
+/// has a group, it is the rows of a group that do, and each group must lie at one point. If `is_known`,
+/// the targets need not show it.
+pub(crate) fn pooled(rows: &Sample, is_known: bool) -> Option<(Sample, Vec<usize>)> {
     if (0..rows.len()).any(|i| rows.count(i) > 1.0) {
         return None;
     }
@@ -47,7 +48,7 @@ pub(crate) fn pooled(rows: &Sample) -> Option<(Sample, Vec<usize>)> {
     let own = cells.iter().map(Pooled::scatter).sum::<f64>() / spare;
     let scatter = noise::variance(&means);
     let ratio = LEAST_RATIO.max(1.0 + STANDARD_ERRORS * (2.0 / points + 2.0 / spare).sqrt());
-    if !has_groups && (scatter < ratio * own || is_a_design(&means, rows.len())) {
+    if !(has_groups || is_known) && (scatter < ratio * own || is_a_design(&means, rows.len())) {
         return None;
     }
     let shared = (scatter - own).max(0.0) * points / means.weights().iter().sum::<f64>();

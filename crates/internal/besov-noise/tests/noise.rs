@@ -48,6 +48,14 @@ proptest! {
     }
 
     #[test]
+    fn a_lognormal_tail_and_a_rare_event_have_no_outliers(draws in vec((0.0..1.0, 1e-9..1.0, 0.0..1.0), 1500), at in 0..1500_usize) {
+        let gaussian = |size: f64, turn: f64| (-2.0 * size.ln()).sqrt() * (std::f64::consts::TAU * turn).cos();
+        let claim = |&(chance, size, turn): &(f64, f64, f64)| f64::from(chance < 0.07) * (1.5 * gaussian(size, turn)).exp();
+        prop_assert_eq!(outliers::screen(line(draws.iter().map(claim).collect(), 1)).len(), 1500);
+        prop_assert_eq!(outliers::screen(line((0..1500).map(|i| 3.0 * f64::from(i == at)).collect(), 1)).len(), 1500);
+    }
+
+    #[test]
     fn only_the_wild_row_is_set_aside(mut y in vec(-1.0..1.0, 100), at in 0..100_usize, size in 1e3..1e12) {
         y[at] = size;
         let kept = outliers::screen(line(y.clone(), 1));

@@ -132,6 +132,12 @@ impl<T> Quantile<T> {
         self.working().map(|working| working.0)
     }
 
+    /// If hardly any row lies beyond the quantile, the standard error of its distance from the centre, at the mean scale.
+    /// There is then no Newton step.
+    pub fn far_deviation(&self) -> Option<f64> {
+        Some(self.ratios(&self.values()).far_quantile(self.level)?.1 * mean(&self.scales))
+    }
+
     /// Each fit's model with its weight in the sum, the centre first.
     pub fn into_parts(self) -> impl Iterator<Item = (f64, T)> {
         self.weights
@@ -167,11 +173,8 @@ impl<T> Quantile<T> {
     fn working(&self) -> Option<(Sample, f64)> {
         let values = self.values();
         let ratio = |i: usize| (self.rows.targets()[i] - values[i]) / self.scales[i];
-        let ratios = Distribution::of(
-            self.held
-                .iter()
-                .map(|&i| (ratio(i), self.rows.weights()[i])),
-        );
+        let ratios = Some(self.ratios(&values))
+            .filter(|ratios| ratios.far_quantile(self.level).is_none())?;
         let reach = REACH * self.level.min(1.0 - self.level);
         let [below, above] = [-reach, reach]
             .map(|step| (ratios.quantile(self.level + step) - ratios.quantile(self.level)).abs());
@@ -197,6 +200,17 @@ impl<T> Quantile<T> {
                 width,
             )
         })
+    }
+
+    /// The held rows' residuals from some values, in scales.
+    fn ratios(&self, values: &[f64]) -> Distribution {
+        let ratio = |&i: &usize| {
+            (
+                (self.rows.targets()[i] - values[i]) / self.scales[i],
+                self.rows.weights()[i],
+            )
+        };
+        Distribution::of(self.held.iter().map(ratio))
     }
 
     /// The loss of each held row, with its corner rounded over so many scales on each side.

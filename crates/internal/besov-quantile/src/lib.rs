@@ -4,4 +4,4 @@ mod fit;
 mod pinball;
 
 pub use fit::{Fit, Quantile};
-pub use pinball::pinball;
+pub use pinball::{of_targets, pinball};

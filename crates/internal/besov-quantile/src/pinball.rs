@@ -1,5 +1,7 @@
 //! The pinball loss, and the quantiles of weighted values that minimise it.
 
+use besov_learners::Sample;
+
 /// The loss of a forecast that the target exceeds by `residual`. The `level` quantile has the least on average.
 ///
 /// ```
@@ -8,6 +10,19 @@
 pub fn pinball(level: f64, residual: f64) -> f64 {
     (level * residual).max((level - 1.0) * residual)
 }
+
+/// The `level` quantile of a sample's targets, under its weights.
+pub fn of_targets(sample: &Sample, level: f64) -> f64 {
+    let weighted = sample
+        .targets()
+        .iter()
+        .copied()
+        .zip(sample.weights().iter().copied());
+    Distribution::of(weighted).steady_quantile(level)
+}
+
+/// A quantile is far if fewer rows than this are expected beyond it. It is then read off the tail of twice as many.
+const FAR_ROWS: f64 = 5.0;
 
 /// Values in order, each with the share of all the weight that lies at or below it.
 pub(crate) struct Distribution(Vec<(f64, f64)>);
@@ -38,9 +53,39 @@ impl Distribution {
         below.last().map_or(0.0, |value| value.1)
     }
 
+    /// A far quantile and its standard error, from an exponential tail over a threshold.
+    pub(crate) fn far_quantile(&self, level: f64) -> Option<(f64, f64)> {
+        let (beyond, side) = (level.min(1.0 - level), (level - 0.5).signum());
+        let shares = || std::iter::once(0.0).chain(self.0.iter().map(|value| value.1));
+        let weights = || {
+            shares()
+                .zip(shares().skip(1))
+                .map(|(last, next)| next - last)
+        };
+        let rows = weights().map(|weight| weight * weight).sum::<f64>().recip();
+        let tail = (2.0 * FAR_ROWS / rows).min(0.25);
+        if beyond * rows >= FAR_ROWS || 2.0 * beyond >= tail {
+            return None;
+        }
+        let threshold = self.quantile(0.5 + side * (0.5 - tail));
+        let excesses = self
+            .0
+            .iter()
+            .zip(weights())
+            .map(|(value, weight)| weight * (side * (value.0 - threshold)).max(0.0));
+        let (scale, reach) = (excesses.sum::<f64>() / tail, (tail / beyond).ln());
+        Some((
+            threshold + side * scale * reach,
+            scale * reach.hypot(1.0) / (tail * rows).sqrt(),
+        ))
+    }
+
     /// The mean of the quantiles within a standard error of the level, which varies less than the one at it.
     pub(crate) fn steady_quantile(&self, level: f64) -> f64 {
         const LEVELS: u32 = 8;
+        if let Some((quantile, _)) = self.far_quantile(level) {
+            return quantile;
+        }
         let reach = (level * (1.0 - level) / self.0.len() as f64)
             .sqrt()
             .min(level.min(1.0 - level) / 2.0);

@@ -167,6 +167,10 @@ impl Expert for Around {
         self.expert.accepts(sample)
     }
 
+    fn optimism(&self, sample: &Sample) -> f64 {
+        self.expert.optimism(sample)
+    }
+
     /// Without copies, which would pass for evidence that the noise repeats.
     fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
         let moved = sample.is_table().then(|| self.padded(sample).0);

@@ -1,8 +1,11 @@
 //! The noise around a function: how far a fresh target may lie from its prediction.
 
+use std::f64::consts::SQRT_2;
+
 use besov_learners::Sample;
 use besov_learners::statistics::{mean, range};
 use besov_noise::local_scale::{LocalScale, representative};
+use statrs::function::erf::erfc_inv;
 
 /// The quantiles kept.
 const RANKS: usize = 2047;
@@ -52,13 +55,29 @@ impl Default for Sizes {
 impl Spread {
     /// From a sample whose targets are the residuals of rows predicted before they were learnt.
     pub fn of(residuals: &Sample) -> Self {
-        let residuals = representative(residuals);
-        let scale = LocalScale::learn(&residuals);
+        Self::of_clusters(residuals, residuals, 1.0)
+    }
+
+    /// As [`of`](Self::of), for residuals that share noise, and so tell only as much as one in `design_effect` would.
+    /// The quantiles are those of the ones `drawn`, among which a residual may come as often as its weight says.
+    pub fn of_clusters(residuals: &Sample, drawn: &Sample, design_effect: f64) -> Self {
+        let independent =
+            ((residuals.len() as f64 / design_effect.max(1.0)).ceil() as usize).max(1);
+        // A scale that learnt every row would follow what a cluster shares.
+        let scale = LocalScale::learn(&representative(residuals).thinned(independent));
+        let residuals = representative(drawn);
         let scales = scale.on(&residuals);
         let pairs = residuals.targets().iter().zip(&scales);
         let mut quantiles: Vec<f64> = pairs.map(|(residual, scale)| residual / scale).collect();
         quantiles.sort_unstable_by(f64::total_cmp);
-        if quantiles.len() > RANKS {
+        if 2 * independent < quantiles.len().min(RANKS) {
+            // Fewer order statistics reach further into the tails. Twice as many as the draws widen them about as Student's t does.
+            let rank = |k: usize| (2 * k + 1) * quantiles.len() / (4 * independent);
+            quantiles = toward_gaussian(
+                (0..2 * independent).map(|k| quantiles[rank(k)]).collect(),
+                independent as f64,
+            );
+        } else if quantiles.len() > RANKS {
             quantiles = (1..=RANKS)
                 .map(|k| quantile(&quantiles, k as f64 / (RANKS + 1) as f64))
                 .collect();
@@ -108,6 +127,30 @@ impl Spread {
                 .all(|size| (0.0..1e30).contains(&size))
             && range.0 <= range.1
     }
+}
+
+/// Few draws show little of their tails. So their order statistics move to a Gaussian's, unless Jarque and Bera's
+/// statistic of their skew and kurtosis is far above 6, its 5% point.
+fn toward_gaussian(sorted: Vec<f64>, draws: f64) -> Vec<f64> {
+    let (centre, count) = (mean(&sorted), sorted.len() as f64);
+    let moment = |power: i32, unit: f64| {
+        sorted
+            .iter()
+            .map(|value| ((value - centre) / unit).powi(power))
+            .sum::<f64>()
+            / count
+    };
+    let deviation = moment(2, 1.0).sqrt();
+    let statistic =
+        draws * (moment(3, deviation).powi(2) + (moment(4, deviation) - 3.0).powi(2) / 4.0) / 6.0;
+    if !statistic.is_finite() {
+        return sorted;
+    }
+    let share = 1.0 / (1.0 + (statistic / 6.0).powi(2));
+    let gaussian = |k: usize| centre - deviation * SQRT_2 * erfc_inv((2 * k + 1) as f64 / count);
+    (sorted.iter().enumerate())
+        .map(|(k, value)| (1.0 - share) * value + share * gaussian(k))
+        .collect()
 }
 
 /// Interpolates between order statistics. Beyond the outermost, the tail is taken to be exponential.

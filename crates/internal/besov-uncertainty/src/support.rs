@@ -54,6 +54,16 @@ impl Support {
         }
     }
 
+    /// The same, for targets that a larger exposure would take higher.
+    #[must_use]
+    pub fn without_ceiling(self) -> Self {
+        Self {
+            ceiling: f64::INFINITY,
+            floor: self.floor.min(0.0),
+            ..self
+        }
+    }
+
     /// Whether every target is 0 or 1.
     pub fn is_binary(&self) -> bool {
         self.is_whole && self.ceiling == 1.0

@@ -113,6 +113,16 @@ impl Expert for AdditiveExperts {
         sample.dimension > 1 || sample.is_table()
     }
 
+    /// On a table, each coordinate that it judged and each term that it tuned flatters it by about two rows' loss.
+    fn optimism(&self, sample: &Sample) -> f64 {
+        let choices = self
+            .plan
+            .as_ref()
+            .filter(|_| sample.is_table())
+            .map_or(0, Plan::choices);
+        2.0 * choices as f64 / sample.len() as f64
+    }
+
     fn tuned(&self, sample: &Sample) -> Option<Box<dyn Expert>> {
         let plan = Some(Plan::new(sample));
         Some(Box::new(Self {

@@ -73,6 +73,11 @@ impl Plan {
         self.coordinates.len() == sample.dimension
     }
 
+    /// The number of coordinates that it judged, and of the slopes, categories and smooth terms that it took.
+    pub(super) fn choices(&self) -> usize {
+        self.coordinates.len() + self.slopes.len() + self.factors.len() + self.terms.len()
+    }
+
     pub(super) fn fit(&self, sample: &Sample) -> Curve {
         let projected = (!self.reads_all(sample)).then(|| sample.project(&self.coordinates));
         let sample = projected.as_ref().unwrap_or(sample);

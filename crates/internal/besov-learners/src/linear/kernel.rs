@@ -134,6 +134,11 @@ impl Expert for KernelExpert {
         sample.is_table() && sample.dimension > 1
     }
 
+    /// It tunes a length for each coordinate, under a prior that leaves each about half a degree of freedom.
+    fn optimism(&self, sample: &Sample) -> f64 {
+        sample.dimension.min(MOST_COORDINATES / 2) as f64 / sample.len() as f64
+    }
+
     fn validate(&self, sample: &Sample, folds: &Folds) -> Option<Validation> {
         let features = Features::new(sample, &screening::relevant(sample, MOST_COORDINATES), true);
         let largest = |factors: &[f64]| {

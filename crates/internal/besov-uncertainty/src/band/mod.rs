@@ -149,6 +149,17 @@ impl Band {
         self
     }
 
+    /// The band with an independent error of this deviation added everywhere, in the members' units.
+    #[must_use]
+    pub fn widened(mut self, deviation: f64) -> Self {
+        let deviation = deviation.min(1e18) as f32;
+        self.deviation
+            .values
+            .iter_mut()
+            .for_each(|value| *value = value.hypot(deviation));
+        self
+    }
+
     /// A sum of terms in one coordinate each is fitted to the logarithm of the squared error at some rows.
     fn learn_table(&mut self, probes: &Sample, errors: &Errors) {
         let square = |i: usize| {
