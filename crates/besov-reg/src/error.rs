@@ -51,6 +51,16 @@ pub enum Error {
         /// The value.
         value: f64,
     },
+    /// An [exposure](crate::Settings::exposure) is negative or missing, or is 0 where the target is not.
+    #[error(
+        "the exposure of row {row} is {value}: an exposure must be above 0, or 0 with a target of 0"
+    )]
+    BadExposure {
+        /// The row within the call, from 0.
+        row: usize,
+        /// The value.
+        value: f64,
+    },
     /// The preset cannot do what was asked.
     #[error("the {preset} preset does not support {feature}")]
     Unsupported {

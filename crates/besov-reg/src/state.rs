@@ -65,6 +65,9 @@ impl State {
         self.can_learn()?;
         let settings = &self.settings;
         rows.check(self.inputs, settings.missing_inputs)?;
+        if let Some(input) = settings.exposure_input() {
+            rows.check_exposures(self.inputs, input)?;
+        }
         settings.refuse(
             rows.has_groups() && settings.preset != Preset::Default,
             "groups",

@@ -5,10 +5,6 @@ const DAY: f64 = 86_400.0;
 const YEAR: f64 = 365.2425 * DAY;
 /// A time offers a cycle if it spans this many of them. Within fewer, the time itself says as much.
 const FEWEST_CYCLES: f64 = 1.5;
-/// The parts of a cycle in which residuals are compared. It is a multiple of seven, for the week.
-const PARTS: usize = 14;
-/// Their means must differ by this many standard errors more than chance gives.
-const CLEAR: f64 = 4.0;
 
 /// A cycle that people's data often follow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,22 +22,6 @@ impl Cycle {
         Self::ALL
             .into_iter()
             .filter(move |cycle| span > FEWEST_CYCLES * cycle.period())
-    }
-
-    /// Whether the residuals at these times depend on the phase, by a chi-squared test.
-    pub(crate) fn shows_in(self, seconds: &[f64], residuals: &[f64]) -> bool {
-        let mut parts = [(0.0, 0.0); PARTS];
-        for (&time, residual) in seconds.iter().zip(residuals) {
-            let (sum, squares) =
-                &mut parts[((self.phase(time) * PARTS as f64) as usize).min(PARTS - 1)];
-            (*sum, *squares) = (*sum + residual, *squares + residual * residual);
-        }
-        let scores = parts
-            .iter()
-            .filter(|part| part.1 > 0.0)
-            .map(|(sum, squares)| sum * sum / squares);
-        let count = scores.clone().count() as f64;
-        count > 1.0 && scores.sum::<f64>() > count + CLEAR * (2.0 * count).sqrt()
     }
 
     /// In seconds.

@@ -32,8 +32,7 @@ pub(crate) fn logarithms(
             && settings
                 .min_scale_of(input)
                 .or(settings.period_of(input))
-                .is_none()
-            && !(input == 0 && settings.has_correlated_noise());
+                .is_none();
         if !(is_free
             && matches!(axis.reading, Reading::Number { .. })
             && low >= 0.0

@@ -139,7 +139,9 @@ impl Encoding {
                     .copied()
             };
             let mut readings = Vec::new();
-            if settings.is_category(input) {
+            if settings.exposure_input() == Some(input) {
+                return Vec::new();
+            } else if settings.is_category(input) {
                 readings.push(Reading::category(store, input));
             } else if let Some(period) = settings.period_of(input) {
                 let circle = Circle::among(settings.assumptions.periods.len(), store.inputs());

@@ -30,7 +30,8 @@ impl From<&Settings> for Options {
             seed: settings.seed,
             forbids_pooling: !settings.categories.is_empty()
                 || !assumed.periods.is_empty()
-                || assumed.quantile.is_some(),
+                || assumed.quantile.is_some()
+                || assumed.exposure.is_some(),
             missing_inputs: settings.missing_inputs,
         }
     }

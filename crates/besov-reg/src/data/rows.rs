@@ -37,7 +37,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Each row's precision, as of a mean of that many readings. The default is 1, and 0 drops a row.
+    /// What each row's loss is multiplied by: a precision, a class weight or a survey weight. The default is 1, and 0 drops a row.
     pub fn weights(mut self, weights: &'a [f64]) -> Self {
         self.weights = Some(weights);
         self
@@ -92,6 +92,22 @@ impl<'a> Rows<'a> {
                 row,
                 value: weights[row],
             }),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks the exposures of rows that have passed [`check`](Self::check). A row of no weight may have any.
+    pub(crate) fn check_exposures(&self, inputs: usize, input: usize) -> Result<(), Error> {
+        let exposures = self.x.iter().skip(input).step_by(inputs);
+        let counts = |row: usize| self.weights.is_none_or(|weights| weights[row] > 0.0);
+        let mut rows = exposures
+            .zip(self.y)
+            .enumerate()
+            .filter(|row| counts(row.0));
+        match rows
+            .find(|&(_, (&exposure, &y))| !(exposure >= 0.0 && (y == 0.0 || usable(y / exposure))))
+        {
+            Some((row, (&value, _))) => Err(Error::BadExposure { row, value }),
             None => Ok(()),
         }
     }

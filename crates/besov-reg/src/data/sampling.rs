@@ -89,6 +89,16 @@ impl Encoding {
 
     /// The sample of a store that is not empty, with its targets as they are and weights that average 1 a row.
     pub(crate) fn sample(&self, store: &Store, seed: u64) -> Result<Sample, Error> {
+        Ok(self.sample_beside(store, seed, None)?.0)
+    }
+
+    /// As [`sample`](Self::sample), with the value at each of its points of an input, if one is named.
+    pub(crate) fn sample_beside(
+        &self,
+        store: &Store,
+        seed: u64,
+        input: Option<usize>,
+    ) -> Result<(Sample, Vec<f64>), Error> {
         let (count, dimension) = (store.points(), self.dimension());
         // Each target lies beside its point, so that one visit to memory fetches both in the new order.
         let width = dimension + 1;
@@ -108,7 +118,13 @@ impl Encoding {
         {
             let rank = |key: &(u64, usize)| {
                 let row = store.point(key.1).row;
-                (unit(key.1), row.y, row.weight, row.group)
+                (
+                    unit(key.1),
+                    row.y,
+                    row.weight,
+                    row.group,
+                    input.map(|input| row.x[input]),
+                )
             };
             tied.sort_unstable_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal));
             for equal in tied.chunk_by_mut(|a, b| unit(a.1) == unit(b.1)) {
@@ -125,8 +141,14 @@ impl Encoding {
             let group = |key: &(u64, usize)| store.point(key.1).row.group;
             sample = sample.with_groups(keys.iter().map(group).collect())?;
         }
+        let values = |input: usize| {
+            keys.iter()
+                .map(|key| store.point(key.1).row.x[input])
+                .collect()
+        };
+        let beside = input.map(values).unwrap_or_default();
         if !(store.has_pooled_rows() || store.has_weights()) {
-            return Ok(sample);
+            return Ok((sample, beside));
         }
         let (counts, weights) = (
             column(|point| point.count),
@@ -134,8 +156,7 @@ impl Encoding {
         );
         let per_row = weights.iter().sum::<f64>() / counts.iter().sum::<f64>();
         let relative = |weight: &f64| (weight / per_row).max(LEAST_WEIGHT);
-        Ok(sample
-            .with_weights(weights.iter().map(relative).collect())?
-            .with_counts(counts)?)
+        let sample = sample.with_weights(weights.iter().map(relative).collect())?;
+        Ok((sample.with_counts(counts)?, beside))
     }
 }

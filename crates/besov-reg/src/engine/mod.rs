@@ -1,6 +1,7 @@
 //! The presets: each turns rows into a model in its own way. They know nothing of files.
 
 pub(crate) mod averaged;
+mod baselines;
 pub(crate) mod batch;
 pub(crate) mod certificate;
 mod interface;

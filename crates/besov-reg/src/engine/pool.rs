@@ -4,12 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use besov_learners::{
-    AdditiveExperts, BoostedExpert, Expert, ForestExpert, KernelExpert, RidgeExpert, Sample,
-    SeriesExpert, SmoothExperts, TreeExperts,
+    AdditiveExperts, BoostedExpert, Expert, ForestExpert, KernelExpert, Sample, SeriesExpert,
+    SmoothExperts, TreeExperts,
 };
 use besov_shape::Circle;
 use experts::Aggregator;
 
+use super::baselines::{Constant, Linear, Sketch};
 use crate::error::Error;
 
 /// An aggregator that a regressor can keep between rows.
@@ -59,8 +60,9 @@ impl Pool {
             .with(AdditiveExperts::new())
             .with(BoostedExpert::new())
             .with(KernelExpert::new())
-            .with(RidgeExpert::new())
+            .with(Linear)
             .with(ForestExpert::new())
+            .with(Constant)
     }
 
     /// A pool with no experts yet.
@@ -101,6 +103,15 @@ impl Pool {
             .with(SmoothExperts::new())
             .with(SeriesExpert::new())
             .with(AdditiveExperts::new())
+    }
+
+    /// The cheap learner that settles a fit's choices. If `is_thorough`, it also finds a table's interactions.
+    pub(crate) fn pilot(is_thorough: bool) -> Self {
+        let pool = Self::empty().with(Sketch).with(Linear).with(Constant);
+        match is_thorough {
+            true => pool.with(BoostedExpert::new()),
+            false => pool,
+        }
     }
 
     /// The pool for a sample with these cyclic coordinates.

@@ -15,6 +15,22 @@ pub(crate) enum Unit {
     Fixed(f64),
     /// The prediction, as suits multiplicative noise.
     Prediction,
+    /// So many of the target's units at an exposure of 1, growing as the root of the exposure.
+    Exposure(f64),
+}
+
+impl Unit {
+    /// Its size in the target's units, for a row with this exposure and this prediction for an exposure of 1.
+    pub(crate) fn size(self, centre: f64, exposure: f64, support: Support) -> f64 {
+        match self {
+            Self::Fixed(unit) => unit,
+            Self::Prediction => centre,
+            // The residual of a count is spread over a width of 1, whose variance is a twelfth.
+            Self::Exposure(unit) => {
+                (unit * exposure.sqrt()).hypot((f64::from(support.is_whole) / 12.0).sqrt())
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -40,15 +56,24 @@ impl Intervals {
         }
     }
 
-    /// The range around the prediction `centre` at `x` that holds a share `level` of targets.
-    pub(super) fn at(&self, function: &Function, x: &[f64], centre: f64, level: f64) -> (f64, f64) {
+    /// The range at `x` that holds a share `level` of targets. `centre` is the prediction for an exposure of 1.
+    pub(super) fn at(
+        &self,
+        function: &Function,
+        x: &[f64],
+        (centre, exposure): (f64, f64),
+        level: f64,
+    ) -> (f64, f64) {
+        if exposure == 0.0 {
+            return (0.0, 0.0);
+        }
         let doubt = doubt(function, x, |point| self.ignorance.at(point));
         let range = |noise| widened(function, centre, doubt, level, noise);
         if self.support.is_binary() {
             // The rarer outcome is left out only where its chance is surely small.
             return match range((0.0, 0.0)) {
-                (_, high) if high < (1.0 - level).min(0.5) => (0.0, centre),
-                (low, _) if low > level.max(0.5) => (centre, 1.0),
+                (_, high) if high < (1.0 - level).min(0.5) && centre > 0.0 => (0.0, centre),
+                (low, _) if low > level.max(0.5) && centre < 1.0 => (centre, 1.0),
                 _ => (0.0, 1.0),
             };
         }
@@ -59,10 +84,7 @@ impl Intervals {
             self.spread.reach(scale, level),
             self.spread.overshoot(level),
         );
-        let unit = match self.unit {
-            Unit::Fixed(unit) => unit,
-            Unit::Prediction => centre,
-        };
+        let unit = self.unit.size(centre, exposure, self.support) / exposure;
         let (least, most) = function.scaling.range;
         let mut below = (unit * reach.0).min((centre - least).max(0.0) + unit * overshoot.0);
         let above = (unit * reach.1).min((most - centre).max(0.0) + unit * overshoot.1);
@@ -70,12 +92,33 @@ impl Intervals {
         if self.support.zeros > (1.0 - level) / 2.0 && centre < unit * overshoot.0 {
             below = below.max(centre);
         }
-        self.support.of_target(centre, range((below, above)))
+        let of_target = |noise| {
+            let (low, high) = range(noise);
+            self.support.of_target(
+                exposure * centre,
+                (
+                    (exposure * low).max(f64::MIN),
+                    (exposure * high).min(f64::MAX),
+                ),
+            )
+        };
+        match of_target((below, above)) {
+            // Where every target so far was the same, the next may still differ as those elsewhere do.
+            (low, high) if low == high && least < most => {
+                let (below, above) = self.spread.overshoot(level.midpoint(1.0));
+                let step = f64::from(self.support.is_whole) / exposure;
+                of_target((
+                    (unit * below).min(most - least),
+                    (unit * above).clamp(step.min(most - least), most - least),
+                ))
+            }
+            range => range,
+        }
     }
 
     pub(super) fn is_valid(&self, dimension: usize) -> bool {
         self.spread.is_valid(dimension)
-            && !matches!(self.unit, Unit::Fixed(unit) if !(unit >= 0.0 && usable(unit / 2.0)))
+            && !matches!(self.unit, Unit::Fixed(unit) | Unit::Exposure(unit) if !(unit >= 0.0 && usable(unit / 2.0)))
             && self.support.is_valid()
             && self.ignorance.is_valid(dimension)
     }

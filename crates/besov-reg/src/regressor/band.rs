@@ -30,7 +30,9 @@ impl Regressor {
         check_level("the level of a band", level)?;
         self.check_inputs(x, 1)?;
         let band = self.band()?;
-        Ok(self.fitted()?.band_at(band, x, level))
+        Ok(self
+            .fitted()?
+            .band_at(band, x, self.settings().exposure_of(x), level))
     }
 
     pub(super) fn band(&self) -> Result<&Band, Error> {

@@ -4,7 +4,7 @@ use besov_learners::order::shuffled;
 
 use super::Regressor;
 use crate::error::Error;
-use crate::model::{Effects, Model, Repeats, effects};
+use crate::model::{Diagnostics, Effects, Model, effects};
 use crate::objective::link::{Family, Link};
 use crate::settings::Preset;
 
@@ -37,7 +37,7 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt.
     pub fn repeated_rows(&self) -> Result<u64, Error> {
-        Ok(self.repeats()?.rows)
+        Ok(self.diagnostics()?.repeated_rows)
     }
 
     /// Whether the `default` preset's function of up to three inputs passes almost exactly through rows that it could not
@@ -47,14 +47,31 @@ impl Regressor {
     /// # Errors
     /// If nothing has been learnt.
     pub fn follows_rows(&self) -> Result<bool, Error> {
-        Ok(self.repeats()?.are_followed)
+        Ok(self.diagnostics()?.follows_rows)
     }
 
-    fn repeats(&self) -> Result<Repeats, Error> {
+    /// The share of the targets' weighted total that lay in [rows set aside](crate::Summary::wild_rows), which
+    /// the `default` preset's predictions lack. [`keep_outliers`](crate::Settings::keep_outliers) keeps those rows.
+    ///
+    /// # Errors
+    /// If nothing has been learnt.
+    pub fn outlier_share(&self) -> Result<f64, Error> {
+        Ok(self.diagnostics()?.outlier_share)
+    }
+
+    /// Whether the `default` preset found nothing in the inputs: on held-out rows it beat a constant by less than a standard error.
+    ///
+    /// # Errors
+    /// If nothing has been learnt.
+    pub fn is_no_better_than_constant(&self) -> Result<bool, Error> {
+        Ok(self.diagnostics()?.is_no_better_than_constant)
+    }
+
+    fn diagnostics(&self) -> Result<Diagnostics, Error> {
         if self.as_online().is_some() {
-            return self.summary().map(|_| Repeats::default());
+            return self.summary().map(|_| Diagnostics::default());
         }
-        Ok(self.fitted()?.repeats)
+        Ok(self.fitted()?.diagnostics)
     }
 
     /// What each input contributes, and the function's terms. The first call measures them on the rows.
@@ -112,7 +129,11 @@ impl Regressor {
             ));
         }
         self.check_inputs(x, x.len().div_ceil(self.inputs()))?;
-        Ok(self.fitted()?.function.slopes(x, self.inputs(), input))
+        let function = &self.fitted()?.function;
+        Ok(match self.settings().exposure_input() == Some(input) {
+            true => function.predict_many(x, self.inputs()),
+            false => self.exposed(x, function.slopes(x, self.inputs(), input)),
+        })
     }
 
     /// For each row of `x`, the value of each of the [`Effects::terms`] and then the rest, which holds

@@ -200,7 +200,9 @@ impl Regressor {
     pub fn predict_one(&self, x: &[f64]) -> Result<f64, Error> {
         self.check_inputs(x, 1)?;
         let live = self.engine().predict(x);
-        live.unwrap_or_else(|| Ok(self.fitted()?.function.predict_one(x)))
+        live.unwrap_or_else(|| {
+            Ok(self.settings().exposure_of(x) * self.fitted()?.function.predict_one(x))
+        })
     }
 
     /// The prediction for each row of `x`, which holds them one after another.
@@ -210,7 +212,9 @@ impl Regressor {
     pub fn predict_many(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
         self.check_inputs(x, x.len().div_ceil(self.inputs()))?;
         let live = self.engine().predict_many(x);
-        live.unwrap_or_else(|| Ok(self.fitted()?.function.predict_many(x, self.inputs())))
+        live.unwrap_or_else(|| {
+            Ok(self.exposed(x, self.fitted()?.function.predict_many(x, self.inputs())))
+        })
     }
 
     /// The lower and upper end of a range that should hold a fresh target at `x` with probability `level`.
@@ -224,8 +228,11 @@ impl Regressor {
         if self.preset() == Preset::Online {
             return self.predict_interval_weighted(x, level, 1.0);
         }
-        let centre = self.predict_one(x)?;
-        Ok(self.fitted()?.interval(x, centre, level))
+        let (mut centre, model) = (self.predict_one(x)?, self.fitted()?);
+        if self.settings().exposure_input().is_some() {
+            centre = model.function.predict_one(x);
+        }
+        Ok(model.interval(x, centre, self.settings().exposure_of(x), level))
     }
 
     /// An upper bound on the risk of the `wavelet`, `averaged` or `paper` preset, given a range that holds
@@ -371,7 +378,25 @@ impl Regressor {
     }
 
     fn check_inputs(&self, x: &[f64], rows: usize) -> Result<(), Error> {
-        check_inputs(self.inputs(), x, rows, self.settings().missing_inputs)
+        check_inputs(self.inputs(), x, rows, self.settings().missing_inputs)?;
+        let exposures = x
+            .chunks_exact(self.inputs())
+            .map(|row| self.settings().exposure_of(row));
+        match exposures
+            .enumerate()
+            .find(|pair| pair.1.is_nan() || pair.1 < 0.0)
+        {
+            Some((row, value)) => Err(Error::BadExposure { row, value }),
+            None => Ok(()),
+        }
+    }
+
+    /// A value for an exposure of 1 at each row, brought to the row's own.
+    fn exposed(&self, x: &[f64], mut values: Vec<f64>) -> Vec<f64> {
+        for (value, row) in values.iter_mut().zip(x.chunks_exact(self.inputs())) {
+            *value = (*value * self.settings().exposure_of(row)).clamp(f64::MIN, f64::MAX);
+        }
+        values
     }
 
     fn recipe(&self) -> Recipe<'_> {

@@ -18,6 +18,9 @@ pub(crate) struct Assumptions {
     pub(crate) decreasing: BTreeSet<usize>,
     /// Of the cyclic inputs, in their own units.
     pub(crate) periods: BTreeMap<usize, f64>,
+    /// The input to which the mean is proportional.
+    pub(crate) exposure: Option<usize>,
+    pub(crate) keeps_outliers: bool,
 }
 
 impl Assumptions {
@@ -42,6 +45,8 @@ impl Assumptions {
             (!self.increasing.is_empty(), "an increasing input"),
             (!self.decreasing.is_empty(), "a decreasing input"),
             (!self.periods.is_empty(), "a cyclic input"),
+            (self.exposure.is_some(), "an exposure"),
+            (self.keeps_outliers, "keeping outliers"),
         ];
         all.into_iter().find(|each| each.0).map(|each| each.1)
     }
@@ -55,7 +60,24 @@ impl Assumptions {
                 (self.correlated_noise)
                     .then_some(("the input that correlated noise runs along", &0)),
             );
-        for (name, input) in named {
+        if let Some(input) = self.exposure {
+            if let Some((name, _)) = named.clone().find(|named| *named.1 == input) {
+                return Err(Error::setting(
+                    name,
+                    "another input than the exposure",
+                    input,
+                ));
+            } else if let Some(level) = self.quantile {
+                let allowed = "absent, since only the mean is proportional to an exposure";
+                return Err(Error::setting(
+                    "the quantile of a model with an exposure",
+                    allowed,
+                    level,
+                ));
+            }
+        }
+        for (name, input) in named.chain(self.exposure.iter().map(|input| ("the exposure", input)))
+        {
             if *input >= inputs {
                 return Err(Error::setting(
                     name,
@@ -114,6 +136,12 @@ impl Assumptions {
         }
         same("increasing inputs", &self.increasing, &other.increasing)?;
         same("decreasing inputs", &self.decreasing, &other.decreasing)?;
+        same("exposure", self.exposure, other.exposure)?;
+        same(
+            "choice of keeping outliers",
+            self.keeps_outliers,
+            other.keeps_outliers,
+        )?;
         same("periods of cyclic inputs", &self.periods, &other.periods)
     }
 }

@@ -157,6 +157,47 @@ impl Settings {
         self
     }
 
+    /// The mean is proportional to this input, as claims are to years insured. By default there is none.
+    ///
+    /// A prediction is for the row's own exposure. [Terms](crate::Regressor::predict_terms) and importances are for an exposure of 1.
+    ///
+    /// ```
+    /// use besov_reg::{Regressor, Settings};
+    ///
+    /// // The inputs are a zone and the years insured. Each year brings three claims.
+    /// let (x, claims) = ([1.0, 2.0, 1.0, 1.0, 1.0, 4.0], [6.0, 3.0, 12.0]);
+    /// let regressor = Regressor::fit(2, Settings::new().exposure(1), &x, &claims)?;
+    /// assert_eq!(regressor.predict_one(&[1.0, 10.0])?, 30.0);
+    /// # Ok::<(), besov_reg::Error>(())
+    /// ```
+    pub fn exposure(mut self, input: usize) -> Self {
+        self.assumptions.exposure = Some(input);
+        self
+    }
+
+    /// Whether every row counts in full, however far it lies from the others. By default an outlier is set aside,
+    /// and heavy tails are clipped.
+    pub fn keep_outliers(mut self, keeps: bool) -> Self {
+        self.assumptions.keeps_outliers = keeps;
+        self
+    }
+
+    /// The input that is the [`exposure`](Self::exposure), if one is.
+    pub fn exposure_input(&self) -> Option<usize> {
+        self.assumptions.exposure
+    }
+
+    /// A row's exposure, which is 1 if the model has none.
+    #[inline]
+    pub(crate) fn exposure_of(&self, x: &[f64]) -> f64 {
+        self.assumptions.exposure.map_or(1.0, |input| x[input])
+    }
+
+    /// Whether it is to [`keep_outliers`](Self::keep_outliers).
+    pub fn keeps_outliers(&self) -> bool {
+        self.assumptions.keeps_outliers
+    }
+
     /// Whether [`correlated_noise`](Self::correlated_noise) is assumed.
     pub fn has_correlated_noise(&self) -> bool {
         self.assumptions.correlated_noise
@@ -271,6 +312,16 @@ impl Settings {
             return Err(Error::setting(
                 "a time",
                 "an input that is no category",
+                input,
+            ));
+        }
+        if let Some(input) = self
+            .exposure_input()
+            .filter(|input| self.times.contains(input))
+        {
+            return Err(Error::setting(
+                "the exposure",
+                "an input that is no time",
                 input,
             ));
         }

@@ -43,6 +43,8 @@ enum Extra {
     Increasing(usize),
     Decreasing(usize),
     Cyclic(usize, f64),
+    Exposure(usize),
+    KeepOutliers,
 }
 
 impl Serialize for Settings {
@@ -67,6 +69,8 @@ impl Serialize for Settings {
                 .iter()
                 .map(|(&input, &period)| Extra::Cyclic(input, period)),
         );
+        extras.extend(assumed.exposure.map(Extra::Exposure));
+        extras.extend(assumed.keeps_outliers.then_some(Extra::KeepOutliers));
         let stored = Stored {
             preset: match (self.preset, &extras[..]) {
                 (Preset::Default, []) => Estimator::Default,
@@ -115,6 +119,8 @@ impl<'de> Deserialize<'de> for Settings {
                 Extra::Quantile(level) => assumed.quantile = Some(level),
                 Extra::Increasing(input) => assumed.increasing.extend([input]),
                 Extra::Decreasing(input) => assumed.decreasing.extend([input]),
+                Extra::Exposure(input) => assumed.exposure = Some(input),
+                Extra::KeepOutliers => assumed.keeps_outliers = true,
                 Extra::Cyclic(input, period) => assumed.periods.extend([(input, period)]),
             }
         }

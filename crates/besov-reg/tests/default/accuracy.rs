@@ -171,3 +171,24 @@ fn the_summary_reads_the_choices_back() {
     assert!(summary.depth() >= 8);
     assert!((summary.weights().iter().map(|pair| pair.1).sum::<f64>() - 1.0).abs() < 1e-12);
 }
+
+#[test]
+fn a_fit_of_logarithms_gives_the_mean_where_the_skew_differs() {
+    // The longer table has only one fold held out.
+    for (rows, within) in [(4000, 0.12), (90_000, 0.04)] {
+        let deviation = |x: f64| 0.3 + x;
+        let regressor = Table::draw(1, rows, 12, |x, rng| {
+            (2.0 * x[0] + deviation(x[0]) * gauss(rng)).exp()
+        })
+        .fit();
+        assert_eq!(regressor.link().unwrap(), besov_reg::Link::Log);
+        for x in [0.1, 0.5, 0.9] {
+            let ratio =
+                regressor.predict_one(&[x]).unwrap() / (2.0 * x + deviation(x).powi(2) / 2.0).exp();
+            assert!(
+                (ratio - 1.0).abs() < within,
+                "{ratio} at {x}, on {rows} rows"
+            );
+        }
+    }
+}

@@ -26,7 +26,10 @@ fn fixtures() -> Vec<PathBuf> {
 fn answers(model: &Regressor) -> Result<Vec<f64>, Error> {
     let mut answers = Vec::new();
     for position in [-1.0, 0.13, 0.5, 0.82, 2.0] {
-        let x = vec![position; model.inputs()];
+        let mut x = vec![position; model.inputs()];
+        if let Some(input) = model.settings().exposure_input() {
+            x[input] = f64::abs(position);
+        }
         let (lower, upper) = model.predict_interval(&x, 0.9)?;
         answers.extend([
             model.predict_one(&x)?,

@@ -1,4 +1,4 @@
-//! Writes the fixtures of a format that is about to be released: `cargo test -p besov-reg --test files -- --ignored`.
+//! Writes the fixtures that the latest format still lacks: `cargo test -p besov-reg --test files -- --ignored`.
 
 use std::fs;
 use std::path::Path;
@@ -37,7 +37,7 @@ fn models() -> Vec<(&'static str, Regressor)> {
         x[0] = 1e6_f64.powf(x[0] - 1.0);
         y
     };
-    let cases: [(_, _, usize, _, Target); 14] = [
+    let cases: [(_, _, usize, _, Target); 15] = [
         (
             "table",
             5,
@@ -73,6 +73,13 @@ fn models() -> Vec<(&'static str, Regressor)> {
         ("online", 1, 40, new().preset(Preset::Online), wave),
         ("averaged", 1, 30, new().preset(Preset::Averaged), wave),
         ("paper", 1, 30, new().preset(Preset::Paper), wave),
+        (
+            "exposure",
+            2,
+            60,
+            new().exposure(1).keep_outliers(true),
+            |x, draw| (12.0 * x[1] * x[0] * draw).floor(),
+        ),
         ("wavelet", 1, 20, new().preset(Preset::Wavelet), wave),
     ];
     let fit = |(name, inputs, count, settings, target): (_, usize, usize, _, Target)| {
@@ -122,8 +129,10 @@ fn record_the_latest_format() {
     let models = models();
     let format = models[0].1.to_bytes().unwrap()[8];
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/format-{format}"));
-    fs::create_dir(&folder).expect("a released format's fixtures never change");
-    for (name, mut model) in models {
+    fs::create_dir_all(&folder).unwrap();
+    // A fixture that is there already never changes.
+    let is_new = |(name, _): &(&str, Regressor)| !folder.join(format!("{name}.besov")).exists();
+    for (name, mut model) in models.into_iter().filter(is_new) {
         let mut facts = json!({
             "settings": model.settings(),
             "schema": model.schema(),

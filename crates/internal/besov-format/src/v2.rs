@@ -34,6 +34,7 @@ macro_rules! sections {
 sections! {
     b"SETS" settings: Settings,
     b"ASSM" assumptions: Assumptions,
+    b"OBJV" objective: Objective,
     b"COLS" columns: Schema,
     b"attr" attributes: BTreeMap<String, String>,
     b"ROWS" store: Store<'a>,
@@ -48,6 +49,7 @@ sections! {
     b"LIMS" limits: Limits,
     b"SUMM" summary: v1::Summary,
     b"reps" repeats: Repeats,
+    b"fail" failures: Failures,
     b"efct" effects: Effects,
     b"band" band: Band,
 }
@@ -78,6 +80,8 @@ wire! {
         pub periods: BTreeMap<usize, f64>,
     }
 
+    pub struct Objective { pub exposure: Option<usize>, pub keeps_outliers: bool }
+
     pub struct Schema { pub inputs: Vec<Column>, pub target: Column }
     pub struct Column { pub name: String, pub kind: Kind, pub levels: Vec<String> }
     pub enum Kind { Number, Time, Category, Binary }
@@ -103,6 +107,7 @@ wire! {
         pub cells: Vec<Vec<[f64; 2]>>,
     }
     pub struct Repeats { pub rows: u64, pub are_followed: bool }
+    pub struct Failures { pub outlier_share: f64, pub is_no_better_than_constant: bool }
     pub struct Pilot { pub function: Function, pub family: Family, pub summary: v1::Summary }
 
     pub struct Run<S, F> {
@@ -148,7 +153,7 @@ wire! {
     pub enum Link { Identity, Log, Logit }
     pub struct Spread { pub family: Family, pub log_scale: Curve, pub quantiles: Vec<f64>, pub unit: Unit }
     pub enum Family { Real, Binary, Count, NonNegative, Positive }
-    pub enum Unit { Fixed(f64), Prediction }
+    pub enum Unit { Fixed(f64), Prediction, Exposure(f64) }
     pub struct Limits { pub sizes: Sizes, pub support: Support, pub ignorance: Ignorance }
     pub struct Sizes { pub range: Range, pub mean: Option<f64> }
     pub struct Support { pub floor: f64, pub ceiling: f64, pub is_whole: bool, pub zeros: f64 }

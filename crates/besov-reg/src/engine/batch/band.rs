@@ -3,58 +3,59 @@
 use besov_learners::Curve;
 use besov_uncertainty::{Band, Shared};
 
-use super::candidate::Candidate;
-use super::quantile;
+use super::blend::Blend;
+use super::quantile::Steps;
 use super::task::Task;
-use crate::data::Scaling;
+use super::{calibrate, pilot};
 use crate::error::{Error, intact};
 use crate::model::Function;
 
 pub(super) fn band(task: Task, function: &Function) -> Result<Band, Error> {
-    let (encoding, link) = (&function.encoding, Some(function.link));
-    let task = Task { link, ..task };
-    let (link, trial, offset) = match task.settings.quantile_level() {
-        None => {
-            let best = Candidate::new(task, encoding.clone())?;
-            (best.link, best.trial, best.offset)
-        }
-        // To first order, a quantile errs as the mean of its working targets does.
-        Some(level) => {
-            let (link, quantile) = quantile::fit(task, encoding, &task.rows(encoding)?, level)?;
-            let Some(working) = quantile.working_targets() else {
-                return Ok(Band::default());
-            };
-            (
-                link,
-                task.trial(encoding, Scaling::standardise(working))?,
-                0.0,
-            )
-        }
+    let task = task.with_link(function.link);
+    let encoded = &task.encode(function.encoding.clone())?;
+    let (objective, pool) = (&pilot::objective(task, encoded)?, &task.pool_for(encoded));
+    intact(objective.loss.link() == function.link, "link")?;
+    let steps = Steps {
+        pool,
+        encoded,
+        objective,
     };
-    intact(link == function.link, "link")?;
-    // An earlier release may have standardised the target otherwise.
-    let (theirs, ours) = (function.scaling, trial.scaling);
+    // To first order, a quantile errs as the mean of its working targets does.
+    let quantile = objective
+        .quantile
+        .map(|level| steps.quantile(level))
+        .transpose()?;
+    let working = match quantile
+        .as_ref()
+        .and_then(|quantile| quantile.working_targets())
+    {
+        Some(step) => steps.working(step)?,
+        None => objective.working(&encoded.rows, &encoded.split)?,
+    };
+    let blend = Blend::of(pool, working)?;
+    let (theirs, ours) = (function.scaling, blend.working.scaling);
     if !(theirs.scale > 0.0 && ours.scale > 0.0) {
         return Ok(Band::default());
     }
-    let fit = Curve::blend([
-        (theirs.scale / ours.scale, function.curve.clone()),
-        (
-            ours.standardised(theirs.centre - offset),
-            Curve::constant(1.0),
-        ),
-    ]);
-    let dependence = &task.dependence(encoding);
-    let shared = trial.is_dependent().then(|| Shared {
-        rows: trial.sample(),
-        dependence,
+    // Calibration has moved the function from the members' blend, which is no error of theirs.
+    let members = Vec::from_iter(blend.members().into_iter().map(|member| member.0));
+    let fit = Curve::blend(besov_parallel::map(members.len(), |k| {
+        (1.0, members[k].learn())
+    }));
+    let shared = blend.working.separated.as_ref().map(|separated| Shared {
+        rows: &blend.working.rows,
+        dependence: separated.dependence(),
     });
-    let members = Vec::from_iter(trial.members().into_iter().map(|member| member.0));
-    let residuals = trial
-        .validation(trial.sample())?
-        .map_targets(|i, y| y - ours.standardised(trial.forecast[i]));
+    let residuals = (encoded.split.validation(&blend.working.rows)?)
+        .map_targets(|i, y| y - ours.standardised(blend.forecast[i]));
+    let of_level = match quantile {
+        Some(quantile) => quantile.far_deviation().unwrap_or(0.0),
+        None => calibrate::standard_error(encoded, objective, &blend.forecast)?,
+    };
     Ok(Band {
         unit: ours.scale / theirs.scale,
-        ..Band::learn(&members, &fit, shared).within(&residuals)
+        ..Band::learn(&members, &fit, shared)
+            .within(&residuals)
+            .widened(of_level / ours.scale)
     })
 }

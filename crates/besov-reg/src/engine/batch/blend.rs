@@ -1,13 +1,17 @@
-//! The experts' weights, from an aggregator that plays the validation rows.
+//! Step 4. The experts' weights: those with the least loss on the held-out rows, held back with some caution.
 //!
 //! The square loss of any blend over a batch of rows follows from the products of the experts'
-//! residuals, so a round can be a whole batch and costs nothing per row.
+//! residuals, so weighing costs nothing per row. A pool's own aggregator plays whole batches as its rounds.
 
 use besov_learners::Sample;
-use experts::{Aggregator, MlPoly};
+use besov_noise::trimming;
+use besov_uncertainty::Weighted;
+use experts::Aggregator;
 
-use crate::engine::pool::Pool;
+use super::race::{Team, race};
+use crate::engine::pool::{Pool, Treated};
 use crate::error::Error;
+use crate::objective::Working;
 
 const BATCHES: usize = 32;
 const RUNS: usize = 8;
@@ -25,13 +29,13 @@ struct Caution {
 
 impl Caution {
     /// A surface's experts are alike, and one is often right. A table's are all wrong in different ways,
-    /// and made some of their choices on the very rows that judge them, so they are blended more evenly.
+    /// so they are blended more evenly.
     fn on(validation: &Sample) -> Self {
         let rows = validation.len() as f64;
         match validation.is_table() {
             true => Self {
                 own_share: 0.0,
-                hedge: 0.03 + 80.0 / rows,
+                hedge: 0.03 + 30.0 / rows,
             },
             false => Self {
                 own_share: 0.6,
@@ -44,12 +48,111 @@ impl Caution {
 /// An expert with less weight than this is dropped: it would cost a fit, and may be far off somewhere.
 const LEAST_WEIGHT: f64 = 0.03;
 
+/// The experts that ran on a problem, and their weights.
+pub(super) struct Blend {
+    pub(super) working: Working,
+    teams: Vec<Team>,
+    /// For each curve of each team.
+    weights: Vec<f64>,
+    /// Of each held-out row, on the scale of the link.
+    pub(super) forecast: Vec<f64>,
+    /// In standardised units: the points' own estimate, or the blend's mean loss if that is less, as on a table.
+    pub(super) noise_variance: f64,
+}
+
+impl Blend {
+    /// Races a pool and weighs it.
+    pub(super) fn of(pool: &Pool, working: Working) -> Result<Self, Error> {
+        let mut teams = race(pool, &working)?;
+        let forecasts = Vec::from_iter(
+            teams
+                .iter_mut()
+                .flat_map(|team| std::mem::take(&mut team.forecasts)),
+        );
+        let is_held = |point: usize| working.folds().of(point).is_some();
+        let mut validation = working.points().filter(is_held).ok_or(Error::NoRows)?;
+        if teams.iter().any(|team| team.margin.is_some()) {
+            validation = trimming::trimmed(&forecasts, &validation);
+        }
+        let experts = teams.iter().flat_map(|team| &team.experts);
+        let optimism = experts
+            .flat_map(|expert| vec![expert.optimism(working.points()); expert.names().len()]);
+        let optimism =
+            Vec::from_iter(optimism.map(|share| if share.is_finite() { share } else { 0.0 }));
+        let weights = match forecasts.is_empty() {
+            true => Vec::new(),
+            false => weights(&forecasts, &optimism, &validation, pool)?,
+        };
+        let blended = |i: usize| {
+            forecasts
+                .iter()
+                .zip(&weights)
+                .map(|(forecast, weight)| weight * forecast[i])
+                .sum()
+        };
+        let blended: Vec<f64> = (0..validation.len()).map(blended).collect();
+        let loss: f64 = (0..validation.len())
+            .map(|i| validation.error(i, blended[i]).powi(2))
+            .sum();
+        Ok(Self {
+            noise_variance: working
+                .points()
+                .noise_variance()
+                .min(loss / validation.len() as f64),
+            forecast: working.of_rows(&blended),
+            working,
+            teams,
+            weights,
+        })
+    }
+
+    /// The experts that carry weight, each with how its sample was treated.
+    pub(super) fn members(&self) -> Vec<(Weighted<'_>, Treated)> {
+        let (mut members, mut rest) = (Vec::new(), &self.weights[..]);
+        for team in &self.teams {
+            let (sample, treatment) = match (&team.treated, team.margin) {
+                (None, _) => (self.working.points(), Treated::No),
+                (Some(sample), None) => (sample, Treated::Weighted),
+                (Some(sample), Some(_)) => (sample, Treated::Clipped),
+            };
+            for expert in &team.experts {
+                let weights;
+                (weights, rest) = rest.split_at(expert.names().len());
+                if weights.iter().any(|&weight| weight > 0.0) {
+                    members.push((
+                        Weighted {
+                            expert: &**expert,
+                            sample,
+                            weights,
+                        },
+                        treatment,
+                    ));
+                }
+            }
+        }
+        members
+    }
+
+    /// The margin in standardised units, if an expert that carries weight learnt clipped residuals.
+    pub(super) fn margin(&self) -> Option<f64> {
+        let clips = self
+            .members()
+            .iter()
+            .any(|member| member.1 == Treated::Clipped);
+        self.teams
+            .iter()
+            .find_map(|team| team.margin)
+            .filter(|_| clips)
+    }
+}
+
 /// A weight for each column of predictions of the validation rows.
 ///
-/// The aggregator runs several times, each with a different half of the batches counting more.
+/// They are found several times, each with a different half of the batches counting more.
 /// The mean of those runs hedges between experts that the rows cannot tell apart.
-pub(super) fn weights(
+fn weights(
     columns: &[Vec<f64>],
+    optimism: &[f64],
     validation: &Sample,
     pool: &Pool,
 ) -> Result<Vec<f64>, Error> {
@@ -68,7 +171,7 @@ pub(super) fn weights(
                 .zip(products)
                 .for_each(|(total, product)| *total += share * product);
         }
-        for (expert, weight) in play_off(pool, &total, count, Caution::on(validation))? {
+        for (expert, weight) in eliminate(pool, &total, optimism, Caution::on(validation))? {
             weights[expert] += weight / RUNS as f64;
         }
     }
@@ -102,45 +205,64 @@ fn products(columns: &[Vec<f64>], validation: &Sample, batch: usize) -> Vec<f64>
     sums
 }
 
-/// Plays again without the experts that were left behind, until none is. Gives the others with their weights.
+/// Weighs again without the experts that were left behind, until none is. Gives the others with their weights.
 ///
 /// An aggregator's steps are sized to the worst expert, and are too coarse to choose among the best.
-fn play_off(
+fn eliminate(
     pool: &Pool,
     products: &[f64],
-    count: usize,
+    optimism: &[f64],
     caution: Caution,
 ) -> Result<Vec<(usize, f64)>, Error> {
-    let mut field: Vec<usize> = (0..count).collect();
+    let count = optimism.len();
+    let mut left_in: Vec<usize> = (0..count).collect();
     loop {
-        let aggregator: Box<dyn Aggregator> = match &pool.aggregator {
-            Some(start) => start(field.len())?,
-            None => Box::new(MlPoly::new(field.len())?),
-        };
-        if aggregator.experts() != field.len() {
-            return Err(Error::Length {
-                what: "weights from the aggregator",
-                expected: field.len(),
-                found: aggregator.experts(),
-            });
-        }
-        let among: Vec<f64> = field
+        let among: Vec<f64> = left_in
             .iter()
-            .flat_map(|i| field.iter().map(move |j| products[i * count + j]))
+            .flat_map(|i| left_in.iter().map(move |j| products[i * count + j]))
             .collect();
-        let weights = play(aggregator, &among, caution)?;
+        let charges = Vec::from_iter(left_in.iter().map(|&k| optimism[k]));
+        let weights = match &pool.aggregator {
+            Some(start) => play(start(left_in.len())?, &among, &charges, caution)?,
+            None => minimise(&among, &charges, caution),
+        };
         let floor = 0.05 * weights.iter().copied().fold(0.0, f64::max);
-        let left: Vec<_> = field
+        let left: Vec<_> = left_in
             .iter()
             .copied()
             .zip(weights)
             .filter(|pair| pair.1 >= floor)
             .collect();
-        if left.len() == field.len() || left.len() <= 1 {
+        if left.len() == left_in.len() || left.len() <= 1 {
             return Ok(left);
         }
-        field = left.into_iter().map(|pair| pair.0).collect();
+        left_in = left.into_iter().map(|pair| pair.0).collect();
     }
+}
+
+/// The weights that minimise the cautious loss, by exact line searches between pairs of experts. An aggregator
+/// converges on the same, but its rounds oscillate on the way, which makes a rounding error a billion times larger.
+fn minimise(products: &[f64], optimism: &[f64], caution: Caution) -> Vec<f64> {
+    const SWEEPS: usize = 200;
+    let count = optimism.len();
+    let own = |k: usize| products[k * count + k];
+    let least = (0..count).map(own).fold(f64::INFINITY, f64::min);
+    let charge = |k: usize| (caution.own_share * own(k) + least * optimism[k]) / 2.0;
+    let hessian = |i: usize, j: usize| {
+        (1.0 - caution.own_share) * products[i * count + j]
+            + f64::from(i == j) * caution.hedge * least
+    };
+    let mut weights = vec![1.0 / count as f64; count];
+    for _ in 0..SWEEPS {
+        for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let gaps = (0..count).map(|k| (hessian(i, k) - hessian(j, k)) * weights[k]);
+            let slope = gaps.sum::<f64>() + charge(i) - charge(j);
+            let curvature = hessian(i, i) + hessian(j, j) - 2.0 * hessian(i, j);
+            let step = (slope / curvature.max(f64::MIN_POSITIVE)).clamp(-weights[j], weights[i]);
+            (weights[i], weights[j]) = (weights[i] - step, weights[j] + step);
+        }
+    }
+    weights
 }
 
 /// Plays the gradient trick on the mean products.
@@ -148,11 +270,19 @@ fn play_off(
 fn play(
     mut aggregator: Box<dyn Aggregator>,
     products: &[f64],
+    optimism: &[f64],
     caution: Caution,
 ) -> Result<Vec<f64>, Error> {
-    let count = aggregator.experts();
+    let count = optimism.len();
+    if aggregator.experts() != count {
+        return Err(Error::Length {
+            what: "weights from the aggregator",
+            expected: count,
+            found: aggregator.experts(),
+        });
+    }
     let own: Vec<f64> = products.iter().step_by(count + 1).copied().collect();
-    let hedge = caution.hedge * own.iter().copied().fold(f64::INFINITY, f64::min);
+    let least = own.iter().copied().fold(f64::INFINITY, f64::min);
     let (mut losses, mut average, mut total) = (vec![0.0; count], vec![0.0; count], 0.0);
     for t in (1..=ROUNDS).map(f64::from) {
         let weights = aggregator.weights();
@@ -166,7 +296,7 @@ fn play(
                 * t
                 * ((1.0 - caution.own_share) * blended
                     + caution.own_share * own[k] / 2.0
-                    + hedge * weights[k]);
+                    + least * (caution.hedge * weights[k] + optimism[k] / 2.0));
         }
         average
             .iter_mut()

@@ -1,16 +1,20 @@
 //! The `default` preset: the rows are stored, and experts are weighted by cross-validation on them.
+//!
+//! `fit` has the steps of a fit, each in a file of its name. `overflow` and `refine` serve the rows past the memory cap.
 
 mod band;
 mod blend;
-mod candidate;
-mod finish;
+mod calibrate;
+mod encode;
 mod fit;
+mod model;
 pub(crate) mod overflow;
+mod pilot;
 mod quantile;
+mod race;
 mod refine;
+mod refit;
 mod task;
-mod trial;
-mod validation;
 
 use std::borrow::Cow;
 
@@ -47,11 +51,12 @@ impl Batch {
     fn can_sum(&self, recipe: Recipe) -> bool {
         let is_plain =
             recipe.pool.is_none() && recipe.settings.assumptions == Assumptions::default();
-        is_plain && !self.store.can_pool && self.store.groups.is_empty()
+        is_plain && !self.store.pools_rows() && !self.store.has_groups()
     }
 
     fn stop_summing(&mut self) {
-        (self.overflow, self.store.scores) = (None, Vec::new());
+        self.overflow = None;
+        self.store.set_scores(Vec::new());
     }
 
     /// Stores a row, and sums it too if the store is full.
@@ -72,7 +77,7 @@ impl Batch {
         self.store.push(row);
         if let Some(overflow) = &mut self.overflow {
             overflow.pending.push(row);
-            if overflow.pending.rows() >= overflow.pending.capacity / PENDING_SHARE {
+            if overflow.pending.rows() >= overflow.pending.capacity() / PENDING_SHARE {
                 overflow.settle(&mut self.store, recipe.settings);
             }
         }
@@ -144,7 +149,7 @@ impl Engine for Batch {
         self.store.check(inputs, settings)?;
         match &self.overflow {
             Some(overflow) => overflow.check(&self.store, settings),
-            None => intact(self.store.scores.is_empty(), "scores"),
+            None => intact(self.store.scores().is_empty(), "scores"),
         }
     }
 
@@ -157,7 +162,11 @@ impl Engine for Batch {
             rows.iter().for_each(|row| self.push(row, recipe));
         } else {
             self.stop_summing();
-            rows.iter().for_each(|row| self.store.push(row));
+            // A row with no exposure says nothing.
+            let exposed = rows
+                .iter()
+                .filter(|row| recipe.settings.exposure_of(row.x) > 0.0);
+            exposed.for_each(|row| self.store.push(row));
         }
         Ok(())
     }
@@ -190,7 +199,7 @@ impl Engine for Batch {
         if !(self.can_sum(recipe) && other.can_sum(recipe)) {
             self.store.merge(&other.store);
             self.stop_summing();
-        } else if other.store.thinning == 0 {
+        } else if !other.store.is_thinned() {
             other
                 .store
                 .single_rows()

@@ -52,14 +52,16 @@ impl Overflow {
 
     /// Adds the pending rows to the sums, and gives those of them that the store has kept their scores.
     pub(super) fn settle(&mut self, store: &mut Store, settings: &Settings) {
-        (self.sums, store.scores) = self.settled(store, settings);
+        let scores;
+        (self.sums, scores) = self.settled(store, settings);
+        store.set_scores(scores);
         self.pending = Store::new(store.inputs(), settings);
     }
 
     /// The sums with the pending rows added, and the score of every row of the store.
     pub(super) fn settled(&self, store: &Store, settings: &Settings) -> (Sums, Vec<f64>) {
         let Some(pilot) = self.pilot.as_ref().filter(|_| self.pending.points() > 0) else {
-            let mut known = store.scores.clone();
+            let mut known = store.scores().to_vec();
             known.resize(store.points(), 0.0);
             return (self.sums.clone(), known);
         };
@@ -76,8 +78,8 @@ impl Overflow {
                 .find(|pair| pair.0.is(&row))
                 .map_or(0.0, |pair| pair.1)
         };
-        let latest = store.single_rows().skip(store.scores.len()).map(score);
-        (sums, store.scores.iter().copied().chain(latest).collect())
+        let latest = store.single_rows().skip(store.scores().len()).map(score);
+        (sums, store.scores().iter().copied().chain(latest).collect())
     }
 
     pub(super) fn check(&self, store: &Store, settings: &Settings) -> Result<(), Error> {
@@ -87,7 +89,7 @@ impl Overflow {
         let rows_fit =
             rows.is_some_and(|rows| (store.points() as u64..=store.rows()).contains(&rows));
         intact(
-            self.sums.inputs() == inputs && !store.can_pool && rows_fit,
+            self.sums.inputs() == inputs && !store.pools_rows() && rows_fit,
             "sums",
         )?;
         self.pilot.as_ref().map_or(Ok(()), |pilot| {

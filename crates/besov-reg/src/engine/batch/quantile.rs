@@ -1,124 +1,120 @@
-//! A quantile, as a weighted sum of trials of the pool.
+//! Steps 3 to 6 for a quantile: a centre, a multiple of the noise's scale, and Newton steps on the pinball loss.
 
 use besov_learners::{Curve, Sample};
-use besov_quantile::{Fit, Quantile, pinball};
+use besov_quantile::Quantile;
 
-use super::task::Task;
-use super::trial::{Refit, Trial};
-use crate::data::{Encoding, Scaling};
-use crate::engine::pool::{Member, Pool};
+use super::encode::Encoded;
+use super::pilot::Pilot;
+use super::refit::{Fit, learn};
+use crate::engine::pool::Pool;
 use crate::error::Error;
-use crate::objective::link::{Family, Link, noise_grows};
-use crate::objective::outliers;
+use crate::objective::{Objective, Working, weights};
 
-/// The scale on which the quantile validates best, and the quantile on it.
-pub(super) fn fit(
-    task: Task,
-    encoding: &Encoding,
-    rows: &Sample,
-    level: f64,
-) -> Result<(Link, Quantile<Trial>), Error> {
-    let pool = &task.pool(encoding);
-    let run = |rows: Sample| task.trial(encoding, Scaling::standardise(rows));
-    let as_fit = |trial: Trial| Fit {
-        values: trial.pilot(),
-        model: trial,
-    };
-    let learn = |rows: Sample| run(rows).map(as_fit);
-    let start = |rows: Sample, centre: Trial| {
-        let held = (0..rows.len()).filter(|&i| centre.is_held_out(i)).collect();
-        Quantile::new(rows, level, as_fit(centre.treated(pool)?), held, learn)
-    };
-    let centre = run(tamed(rows, pool))?;
-    let held: Vec<usize> = (0..rows.len()).filter(|&i| centre.is_held_out(i)).collect();
-    let may_multiply = Family::of(rows) == Family::Positive
-        && noise_grows(&centre.validation(rows)?, &centre.forecast);
-    let mut best = (Link::Identity, start(rows.clone(), centre)?);
-    if may_multiply {
-        // A quantile of the logarithm is the logarithm of the quantile.
-        let logs = rows.clone().map_targets(|_, y| y.ln());
-        let other = (Link::Log, start(logs.clone(), run(tamed(&logs, pool))?)?);
-        let loss = |(link, quantile): &(Link, Quantile<Trial>)| {
-            let values = quantile.values();
-            let loss = |&i: &usize| {
-                rows.weights()[i] * pinball(level, rows.targets()[i] - link.mean(values[i]))
-            };
-            held.iter().map(loss).sum::<f64>()
+/// The least-squares problems of a quantile of some rows.
+pub(super) struct Steps<'a> {
+    pub(super) pool: &'a Pool,
+    pub(super) encoded: &'a Encoded,
+    pub(super) objective: &'a Objective,
+}
+
+impl Steps<'_> {
+    /// The pool learns the centre and each step under the constraints. The pilot learns the scale.
+    pub(super) fn quantile(&self, level: f64) -> Result<Quantile<Fit>, Error> {
+        let Encoded {
+            rows,
+            split,
+            encoding,
+            ..
+        } = self.encoded;
+        let part = |fit: Fit| besov_quantile::Fit {
+            values: fit.values(split),
+            model: fit,
         };
-        if task
-            .link
-            .map_or(loss(&other) < loss(&best), |link| link == Link::Log)
-        {
-            best = other;
+        // Each step starts from values that meet the constraints. The curves stay free until they are summed.
+        let constrained = |working| {
+            let fit = learn(self.pool, working)?;
+            let free = (fit.curve.clone(), fit.forecast.clone());
+            let mut part = part(fit.constrained(&self.objective.directions, split)?);
+            (part.model.curve, part.model.forecast) = free;
+            Ok::<_, Error>(part)
+        };
+        let centre = constrained(self.objective.working(rows, split)?)?;
+        let (pilot, link) = (
+            Pilot::new(rows.clone(), split, encoding),
+            self.objective.loss.link(),
+        );
+        let scale = |sizes: Sample| {
+            pilot
+                .learn(&Objective::SQUARE, &self.precise(sizes))
+                .map(part)
+        };
+        let on_link = rows.clone().map_targets(|_, y| link.apply(y));
+        Quantile::new(on_link, level, centre, split.held.clone(), scale)?
+            .refined(|step| constrained(self.working(step)?))
+    }
+
+    /// The problem whose solution is a Newton step to these targets. They are bounded, and need no clipping.
+    pub(super) fn working(&self, step: Sample) -> Result<Working, Error> {
+        Objective::SQUARE.working(&self.precise(step), &self.encoded.split)
+    }
+
+    /// A sample of the rows without the part of their weights that is no precision.
+    fn precise(&self, sample: Sample) -> Sample {
+        let (rows, precise) = (
+            &self.encoded.rows,
+            weights::raised(&self.encoded.rows, self.objective.precision),
+        );
+        sample.map_weights(|i, weight| weight * precise.weights()[i] / rows.weights()[i])
+    }
+
+    /// The quantile as one fit, with the asked share of the held-out rows below it.
+    pub(super) fn fit(&self, level: f64) -> Result<Fit, Error> {
+        let mut fit = summed(self.quantile(level)?).ok_or(Error::NoRows)?;
+        let (Encoded { rows, split, .. }, directions) = (self.encoded, &self.objective.directions);
+        if !directions.is_empty() {
+            fit = fit.constrained(directions, split)?;
+            let link = self.objective.loss.link();
+            let residuals = split
+                .validation(rows)?
+                .map_targets(|i, y| link.apply(y) - fit.forecast[i]);
+            fit.shift(besov_quantile::of_targets(&residuals, level));
         }
+        Ok(fit)
     }
-    Ok((best.0, best.1.refined(learn)?))
 }
 
-/// The rows, where each wild one has the target of its neighbour. It still counts in the quantile, by its side.
-fn tamed(rows: &Sample, pool: &Pool) -> Sample {
-    if !pool.clipping || Family::of(rows) == Family::Binary {
-        return rows.clone();
+/// The weighted sum of the parts, in the centre's units. An expert's weight is its share of the parts' sizes.
+fn summed(quantile: Quantile<Fit>) -> Option<Fit> {
+    let mut parts = quantile.into_parts();
+    let (weight, mut sum) = parts.next()?;
+    let unit = sum.working.scaling.scale;
+    if unit == 0.0 {
+        return Some(sum);
     }
-    let (kept, mut next) = (outliers::screen(rows.clone()), 0);
-    let target = |i: usize| {
-        let at = next.min(kept.len() - 1);
-        next +=
-            usize::from((kept.point(at), kept.targets()[at]) == (rows.point(i), rows.targets()[i]));
-        kept.targets()[at]
-    };
-    let targets: Vec<f64> = (0..rows.len()).map(target).collect();
-    rows.clone().map_targets(|i, _| targets[i])
-}
-
-/// The centre's trial, settled on the sum of all. An expert's weight is its share of the parts' sizes.
-pub(super) fn summed(quantile: Quantile<Trial>) -> Option<Trial> {
-    let values = quantile.values();
-    let parts: Vec<(f64, Trial)> = quantile.into_parts().collect();
-    let unit = parts.first()?.1.scaling;
-    let forecast = (0..values.len())
-        .filter(|&i| parts[0].1.is_held_out(i))
-        .map(|i| values[i])
-        .collect();
-    if unit.scale == 0.0 {
-        return parts.into_iter().next().map(|part| part.1);
-    }
-    let (mut curves, mut weights) = (
-        vec![(-unit.centre / unit.scale, Curve::constant(1.0))],
-        Vec::<(Member, f64)>::new(),
-    );
-    for (weight, trial) in parts.iter().filter(|part| part.0 != 0.0) {
-        let (refit, size) = (trial.refit(), weight * trial.scaling.scale / unit.scale);
-        curves.extend([
-            (size, refit.curve),
-            (
-                weight * trial.scaling.centre / unit.scale,
-                Curve::constant(1.0),
-            ),
-        ]);
-        for (member, share) in refit.weights.into_iter().filter(|_| size != 0.0) {
-            match weights.iter_mut().find(|known| known.0 == member) {
-                Some(known) => known.1 += size.abs() * share,
-                None => weights.push((member, size.abs() * share)),
+    sum.curve = Curve::blend([(weight, sum.curve)]);
+    sum.working.scaling.centre *= weight;
+    sum.forecast.iter_mut().for_each(|value| *value *= weight);
+    sum.weights
+        .iter_mut()
+        .for_each(|pair| pair.1 *= weight.abs());
+    // The second part is the pilot's scale, whose learners are no members of the pool.
+    for (index, (weight, part)) in parts.enumerate().filter(|part| part.1.0 != 0.0) {
+        sum.add(weight, &part);
+        let size = part.working.scaling.scale / unit;
+        for (member, share) in part.weights.into_iter().filter(|_| index > 0) {
+            // Outliers swell the centre's noise, and not that of a step.
+            sum.noise_variance = sum.noise_variance.min(part.noise_variance * size * size);
+            let share = share * weight.abs() * size.max(f64::EPSILON);
+            match sum.weights.iter_mut().find(|known| known.0 == member) {
+                Some(known) => known.1 += share,
+                None => sum.weights.push((member, share)),
             }
         }
     }
-    if weights.is_empty() {
-        weights.push((Member::constant(), 1.0));
-    }
-    let total: f64 = weights.iter().map(|pair| pair.1).sum();
-    weights.iter_mut().for_each(|pair| pair.1 /= total);
-    weights.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let refit = Refit {
-        curve: Curve::blend(curves),
-        weights,
-        margin: None,
-    };
-    // Outliers swell the centre's noise, and not that of a step.
-    let last = &parts.last()?.1;
-    let noise_variance = last.noise_variance * (last.scaling.scale / unit.scale).powi(2);
-    let mut centre = parts.into_iter().next()?.1;
-    centre.noise_variance = centre.noise_variance.min(noise_variance);
-    centre.forecast = forecast;
-    Some(centre.settled(refit))
+    sum.weights.retain(|pair| pair.1 > 0.0);
+    let total: f64 = sum.weights.iter().map(|pair| pair.1).sum();
+    sum.weights.iter_mut().for_each(|pair| pair.1 /= total);
+    sum.weights.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sum.margin = None;
+    Some(sum)
 }

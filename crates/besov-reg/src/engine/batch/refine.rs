@@ -2,15 +2,16 @@
 
 use besov_curve::{Curve, Shape, Term};
 use besov_learners::statistics::mean;
+use besov_noise::dependence::Dependence;
 use besov_sums::{Sums, scores};
 
 use super::overflow::{linearised, sets};
-use super::trial::Trial;
+use super::refit::learn;
 use crate::data::{Scaling, Store, relative_weights};
 use crate::engine::pool::Pool;
 use crate::error::Error;
 use crate::model::Model;
-use crate::objective::dependence::Dependence;
+use crate::objective::{Objective, Split};
 use crate::settings::Settings;
 
 /// A row's curvature is taken to be at least this share of the mean, so that its working target stays near the others.
@@ -66,15 +67,15 @@ pub(super) fn refine(
         *target += function.curve.offset() + value;
     }
     let sample = encoding.sample_of(units, targets, weights, settings.seed)?;
-    let trial = Trial::run(
-        Scaling::standardise(sample),
-        &Dependence::new(),
+    let split = Split::of(&sample, Dependence::new())?;
+    let fit = learn(
         &Pool::for_terms(),
+        Objective::SQUARE.working(&sample, &split)?,
     )?;
-    let Scaling { centre, scale, .. } = trial.scaling;
+    let Scaling { centre, scale, .. } = fit.working.scaling;
     let parts = [
         (centre, Curve::constant(1.0)),
-        (scale, trial.refit().curve),
+        (scale, fit.curve),
         (1.0, part(true)),
     ];
     function.curve = Curve::blend(parts).compact();

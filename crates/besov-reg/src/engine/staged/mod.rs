@@ -20,7 +20,7 @@ use super::interface::{Engine, Recipe};
 use crate::data::{Encoding, Row, Rows, Store};
 use crate::error::{Error, intact};
 use crate::limits::usable;
-use crate::model::{Function, Intervals, Model, Repeats, Summary, Unit};
+use crate::model::{Diagnostics, Function, Intervals, Model, Summary, Unit};
 use crate::objective::link::{Family, Link};
 use crate::settings::Settings;
 
@@ -373,7 +373,7 @@ impl<S: Stage> Engine for Run<S> {
             intervals.ignorance = Ignorance::learn(&sample, values, error / scaling.scale);
         }
         Ok(Model {
-            repeats: Repeats::default(),
+            diagnostics: Diagnostics::default(),
             intervals,
             function: Function {
                 encoding,

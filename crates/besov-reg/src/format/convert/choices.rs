@@ -27,10 +27,7 @@ pub(super) fn save(state: &State) -> Result<v2::Settings, Error> {
     })
 }
 
-pub(super) fn load(
-    wire: v2::Settings,
-    assumed: Option<v2::Assumptions>,
-) -> Result<Settings, Error> {
+pub(super) fn load(wire: v2::Settings, assumptions: Assumptions) -> Result<Settings, Error> {
     Ok(Settings {
         preset: Wired::load(wire.preset)?,
         seed: wire.seed,
@@ -46,12 +43,46 @@ pub(super) fn load(
         missing_inputs: wire.missing_inputs,
         categories: wire.categories,
         times: wire.times,
-        assumptions: Option::load(assumed)?.unwrap_or_default(),
+        assumptions,
     })
 }
 
+/// They lie in two sections. Each is left out if it has only defaults.
+pub(super) fn save_assumptions(assumed: &Assumptions, file: &mut v2::File) {
+    let (exposure, keeps_outliers) = (assumed.exposure, assumed.keeps_outliers);
+    file.objective = (exposure.is_some() || keeps_outliers).then_some(v2::Objective {
+        exposure,
+        keeps_outliers,
+    });
+    let rest = Assumptions {
+        exposure: None,
+        keeps_outliers: false,
+        ..assumed.clone()
+    };
+    file.assumptions = (rest != Assumptions::default()).then_some(v2::Assumptions {
+        correlated_noise: rest.correlated_noise,
+        min_scales: rest.min_scales,
+        quantile: rest.quantile,
+        increasing: rest.increasing,
+        decreasing: rest.decreasing,
+        periods: rest.periods,
+    });
+}
+
+pub(super) fn load_assumptions(file: &mut v2::File) -> Assumptions {
+    let mut assumed = Assumptions::default();
+    if let Some(wire) = file.assumptions.take() {
+        (assumed.correlated_noise, assumed.quantile) = (wire.correlated_noise, wire.quantile);
+        (assumed.increasing, assumed.decreasing) = (wire.increasing, wire.decreasing);
+        (assumed.min_scales, assumed.periods) = (wire.min_scales, wire.periods);
+    }
+    if let Some(wire) = file.objective.take() {
+        (assumed.exposure, assumed.keeps_outliers) = (wire.exposure, wire.keeps_outliers);
+    }
+    assumed
+}
+
 same_variants!(Preset as v2::Preset { Default, Averaged, Paper, Online, Wavelet });
-same_fields!(Assumptions as v2::Assumptions { correlated_noise, min_scales, quantile, increasing, decreasing, periods });
 same_variants!(StartValues as v1::StartValues { Zero, Shared, Separate });
 same_fields!(Grids as v1::Grids { thinned, start_levels, margins, thresholds, max_depth; start_values });
 same_variants!(Kind as v2::Kind { Number, Time, Category, Binary });

@@ -16,19 +16,17 @@ use crate::engine::batch::Batch;
 use crate::engine::online::Online;
 use crate::error::Error;
 use crate::model::Model;
-use crate::settings::Assumptions;
 use crate::state::State;
 
 pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::File<'a>, Error> {
-    let assumed = Some(&state.settings.assumptions).filter(|&all| *all != Assumptions::default());
     let mut file = v2::File {
         settings: Some(choices::save(state)?),
-        assumptions: assumed.map(Wired::save).transpose()?,
         columns: state.schema.save()?,
         retention: state.retention.save()?,
         attributes: Some(state.attributes.clone()).filter(|all| !all.is_empty()),
         ..v2::File::default()
     };
+    choices::save_assumptions(&state.settings.assumptions, &mut file);
     let store = match &state.engine {
         AnyEngine::Batch(batch) => {
             file.overflow = batch.overflow.as_deref().map(save_overflow).transpose()?;
@@ -62,10 +60,11 @@ pub(super) fn save<'a>(state: &'a State, model: Option<&Model>) -> Result<v2::Fi
 
 pub(super) fn load(mut file: v2::File) -> Result<(State, Option<Model>), Error> {
     let model = models::load(&mut file)?;
+    let assumptions = choices::load_assumptions(&mut file);
     let wire = needed(file.settings, "settings")?;
     let (inputs, rows_outside_box, is_predict_only) =
         (wire.inputs, wire.rows_outside_box, wire.is_predict_only);
-    let settings = choices::load(wire, file.assumptions)?;
+    let settings = choices::load(wire, assumptions)?;
     let store = needed(file.store, "rows").map(|store| load_store(store, &settings));
     let engine = match (file.averaged, file.paper, file.wavelet, file.online) {
         (Some(run), ..) => AnyEngine::Averaged(Box::new(runs::load(run, store?)?)),

@@ -13,7 +13,7 @@ use crate::data::encoding::{Axis, Reading};
 use crate::data::{Encoding, Scaling};
 use crate::error::{Error, damaged};
 use crate::model::effects::Effect;
-use crate::model::{Effects, Function, Intervals, Model, Repeats, Summary, Unit};
+use crate::model::{Diagnostics, Effects, Function, Intervals, Model, Summary, Unit};
 use crate::objective::link::{Family, Link};
 use crate::objective::local_scale::LocalScale;
 
@@ -38,7 +38,16 @@ pub(super) fn save(model: &Model, is_predict_only: bool, file: &mut v2::File) ->
         ignorance: ignorance.save()?,
     });
     file.summary = Some(model.summary.save()?);
-    file.repeats = Some(model.repeats.save()?);
+    let signs = model.diagnostics;
+    file.repeats = Some(v2::Repeats {
+        rows: signs.repeated_rows,
+        are_followed: signs.follows_rows,
+    });
+    file.failures =
+        (signs.outlier_share > 0.0 || signs.is_no_better_than_constant).then_some(v2::Failures {
+            outlier_share: signs.outlier_share,
+            is_no_better_than_constant: signs.is_no_better_than_constant,
+        });
     file.effects = model
         .effects
         .get()
@@ -65,6 +74,14 @@ pub(super) fn load(file: &mut v2::File) -> Result<Option<Model>, Error> {
     };
     let effects: Option<Effects> = Wired::load(file.effects.take())?;
     let band: Option<Band> = Wired::load(file.band.take())?;
+    let mut diagnostics = Diagnostics::default();
+    if let Some(wire) = file.repeats.take() {
+        (diagnostics.repeated_rows, diagnostics.follows_rows) = (wire.rows, wire.are_followed);
+    }
+    if let Some(wire) = file.failures.take() {
+        diagnostics.outlier_share = wire.outlier_share;
+        diagnostics.is_no_better_than_constant = wire.is_no_better_than_constant;
+    }
     Ok(Some(Model {
         function: Wired::load(function)?,
         family: Wired::load(spread.family)?,
@@ -81,16 +98,12 @@ pub(super) fn load(file: &mut v2::File) -> Result<Option<Model>, Error> {
             ignorance,
         },
         summary: Wired::load(needed(file.summary.take(), "summary")?)?,
-        repeats: file
-            .repeats
-            .take()
-            .map_or(Ok(Repeats::default()), Wired::load)?,
+        diagnostics,
         band: band.map(OnceLock::from).unwrap_or_default(),
         effects: effects.map(OnceLock::from).unwrap_or_default(),
     }))
 }
 
-same_fields!(Repeats as v2::Repeats { rows, are_followed });
 same_fields!(Function as v2::Function { ; encoding, curve, extrapolation, scaling, link });
 same_fields!(Encoding as v2::Encoding { ; axes });
 same_fields!(Axis as v2::Axis { input, typical; reading });
@@ -98,7 +111,7 @@ same_variants!(Cycle as v2::Cycle { Day, Week, Year });
 same_fields!(Scaling as v2::Scaling { centre, scale, range });
 same_variants!(Link as v2::Link { Identity, Log, Logit });
 same_variants!(Family as v2::Family { Real, Binary, Count, NonNegative, Positive });
-same_variants!(Unit as v2::Unit { Fixed(unit), Prediction });
+same_variants!(Unit as v2::Unit { Fixed(unit), Prediction, Exposure(unit) });
 same_fields!(Sizes as v2::Sizes { range, mean });
 same_fields!(Support as v2::Support { floor, ceiling, is_whole, zeros });
 same_fields!(Ignorance as v2::Ignorance { ; inside, edges });

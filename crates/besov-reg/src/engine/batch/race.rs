@@ -1,72 +1,102 @@
-//! The pool's experts predict the rows that are held out.
+//! Step 3. The experts predict the rows that are held out. Those far behind after the first fold get no more.
 //!
 //! This stands for the end of an online run, in which only the last rounds count.
 
 use std::sync::Arc;
 
 use besov_learners::statistics::{mean, range};
-use besov_learners::{Expert, Folds, Sample};
+use besov_learners::{Expert, Folds, Sample, sketch};
 
 use crate::engine::pool::{Pool, bad_expert};
 use crate::error::Error;
+use crate::objective::Working;
+use crate::objective::clipping::Treatment;
 
 /// So many rows are enough to tell who is far behind.
 const ENOUGH: usize = 16_000;
 
-/// One curve's predictions of some validation rows.
+/// One curve's predictions of some validation points.
 type Forecast = Vec<f64>;
-/// What is done to the training rows before the experts learn them.
-type Prepare<'a> = &'a (dyn Fn(Sample) -> Sample + Sync);
 
-/// The experts that stay in the running, tuned, and a forecast for each of their curves in order.
+/// The experts that finished the race on one sample, tuned, and an out-of-fold forecast for each of their curves in order.
 #[derive(Default)]
-pub(super) struct Field {
+pub(super) struct Team {
     pub(super) experts: Vec<Arc<dyn Expert>>,
     pub(super) forecasts: Vec<Forecast>,
+    /// The points clipped or weighted by their local noise, if they did not learn them as they are.
+    pub(super) treated: Option<Sample>,
+    /// The mean size past which a residual was clipped.
+    pub(super) margin: Option<f64>,
 }
 
-/// The rows of a cross-validation.
-pub(super) struct Course<'a> {
+/// The pool learns the points as they are. If their noise is heavy-tailed or uneven, it also learns them treated for that.
+pub(super) fn race(pool: &Pool, working: &Working) -> Result<Vec<Team>, Error> {
+    let (points, folds) = (working.points(), working.folds());
+    if working.scaling.scale == 0.0 {
+        return Ok(Vec::new());
+    }
+    let plain = Race::new(folds, points, None).run(pool, points)?;
+    // On a table it is the first expert's first curve, which in the standard pool is the plain sum of terms.
+    let first_fit = |part: &Sample| match plain.experts.first().filter(|_| !points.is_surface()) {
+        Some(first) => first.learn_blend(
+            part,
+            &Vec::from_iter((0..first.names().len()).map(|k| f64::from(k == 0))),
+        ),
+        None => sketch(part, usize::MAX),
+    };
+    let treatment = working
+        .may_clip
+        .then(|| Treatment::choose(points, &first_fit));
+    let Some((treatment, treated)) = treatment.flatten() else {
+        return Ok(vec![plain]);
+    };
+    let second = Team {
+        margin: treatment.margin(),
+        ..Race::new(folds, points, Some(treatment)).run(pool, &treated)?
+    };
+    Ok(vec![
+        plain,
+        Team {
+            treated: Some(treated),
+            ..second
+        },
+    ])
+}
+
+/// A cross-validation.
+struct Race<'a> {
     folds: &'a Folds,
-    /// The rows as they are, on which forecasts are judged.
+    /// The points as they are, on which forecasts are judged.
     sample: &'a Sample,
     /// Their lowest and highest target.
     range: (f64, f64),
-    /// The same rows as the experts are to learn them, and how to make that of a part of `sample`.
-    prepared: &'a Sample,
-    prepare: Prepare<'a>,
+    /// What is done to a fold's training points.
+    treatment: Option<Treatment<'a>>,
 }
 
-impl<'a> Course<'a> {
-    pub(super) fn new(
-        folds: &'a Folds,
-        sample: &'a Sample,
-        prepared: &'a Sample,
-        prepare: Prepare<'a>,
-    ) -> Self {
+impl<'a> Race<'a> {
+    fn new(folds: &'a Folds, sample: &'a Sample, treatment: Option<Treatment<'a>>) -> Self {
         let range = range(sample.targets().iter().copied());
         Self {
             folds,
             sample,
             range,
-            prepared,
-            prepare,
+            treatment,
         }
     }
 
-    pub(super) fn run(&self, pool: &Pool) -> Result<Field, Error> {
-        let willing = pool.willing(self.prepared)?;
+    /// `prepared` is all the points as the experts are to learn them.
+    fn run(&self, pool: &Pool, prepared: &Sample) -> Result<Team, Error> {
+        let willing = pool.willing(prepared)?;
         // The first may show that the others need not try.
-        let first = willing[0].validate(self.prepared, self.folds);
+        let first = willing[0].validate(prepared, self.folds);
         let others = &willing[1..if first.as_ref().is_some_and(|first| first.is_conclusive) {
             1
         } else {
             willing.len()
         }];
-        let later = besov_parallel::map(others.len(), |i| {
-            others[i].validate(self.prepared, self.folds)
-        });
-        let (mut field, mut untried) = (Field::default(), Vec::new());
+        let later = besov_parallel::map(others.len(), |i| others[i].validate(prepared, self.folds));
+        let (mut team, mut untried) = (Team::default(), Vec::new());
         for (expert, validation) in willing.iter().zip([first].into_iter().chain(later)) {
             match validation {
                 Some(mut validation) => {
@@ -75,25 +105,25 @@ impl<'a> Course<'a> {
                         &mut validation.forecasts,
                         self.folds.held_out().count(),
                     )?;
-                    field.experts.push(validation.expert.into());
-                    field.forecasts.extend(validation.forecasts);
+                    team.experts.push(validation.expert.into());
+                    team.forecasts.extend(validation.forecasts);
                 }
                 None => untried.push(expert),
             }
         }
         let tune = |i: usize| {
             untried[i]
-                .tuned(self.prepared)
+                .tuned(prepared)
                 .map_or_else(|| Arc::clone(untried[i]), Arc::from)
         };
         if !untried.is_empty() {
-            self.play(besov_parallel::map(untried.len(), tune), &mut field)?;
+            self.play(besov_parallel::map(untried.len(), tune), &mut team)?;
         }
-        Ok(field)
+        Ok(team)
     }
 
     /// Lets tuned experts learn each fold. Those far behind after the first play no more.
-    fn play(&self, experts: Vec<Arc<dyn Expert>>, field: &mut Field) -> Result<(), Error> {
+    fn play(&self, experts: Vec<Arc<dyn Expert>>, team: &mut Team) -> Result<(), Error> {
         let (first, held) = self.fold(0, &experts)?;
         let all = first
             .iter()
@@ -116,10 +146,9 @@ impl<'a> Course<'a> {
             folds.push(later?.0.concat());
         }
         let gather = |curve: usize| self.folds.gather(folds.iter().map(|fold| &fold[curve][..]));
-        field
-            .forecasts
+        team.forecasts
             .extend(besov_parallel::map(folds[0].len(), gather));
-        field.experts.extend(experts);
+        team.experts.extend(experts);
         Ok(())
     }
 
@@ -130,7 +159,10 @@ impl<'a> Course<'a> {
         experts: &[Arc<dyn Expert>],
     ) -> Result<(Vec<Vec<Forecast>>, Sample), Error> {
         let (training, held) = self.folds.split(self.sample, fold).ok_or(Error::NoRows)?;
-        let training = (self.prepare)(training);
+        let training = match &self.treatment {
+            Some(treatment) => treatment.apply(training),
+            None => training,
+        };
         let forecasts = besov_parallel::map(experts.len(), |index| {
             let curves = experts[index].learn(&training);
             let mut forecasts: Vec<_> = curves
@@ -170,7 +202,7 @@ impl<'a> Course<'a> {
 
 /// The loss on each of some of the rows: enough to tell who is far behind.
 fn losses(forecast: &[f64], validation: &Sample) -> Vec<f64> {
-    let loss = |i: usize| validation.weights()[i] * (forecast[i] - validation.targets()[i]).powi(2);
+    let loss = |i: usize| validation.error(i, forecast[i]).powi(2);
     (0..validation.len())
         .step_by(validation.len().div_ceil(ENOUGH))
         .map(loss)
