@@ -115,7 +115,7 @@ fn a_change_of_units_gives_the_same_curve() {
                 .fit(),
             );
             // Adding 1e9 rounds the data themselves to 1e-7.
-            let tolerance = if shift == 0.0 { 1e-4 } else { 1e-3 };
+            let tolerance = if shift == 0.0 { 1e-5 } else { 1e-3 };
             for ((expected, in_x), in_y) in expected.iter().zip(in_x).zip(in_y) {
                 let errors = [in_x - expected, (in_y - shift) / scale - expected];
                 assert!(
