@@ -27,6 +27,12 @@ pub struct AssumptionFlags {
     /// An input along which the function repeats, such as angle=360 or date=1y
     #[arg(long, value_name = "A=PERIOD")]
     cyclic: Vec<String>,
+    /// The mean is proportional to this column, as claims are to years insured; predict reads it too
+    #[arg(long, value_name = "COL")]
+    exposure: Option<String>,
+    /// Set no row aside, and clip none
+    #[arg(long)]
+    keep_outliers: bool,
 }
 
 impl AssumptionFlags {
@@ -35,12 +41,16 @@ impl AssumptionFlags {
         if self.correlated_noise {
             settings = settings.correlated_noise(true);
         }
+        if self.keep_outliers {
+            settings = settings.keep_outliers(true);
+        }
         self.quantile.into_iter().fold(settings, Settings::quantile)
     }
 
-    /// Adds the monotone inputs, which bear on how a column is read.
-    pub fn add_monotone(&self, plan: Plan, is_name: impl Fn(&str) -> bool) -> Plan {
-        plan.increasing(names::split(&self.increasing, &is_name))
+    /// Adds the monotone inputs and the exposure, which bear on how the columns are read.
+    pub fn add_columns(&self, plan: Plan, is_name: impl Fn(&str) -> bool) -> Plan {
+        (self.exposure.iter().fold(plan, Plan::exposure))
+            .increasing(names::split(&self.increasing, &is_name))
             .decreasing(names::split(&self.decreasing, &is_name))
     }
 
@@ -88,6 +98,10 @@ pub fn describe(settings: &Settings, inputs: &[Variable]) -> Vec<String> {
                 span.into()
             }
         };
+        lines.extend(
+            (settings.exposure_input() == Some(at))
+                .then(|| format!("the mean is proportional to {name}")),
+        );
         let is_correlated = at == 0 && settings.has_correlated_noise();
         lines.extend(is_correlated.then(|| format!("noise is correlated along {name}")));
         lines.extend(
@@ -111,5 +125,10 @@ pub fn describe(settings: &Settings, inputs: &[Variable]) -> Vec<String> {
                 .map(|period| format!("cyclic in {name}, with period {}", show(period))),
         );
     }
+    lines.extend(
+        settings
+            .keeps_outliers()
+            .then(|| "no row is an outlier".to_owned()),
+    );
     lines
 }

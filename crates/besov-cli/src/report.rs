@@ -19,6 +19,9 @@ const TERMS_SHOWN: usize = 12;
 const LEVELS_SHOWN: usize = 4;
 const LEVEL_WIDTH: usize = 24;
 
+/// The summary tells how much of the total the outliers hold, if it is more than this.
+const NOTABLE_SHARE: f64 = 0.01;
+
 /// The numbers of cells for which an online model's regret bound is shown.
 const REGRET_CELLS: [u64; 2] = [1, 16];
 
@@ -106,9 +109,16 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
             }
         }
     }
+    let set_aside = match model.outlier_share()? {
+        share if share > NOTABLE_SHARE => format!(
+            "set aside as wild, with {:.1}% of the target's total; --keep-outliers keeps them",
+            100.0 * share
+        ),
+        _ => "set aside as wild".to_owned(),
+    };
     for (count, what) in [
         (summary.rows_outside_box(), "outside the box"),
-        (summary.wild_rows(), "set aside as wild"),
+        (summary.wild_rows(), &*set_aside),
         (
             model.repeated_rows()?,
             "repeat another row or share its noise, and count with it",
@@ -153,6 +163,12 @@ pub fn describe(model: &Regressor, rows: Option<Vec<String>>) -> Result<Report> 
             rounded(summary.error())
         ),
     );
+    if model.is_no_better_than_constant()? {
+        report.line(
+            "",
+            "no better than a constant: the inputs show no clear effect",
+        );
+    }
     if let Some((degree, bounds)) = regret_bounds(model) {
         let [one, many] = bounds.map(rounded);
         let cells = REGRET_CELLS[1];
@@ -334,6 +350,11 @@ pub fn to_json(model: &Regressor) -> Result<Value> {
             json!({ "degree": degree, "bounds": Value::from_iter(REGRET_CELLS.into_iter().zip(bounds).map(bound)) })
         }),
     });
+    let exposure = model.settings().exposure_input();
+    json["exposure"] = json!(exposure.map(|at| layout.inputs()[at].name()));
+    json["keep_outliers"] = model.settings().keeps_outliers().into();
+    json["outlier_share"] = model.outlier_share()?.into();
+    json["no_better_than_constant"] = model.is_no_better_than_constant()?.into();
     for role in Role::ALL {
         json[role.name()] = json!(layout.roles().get(role));
     }

@@ -108,7 +108,8 @@ pub(crate) fn choose(table: &mut impl Table, plan: &Plan, notes: &mut Vec<Note>)
             plan.periods
                 .iter()
                 .chain(&plan.min_scales)
-                .map(|span| &span.0),
+                .map(|span| &span.0)
+                .chain(&plan.exposure),
         )
     };
     let lists = plan
@@ -222,14 +223,16 @@ fn split(
         !listed.contains(at) && !ignored.contains(at) && !roles.values().any(|role| role == at)
     };
     let mut free = Vec::from_iter((0..table.names().len()).filter(is_free));
+    let exposure = table.find_all(&plan.exposure)?.pop();
     let target = table
         .find_all(&plan.target)?
         .pop()
-        .or(free.last().copied())
+        .or(free.iter().copied().rfind(|&at| Some(at) != exposure))
         .ok_or(Error::NoTarget)?;
     free.retain(|&at| at != target);
     let mut inputs = if listed.is_empty() { free } else { listed };
     inputs.retain(|at| !ignored.contains(at));
+    inputs.extend(exposure.filter(|at| !inputs.contains(at)));
     Ok((inputs, target))
 }
 

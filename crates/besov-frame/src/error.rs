@@ -211,6 +211,8 @@ pub enum Fault {
     UnknownLevel,
     /// The column was fitted on percentages, and this bare number is far too large to be a share.
     BarePercentage,
+    /// An exposure is blank, or below zero.
+    NotExposure,
 }
 
 impl fmt::Display for Fault {
@@ -237,6 +239,7 @@ impl fmt::Display for Fault {
             }
             Self::Spelling(other) => return write!(f, "{other}"),
             Self::TooLarge => return write!(f, "is beyond the limit of {MAX_VALUE:e}"),
+            Self::NotExposure => "is no exposure: every row needs one, of 0 or more",
             Self::Negative => "is negative",
             Self::UnknownLevel => "is none of the levels that the column was fitted with",
             Self::BarePercentage => {

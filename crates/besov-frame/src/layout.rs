@@ -56,6 +56,7 @@ impl Layout {
                 .and_then(|list| serde_json::from_str(list).ok());
             let levels = order.or(column.map(|column| column.levels().to_vec()));
             let mut variable = Variable::new(name, kind, levels.unwrap_or_default());
+            variable.is_exposure = model.settings().exposure_input() == Some(place);
             variable.is_percent = kind == Kind::Number && kept(PERCENT).is_some();
             variable.convention = kept(CONVENTION)
                 .or(model.attribute(HAS_CONVENTIONS))

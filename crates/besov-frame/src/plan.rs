@@ -32,6 +32,7 @@ pub struct Plan {
     pub(crate) ignored: Vec<String>,
     pub(crate) categories: Vec<String>,
     pub(crate) roles: BTreeMap<Role, String>,
+    pub(crate) exposure: Option<String>,
     pub(crate) increasing: Vec<String>,
     pub(crate) decreasing: Vec<String>,
     pub(crate) periods: Vec<(String, Span)>,
@@ -78,6 +79,12 @@ impl Plan {
     /// Gives a column a role. It is then no input.
     pub fn role(mut self, role: Role, name: impl Into<String>) -> Self {
         self.roles.insert(role, name.into());
+        self
+    }
+
+    /// The column to which the mean is proportional, as claims are to years insured. It is an input, which a table to be predicted needs too.
+    pub fn exposure(mut self, name: impl Into<String>) -> Self {
+        self.exposure = Some(name.into());
         self
     }
 

@@ -8,7 +8,7 @@ use besov_reg::{Preset, Rows};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Role {
-    /// The row's precision, as of a mean of that many readings. A weight of 0 drops the row.
+    /// What the row's loss is multiplied by: a precision, a class weight or a survey weight. A weight of 0 drops the row.
     Weights,
     /// Rows with one label share noise, as a patient's readings do.
     Group,

@@ -60,6 +60,9 @@ impl Plan {
         if settings.has_correlated_noise() {
             layout.find_ordered("correlated_noise", layout.inputs()[0].name())?;
         }
+        if let Some(name) = &self.exposure {
+            settings = settings.exposure(layout.find_ordered("exposure", name)?);
+        }
         if !self.increasing.is_empty() {
             settings = settings.increasing(listed("increasing", &self.increasing)?);
         }

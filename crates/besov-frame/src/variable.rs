@@ -22,6 +22,7 @@ pub struct Variable {
     pub(crate) convention: Option<String>,
     /// The largest size of a bare number that can still be meant as a share.
     pub(crate) largest_share: f64,
+    pub(crate) is_exposure: bool,
     codes: OnceLock<HashMap<String, f64>>,
 }
 
@@ -35,6 +36,7 @@ impl Variable {
             is_percent: false,
             convention: Some(String::new()),
             largest_share: MAX_VALUE,
+            is_exposure: false,
             codes: OnceLock::new(),
         }
     }
@@ -128,7 +130,9 @@ impl Variable {
 
     /// What is wrong with a cell that was read as `value`, if anything is.
     pub(crate) fn fault(&self, value: f64, cell: &str) -> Option<Fault> {
-        if value.is_nan() || value.abs() <= self.limit() || value.abs() > MAX_VALUE {
+        if self.is_exposure && (value.is_nan() || value < 0.0) {
+            Some(Fault::NotExposure)
+        } else if value.is_nan() || value.abs() <= self.limit() || value.abs() > MAX_VALUE {
             None
         } else if self.levels.is_empty() {
             (!cell.contains('%')).then_some(Fault::BarePercentage)

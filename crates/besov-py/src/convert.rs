@@ -28,6 +28,8 @@ pub struct Options {
     increasing: Vec<String>,
     decreasing: Vec<String>,
     cyclic: Vec<(String, String)>,
+    exposure: Option<String>,
+    keep_outliers: bool,
 }
 
 /// The [`Settings`] that say what is known beforehand, each under its parameter's name.
@@ -39,6 +41,8 @@ pub struct Assumptions {
     increasing: Vec<usize>,
     decreasing: Vec<usize>,
     cyclic: BTreeMap<usize, f64>,
+    exposure: Option<usize>,
+    keep_outliers: bool,
 }
 
 impl Assumptions {
@@ -60,6 +64,8 @@ impl Assumptions {
                 .filter(|&input| settings.is_decreasing(input))
                 .collect(),
             cyclic: spans(Settings::period_of),
+            exposure: settings.exposure_input(),
+            keep_outliers: settings.keeps_outliers(),
         }
     }
 }
@@ -70,6 +76,7 @@ impl Options {
         let mut settings = Settings::new()
             .preset(self.preset.parse().map_err(raise)?)
             .seed(self.seed)
+            .keep_outliers(self.keep_outliers)
             .correlated_noise(self.correlated_noise);
         settings = self
             .input_box
@@ -91,6 +98,7 @@ impl Options {
             .categories(self.categories)
             .increasing(self.increasing)
             .decreasing(self.decreasing);
+        plan = self.exposure.into_iter().fold(plan, Plan::exposure);
         for (name, span) in &self.min_scale {
             if let Some(name) = name
                 .as_deref()

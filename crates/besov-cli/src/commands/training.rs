@@ -63,7 +63,7 @@ impl Training<'_> {
         let (options, layout, kept) = (encoder.options(), encoder.layout(), model.settings());
         let assumptions = &self.settings.assumptions;
         let assumed = assumptions.add_spans(
-            assumptions.add_monotone(Plan::new(), |name| layout.find(name).is_ok()),
+            assumptions.add_columns(Plan::new(), |name| layout.find(name).is_ok()),
             layout,
         )?;
         let asked = assumed.assume(self.settings.apply(kept.clone())?, layout)?;
@@ -88,7 +88,7 @@ impl Training<'_> {
         let plan = self
             .settings
             .assumptions
-            .add_monotone(self.columns.plan(is_name), is_name);
+            .add_columns(self.columns.plan(is_name), is_name);
         Ok(plan
             .complete_rows(self.settings.complete_rows)
             .settings(self.settings.apply(settings)?))

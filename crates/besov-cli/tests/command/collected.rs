@@ -3,15 +3,19 @@
 use crate::Folder;
 
 /// A file of `tests/cases`, fitted with some flags.
-struct Case {
-    folder: Folder,
+pub struct Case {
+    pub folder: Folder,
     /// The summary and the notes of the fit.
-    said: String,
+    pub said: String,
 }
 
 impl Case {
-    fn fit(name: &str, flags: &str) -> Self {
-        let folder = Folder::with(&[("a.csv", &read(name))]);
+    pub fn fit(name: &str, flags: &str) -> Self {
+        Self::of(&read(name), flags)
+    }
+
+    pub fn of(table: &str, flags: &str) -> Self {
+        let folder = Folder::with(&[("a.csv", table)]);
         let (success, summary, notes) = folder.output(format!("fit a.csv -o m {flags}").trim());
         assert!(success, "{notes}");
         Self {
@@ -21,8 +25,13 @@ impl Case {
     }
 
     /// Some columns of the predictions for the fitted rows.
-    fn columns<const N: usize>(&self, names: [&str; N]) -> [Vec<f64>; N] {
-        let table = self.folder.run("predict m a.csv --interval 0.9");
+    pub fn columns<const N: usize>(&self, names: [&str; N]) -> [Vec<f64>; N] {
+        self.predicted("a.csv --interval 0.9", names)
+    }
+
+    /// Some columns of what `predict` gives with these arguments.
+    pub fn predicted<const N: usize>(&self, args: &str, names: [&str; N]) -> [Vec<f64>; N] {
+        let table = self.folder.run(&format!("predict m {args}"));
         let rows: Vec<Vec<&str>> = table
             .lines()
             .map(|line| line.split(',').collect())
@@ -37,14 +46,14 @@ impl Case {
     }
 
     /// The root mean squared distance of the predictions from a column.
-    fn error(&self, truth: &str) -> f64 {
+    pub fn error(&self, truth: &str) -> f64 {
         let [truth, predictions] = self.columns([truth, "prediction"]);
         let squares = truth.iter().zip(predictions).map(|(a, b)| (a - b).powi(2));
         (squares.sum::<f64>() / truth.len() as f64).sqrt()
     }
 }
 
-fn read(name: &str) -> String {
+pub fn read(name: &str) -> String {
     std::fs::read_to_string(format!(
         "{}/tests/cases/{name}.csv",
         env!("CARGO_MANIFEST_DIR")

@@ -3,6 +3,7 @@
 mod aggregating;
 mod assumptions;
 mod collected;
+mod combined;
 mod fitting;
 mod inputs;
 mod online;

@@ -60,8 +60,10 @@ impl Rows {
             .selected()
             .iter()
             .map(|&at| table.columns()[at].name().to_owned());
-        let is_limited =
-            |&place: &usize| place < variables.len() && variables[place].limit() < MAX_VALUE;
+        let is_limited = |&place: &usize| {
+            place < variables.len()
+                && (variables[place].limit() < MAX_VALUE || variables[place].is_exposure)
+        };
         Self {
             tally: Tally::new(names.collect(), optional, amounts),
             limited: (0..amounts).filter(is_limited).collect(),

@@ -92,6 +92,8 @@ impl Rows {
                 Vec::new(),
             );
             variable.is_unsettled = chosen.kind.is_none();
+            variable.is_exposure =
+                (plan.exposure.iter()).any(|name| table.find(name).is_ok_and(|at| at == chosen.at));
             variable.convention = Some(table.convention(chosen.at));
             variables.push(variable);
         }

@@ -15,7 +15,7 @@ from ._table import Frame
 Span: TypeAlias = float | str | datetime.timedelta | np.timedelta64
 Keys: TypeAlias = Sequence[str | int | bool] | str | int
 
-NAMES = ["correlated_noise", "min_scale", "quantile", "increasing", "decreasing", "cyclic"]
+NAMES = ["correlated_noise", "min_scale", "quantile", "increasing", "decreasing", "cyclic", "exposure", "keep_outliers"]
 
 
 def read_assumptions(given: Mapping[str, Any], frame: Frame) -> dict[str, Any]:
@@ -23,6 +23,9 @@ def read_assumptions(given: Mapping[str, Any], frame: Frame) -> dict[str, Any]:
     quantile, min_scale, cyclic = given["quantile"], given["min_scale"], given["cyclic"]
     if not isinstance(cyclic, Mapping | None):
         raise ValueError(f"cyclic must map each column to its period, as {{'angle': 360}} does, not {cyclic!r}")
+    exposures = find_names("exposure", given["exposure"], frame)
+    if len(exposures) > 1:
+        raise ValueError(f"exposure must be one column, not {given['exposure']!r}")
     is_unnamed = not isinstance(min_scale, Mapping | None)
     return {
         "correlated_noise": _arguments.flag("correlated_noise", given["correlated_noise"]),
@@ -31,6 +34,8 @@ def read_assumptions(given: Mapping[str, Any], frame: Frame) -> dict[str, Any]:
         "increasing": find_names("increasing", given["increasing"], frame),
         "decreasing": find_names("decreasing", given["decreasing"], frame),
         "cyclic": _spans("cyclic", cyclic or {}, frame),
+        "exposure": exposures[0] if exposures else None,
+        "keep_outliers": _arguments.flag("keep_outliers", given["keep_outliers"]),
     }
 
 
@@ -39,7 +44,8 @@ def show_assumptions(options: Mapping[str, Any], layout: Layout) -> dict[str, An
     keys = [layout.columns[place].name if layout.is_named else place for place in layout.places]
     lists = {name: [keys[at] for at in options[name]] or None for name in ["increasing", "decreasing"]}
     spans = {name: {keys[at]: span for at, span in options[name].items()} or None for name in ["min_scale", "cyclic"]}
-    return {**options, **lists, **spans}
+    exposure = None if options["exposure"] is None else keys[options["exposure"]]
+    return {**options, **lists, **spans, "exposure": exposure}
 
 
 def find_names(what: str, keys: Any, frame: Frame) -> list[str]:

@@ -21,7 +21,7 @@ from ._columns import HELD, UNNAMED, Layout
 from ._fitted import Fitted
 from ._locks import lock_of
 from ._native import Model, takes_missing_inputs
-from ._notes import Notes, warn
+from ._notes import Notes, warn, warn_of_outliers
 from ._table import Frame, Rows, only_numbers, read_frame
 
 # Fewer rows than this may well be in order by chance.
@@ -46,6 +46,8 @@ class Estimator(Fitted):
     increasing: Keys | None = None
     decreasing: Keys | None = None
     cyclic: Mapping[Any, Span] | None = None
+    exposure: str | int | None = None
+    keep_outliers: bool = False
 
     def __init__(
         self,
@@ -59,6 +61,8 @@ class Estimator(Fitted):
         increasing: Keys | None = None,
         decreasing: Keys | None = None,
         cyclic: Mapping[Any, Span] | None = None,
+        exposure: str | int | None = None,
+        keep_outliers: bool = False,
         input_box: Sequence[Range] | None = None,
         expected_rows: int | None = None,
         memory_cap: int | None = None,
@@ -74,6 +78,8 @@ class Estimator(Fitted):
         self.increasing = increasing
         self.decreasing = decreasing
         self.cyclic = cyclic
+        self.exposure = exposure
+        self.keep_outliers = keep_outliers
         self.input_box = input_box
         self.expected_rows = expected_rows
         self.memory_cap = memory_cap
@@ -211,7 +217,7 @@ class Estimator(Fitted):
         batch = prepare(model, rows, self._skips_incomplete, notes)
         warn(notes)
         batch.teach(model, in_order=False, threads=self._threads)
-        model.summary(self._threads)
+        warn_of_outliers(model.summary(self._threads)["outlier_share"])
         return self._adopt(model)
 
     def _partial_fit(self, X: ArrayLike, rows: Rows, describe: Callable[[Model], None] | None = None) -> Self:
@@ -296,7 +302,9 @@ class Estimator(Fitted):
         return {name: _plain(value) for name, value in values.items()}
 
     def _warn_of_new_settings(self) -> None:
-        if changed := [name for name, value in self._kept_parameters().items() if value != self._made_with[name]]:
+        # An older pickle was made with the class's value of any parameter that came later.
+        made_with = {name: getattr(type(self), name) for name in NAMES} | self._made_with
+        if changed := [name for name, value in self._kept_parameters().items() if value != made_with[name]]:
             warnings.warn(
                 f"partial_fit goes on with the settings of the first rows: a change to {', '.join(changed)} "
                 "takes effect only at the next fit",

@@ -83,6 +83,16 @@ class Fitted(BaseEstimator):
         return self._summary["wild_rows"]
 
     @property
+    def outlier_share_(self) -> float:
+        """The share of the target's weighted total that lay in those rows, and that the predictions lack."""
+        return self._summary["outlier_share"]
+
+    @property
+    def no_better_than_constant_(self) -> bool:
+        """Whether the fit beat a constant by less than a standard error on rows that it had not learnt."""
+        return self._summary["no_better_than_constant"]
+
+    @property
     def n_repeated_rows_(self) -> int:
         """The number of rows that were copies of another, or further readings that share its noise."""
         return self._summary["repeated_rows"]

@@ -37,6 +37,8 @@ class Summary(TypedDict):
     wild_rows: int
     repeated_rows: int
     follows_rows: bool
+    outlier_share: float
+    no_better_than_constant: bool
     terms: list[list[int]]
     weights: list[tuple[str, float]]
     link: str

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 # Each note, with the number of rows that it concerns, or 0 if it counts none.
 Notes: TypeAlias = Counter[str]
+NOTABLE_SHARE = 0.01
 
 
 class InputWarning(UserWarning):
@@ -28,3 +29,10 @@ def warn(notes: Notes) -> None:
         frame, level = frame.f_back, level + 1
     for note, rows in notes.items():
         warnings.warn(f"{note}: {rows}" if rows else note, InputWarning, stacklevel=level)
+
+
+def warn_of_outliers(share: float) -> None:
+    """Warns if the rows that a fit set aside hold a notable `share` of the target's total."""
+    if share > NOTABLE_SHARE:
+        note = f"the rows set aside as outliers hold {share:.1%} of the target's total; keep_outliers=True keeps them"
+        warn(Notes({note: 0}))

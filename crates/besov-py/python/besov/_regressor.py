@@ -44,6 +44,10 @@ class BesovRegressor(RegressorMixin, Estimator):
         The columns along which the prediction never falls, or never rises: by name, by place or as a mask.
     cyclic : dict of column to span, default=None
         The period of each column along which the function repeats, as in {"angle": 360}.
+    exposure : str or int, default=None
+        The column of X to which the mean is proportional, as claims are to years insured.
+    keep_outliers : bool, default=False
+        Whether to set no row aside, and to clip none.
     input_box : sequence of (low, high), default=None
         The range expected of each input, with None for a category. Rows outside it are counted; only
         the "paper" preset fits on it. By default it comes from the data.
@@ -77,7 +81,7 @@ class BesovRegressor(RegressorMixin, Estimator):
     ) -> Self:
         """Forgets what was learnt, and learns these rows. Their order does not matter.
 
-        A weight is a row's precision, as of a mean of that many readings. A weight of zero drops its row.
+        A weight multiplies its row's loss: a precision, a class weight or a survey weight. Zero drops the row.
         Rows with one label in `groups` share noise, as a patient's readings do.
         """
         return self._fit(read_rows(X, y, sample_weight, groups))

@@ -26,7 +26,7 @@ from ._classifier import BesovClassifier
 from ._columns import Layout
 from ._estimator import Estimator
 from ._native import Model
-from ._notes import Notes, warn
+from ._notes import Notes, warn, warn_of_outliers
 from ._partitions import pair, separate
 from ._regressor import BesovRegressor
 from ._table import Rows, join_rows, name_of, read_rows
@@ -89,7 +89,9 @@ def fit(X: Any, y: Any, estimator: Estimator | None = None, sample_weight: Any =
     model, found = delayed(_finish)(learn(parts, empty, settings), settings.n_jobs).compute()
     notes.update(found)
     warn(notes)
-    return result._adopt(Model.from_bytes(model))
+    result._adopt(Model.from_bytes(model))
+    warn_of_outliers(result.outlier_share_)
+    return result
 
 
 @dataclass(frozen=True)

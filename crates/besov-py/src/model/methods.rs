@@ -331,13 +331,18 @@ impl Model {
 
     /// Makes the fit, if rows have come since the last.
     fn summary<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Bound<'py, PyDict>> {
-        let (summary, link, family, retention, repeats) = self.read(py, threads, |regressor| {
+        let (summary, link, family, retention, signs) = self.read(py, threads, |regressor| {
             Ok((
                 regressor.summary()?.clone(),
                 regressor.link()?,
                 regressor.family()?,
                 regressor.retention(),
-                (regressor.repeated_rows()?, regressor.follows_rows()?),
+                (
+                    regressor.repeated_rows()?,
+                    regressor.follows_rows()?,
+                    regressor.outlier_share()?,
+                    regressor.is_no_better_than_constant()?,
+                ),
             ))
         })?;
         let fields = PyDict::new(py);
@@ -352,8 +357,10 @@ impl Model {
         fields.set_item("error", summary.error())?;
         fields.set_item("clipping", summary.clipping())?;
         fields.set_item("wild_rows", summary.wild_rows())?;
-        fields.set_item("repeated_rows", repeats.0)?;
-        fields.set_item("follows_rows", repeats.1)?;
+        fields.set_item("repeated_rows", signs.0)?;
+        fields.set_item("follows_rows", signs.1)?;
+        fields.set_item("outlier_share", signs.2)?;
+        fields.set_item("no_better_than_constant", signs.3)?;
         fields.set_item("terms", summary.terms())?;
         fields.set_item("weights", summary.weights())?;
         fields.set_item("link", link.to_string())?;
