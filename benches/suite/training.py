@@ -101,7 +101,8 @@ def teacher(seed: int, noise: float, tail: float = 100, unit: float = 1) -> Rows
 
 
 def friedman(seed: int, noise: float, tail: float = 100) -> Rows:
-    return noisy(np.random.default_rng(seed), *datasets.make_friedman1(MAX_ROWS, random_state=seed), noise, tail)
+    x, y = datasets.make_friedman1(MAX_ROWS, random_state=seed)
+    return noisy(np.random.default_rng(seed), x, y, noise, tail)
 
 
 def wave(seed: int) -> Rows:
