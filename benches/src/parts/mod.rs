@@ -3,6 +3,7 @@
 
 mod ablations;
 mod accuracy;
+mod battery;
 mod blends;
 mod capped;
 mod clipping;
@@ -107,6 +108,12 @@ pub const ALL: &[Part] = &[
         about: "rows that are not independent, slopes, monotone and cyclic fits, and quantiles",
         peers: Peers::Optional,
         run: situations::run,
+    },
+    Part {
+        name: "battery",
+        about: "each kind of target under each pair of flags, on known truths",
+        peers: Peers::Unused,
+        run: battery::run,
     },
     Part {
         name: "shards",
