@@ -23,7 +23,7 @@ pub enum Preset {
     /// has a [regret bound](crate::Regressor::guarantee).
     Online,
     /// The paper's wavelet estimator in a form that is accurate, for up to three inputs. It takes one pass, and has
-    /// a proven minimax rate, a [certificate](crate::Regressor::certificate) and [coefficients](crate::Regressor::expansion).
+    /// a nearly minimax rate on long independent streams, a [certificate](crate::Regressor::certificate) and [coefficients](crate::Regressor::expansion).
     Wavelet,
 }
 

@@ -15,8 +15,8 @@ use crate::limits::usable;
 /// The estimator of [`Preset::Wavelet`](crate::Preset::Wavelet), for rows in random order. It keeps none of them past the first 1,024.
 ///
 /// Experts expand the function in each of the bases `B`, the learner `L` sets every coefficient, and `A`
-/// blends the experts. The answer averages the predictors of the last rounds. The minimax rate of
-/// `docs/wavelet.md` and the certificate hold whatever the three parts are.
+/// blends the experts. The answer averages the predictors of the last rounds. The theorem of
+/// `docs/wavelet.md` and the certificate hold with any parts, if the aggregator's weights sum to exactly 1.
 ///
 /// ```
 /// use besov_reg::wavelet::WaveletEstimator;

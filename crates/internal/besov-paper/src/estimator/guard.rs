@@ -1,4 +1,4 @@
-//! The experts that carry the proof of the minimax rate, which is in `docs/wavelet.md`.
+//! The experts that carry the proof of the risk bound, which is in `docs/wavelet.md`.
 //!
 //! The run is cut into stages that double. A stage collects the mean target of each cell. In the
 //! next, guard `k` plays the `4^k` largest wavelet terms of those means, and BOA blends the guards with the teams.
