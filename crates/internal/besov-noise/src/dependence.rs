@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use besov_learners::{Folds, Sample};
 
+use crate::layout::Layout;
 use crate::shared::Mixed;
 use crate::{neighbours, readings};
 
@@ -121,9 +122,10 @@ impl Dependence {
         times.sort_unstable_by(f64::total_cmp);
         times.dedup();
         // As for the block bootstrap, the best length grows as the cube root (Hall, Horowitz and Jing, 1995).
-        let length = (2.0 * (times.len() as f64).cbrt())
-            .min(times.len() as f64 / 10.0)
-            .ceil() as usize;
+        // It is counted in the rows of one series, of which several may take turns.
+        let each =
+            (rows.len() / Layout::of(rows, Some(axis)).chains()).clamp(1, times.len()) as f64;
+        let length = ((2.0 * each.cbrt() / each).min(0.1) * times.len() as f64).ceil() as usize;
         let block = |time: f64| (times.partition_point(|&other| other < time) / length) as u64 + 1;
         Some(rows.column(axis).map(block).collect())
     }

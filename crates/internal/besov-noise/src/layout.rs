@@ -46,6 +46,11 @@ impl Layout {
         best
     }
 
+    /// The number of series.
+    pub(crate) fn chains(&self) -> usize {
+        self.places.chunk_by(|a, b| b - a < APART).count()
+    }
+
     /// With a series for each group and each combination of the levels of some coordinates.
     fn parted(sample: &Sample, series: Option<usize>, categories: &[usize]) -> Self {
         let along = |i: usize| series.map_or(0.0, |axis| sample.point(i)[axis]);
