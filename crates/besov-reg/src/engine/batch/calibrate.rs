@@ -134,7 +134,8 @@ fn correct(fit: &mut Fit, encoded: &Encoded, objective: &Objective) -> Result<()
         rows.clone().map_weights(|_, _| 1.0),
         &split,
         &encoded.encoding,
-    );
+    )
+    .smoothing(&encoded.encoding);
 
     // The part of each weight that is no precision, over its mean among rows like that one.
     let precise = weights::raised(&rows, objective.precision);

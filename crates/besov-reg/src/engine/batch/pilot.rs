@@ -1,8 +1,8 @@
 //! Step 2. One cheap learner settles the axes, the meaning of the weights and the loss, so that the pool runs once.
 
 use besov_curve::MAX_TENSOR_AXES;
-use besov_learners::Sample;
 use besov_learners::statistics::{mean, range};
+use besov_learners::{Sample, SmoothExperts};
 
 use super::encode::Encoded;
 use super::refit::{Fit, learn};
@@ -39,6 +39,15 @@ impl Pilot {
         split.dependence = split.dependence.only_pooling();
         let pool = Pool::pilot(needs_residuals(&rows)).around(&encoding.circles());
         Self { rows, split, pool }
+    }
+
+    /// With the smooth experts too. Among skewed targets a rough fit follows the spikes, and leaves only the line.
+    pub(super) fn smoothing(mut self, encoding: &Encoding) -> Self {
+        let smooth = Pool::empty()
+            .with(SmoothExperts::new())
+            .around(&encoding.circles());
+        self.pool.experts.extend(smooth.experts);
+        self
     }
 
     /// On no more rows than a choice needs.
