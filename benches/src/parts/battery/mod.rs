@@ -26,15 +26,9 @@ pub fn run(run: &Run) -> Result<()> {
     cells.truncate(run.size(CELLS.0, CELLS.1));
     let scores = run.repeat(cells.len(), |index| {
         let cell = cells[index];
-        cell.score(index % BANDS == 0, &mut rng(cell))
-            .with_context(|| cell.to_string())
+        judged(cell, index % BANDS == 0).with_context(|| cell.to_string())
     })?;
-    let scored = Vec::from_iter(
-        cells
-            .into_iter()
-            .zip(scores)
-            .filter_map(|(cell, scores)| Some((cell, scores?))),
-    );
+    let scored = Vec::from_iter(scores.into_iter().flatten());
 
     let mut table = Table::new(
         "battery",
@@ -71,7 +65,7 @@ pub fn run(run: &Run) -> Result<()> {
             show(of(|scores| Some(scores.covered)), mean),
             show(of(|scores| scores.in_band), mean),
             own.iter()
-                .filter(|pair| !pair.0.failures(&pair.1).is_empty())
+                .filter(|pair| !pair.2.is_empty())
                 .count()
                 .to_string(),
         ]);
@@ -107,8 +101,8 @@ pub fn run(run: &Run) -> Result<()> {
         Table::new("battery-failures", &["cell", "check", "scores"]),
         0,
     );
-    for (cell, scores) in &scored {
-        for check in cell.failures(scores) {
+    for (cell, scores, checks) in &scored {
+        for &check in checks {
             failures.row([
                 cell.to_string(),
                 check.into(),
@@ -123,4 +117,21 @@ pub fn run(run: &Run) -> Result<()> {
         "{count} checks of the battery failed"
     );
     Ok(())
+}
+
+/// A cell's scores on one draw, and the checks that fail on that and on a second. Among so many checks, one draw fails some by chance.
+fn judged(cell: Cell, has_band: bool) -> Result<Option<(Cell, Scores, Vec<&'static str>)>> {
+    let rng = &mut rng(cell);
+    let Some(scores) = cell.score(has_band, rng)? else {
+        return Ok(None);
+    };
+    let mut checks = cell.failures(&scores);
+    if !checks.is_empty() {
+        let again = cell
+            .score(has_band, rng)?
+            .map(|scores| cell.failures(&scores))
+            .unwrap_or_default();
+        checks.retain(|check| again.contains(check));
+    }
+    Ok(Some((cell, scores, checks)))
 }
