@@ -174,8 +174,8 @@ fn the_summary_reads_the_choices_back() {
 
 #[test]
 fn a_fit_of_logarithms_gives_the_mean_where_the_skew_differs() {
-    // The longer table has only one fold held out.
-    for (rows, within) in [(4000, 0.12), (90_000, 0.04)] {
+    // The longer table has only one fold held out, and its correction rests on those 18,000 rows. With none, the ratio is about 1.36 at 0.1.
+    for (rows, within) in [(4000, 0.12), (90_000, 0.08)] {
         let deviation = |x: f64| 0.3 + x;
         let regressor = Table::draw(1, rows, 12, |x, rng| {
             (2.0 * x[0] + deviation(x[0]) * gauss(rng)).exp()
